@@ -1,0 +1,1 @@
+"""Nightly planning that replans only when the data leaves the plan's region."""

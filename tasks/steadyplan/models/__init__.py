@@ -1,0 +1,1 @@
+"""The planning models: pure mathematics, usable as a library on problems built in memory."""

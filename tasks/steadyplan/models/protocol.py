@@ -1,0 +1,226 @@
+"""What the pipeline knows of a model. A new model implements this and joins the registry."""
+
+import datetime as dt
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from typing import ClassVar, Generic, TypeVar
+
+from steadyplan import prose
+from steadyplan.policy import Policy
+from steadyplan.stability.inputs import Move, Readings
+from steadyplan.stability.margin import Analysis
+from steadyplan.tables import Finding, InputTable, ReportTable, Tables
+
+Problem = TypeVar("Problem")
+Plan = TypeVar("Plan")
+Certificate = TypeVar("Certificate")
+
+
+class Sense(IntEnum):
+    MAXIMISE = 1
+    MINIMISE = -1
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # proved
+    FEASIBLE = "feasible"
+
+
+class OutdatedPlanError(Exception):
+    """The plan says nothing about today's problem. The message is a clause that says why."""
+
+
+@dataclass(frozen=True)
+class Night:
+    """One unit on one planning date."""
+
+    plan_date: dt.date
+    unit: str
+    policy: Policy = field(default_factory=Policy)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a model derives from its validated inputs before any plan is judged."""
+
+    tables: Tables
+    """All that ``build`` needs. They are stored: columns of text, numbers, flags or dates."""
+    rows: Tables = field(default_factory=dict)
+    """For the model's report tables that are filled per night."""
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class Value:
+    objective: float
+    stake: float
+    """The objective with fixed costs left out: what a relative tolerance is a share of."""
+
+
+@dataclass(frozen=True)
+class Solution(Generic[Plan]):
+    plan: Plan
+    status: Status
+    objective: float
+    bound: float
+    """No plan has a better objective."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """One decision that differs between two plans."""
+
+    item: str
+    before: float
+    after: float
+    words: str
+    """``30 fewer Lathe``."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    changes: tuple[Change, ...]
+    """Largest first."""
+    share: float
+    """How much of the plan changed: Σ|after - before| / Σ max(before, after), from 0 to 1."""
+
+    def __str__(self) -> str:
+        return prose.listed([change.words for change in self.changes], most=4) or "no change"
+
+
+@dataclass(frozen=True)
+class Remark:
+    """One sentence of an explanation, under a heading such as ``What limits the plan``."""
+
+    topic: str
+    text: str
+
+
+class Model(ABC, Generic[Problem, Plan, Certificate]):
+    """One kind of planning problem. Instances hold no state.
+
+    Plans and certificates outlive the problem they came from. They are frozen dataclasses of
+    plain values, stored as JSON, and refer to things by name, never by position.
+    """
+
+    name: ClassVar[str]
+    unit_column: ClassVar[str]
+    objective_name: ClassVar[str]
+    """As in "the plan's profit"."""
+    sense: ClassVar[Sense]
+    inputs: ClassVar[tuple[InputTable, ...]]
+    reports: ClassVar[tuple[ReportTable, ...]]
+    plan_type: type[Plan]
+    certificate_type: type[Certificate]
+
+    # From tables to a problem. Every declared table is present and conformed, perhaps empty.
+
+    def split(self, tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
+        """Each unit's rows. They are not validated yet, so any cell may be blank."""
+        column = self.unit_column
+        owned = {name: frame for name, frame in tables.items() if column in frame}
+        units = sorted({unit for frame in owned.values() for unit in frame[column].dropna()})
+        return {
+            unit: {name: frame[frame[column] == unit] for name, frame in owned.items()}
+            for unit in units
+        }
+
+    @abstractmethod
+    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
+        """Faults that the tables' declarations cannot express. Those they can are ruled out."""
+
+    def estimate(self, tables: Tables, night: Night) -> Estimate:
+        """Most models build straight from their inputs."""
+        return Estimate(tables)
+
+    @abstractmethod
+    def build(self, tables: Tables, night: Night, standing: Plan | None) -> Problem:
+        """``standing`` is the plan in force, as carried on the last night that was not blocked."""
+
+    @abstractmethod
+    def readings(self, problem: Problem) -> Readings:
+        """The inputs to compare from night to night."""
+
+    # Judging a plan, without a solver.
+
+    @abstractmethod
+    def carry(self, problem: Problem, plan: Plan) -> Plan:
+        """An earlier plan's same decisions in today's terms. Raises OutdatedPlanError."""
+
+    @abstractmethod
+    def check(self, problem: Problem, plan: Plan) -> list[str]:
+        """A clause for each limit that the plan breaks, by arithmetic that the formulation
+        has no part in: ``it needs 410 of Steel, and 380 is available``."""
+
+    @abstractmethod
+    def value(self, problem: Problem, plan: Plan) -> Value:
+        """Of a feasible plan, by the same independent arithmetic."""
+
+    @abstractmethod
+    def bound(self, problem: Problem, certificate: Certificate) -> float:
+        """An objective that no plan for ``problem`` beats, whatever data the certificate came
+        from. It is infinite where the certificate proves nothing."""
+
+    @abstractmethod
+    def blame(
+        self, problem: Problem, plan: Plan, certificate: Certificate, moves: Sequence[Move]
+    ) -> list[float]:
+        """Roughly how much regret, or harm to feasibility, each move since the plan was made
+        accounts for: 0 or more, in the objective's unit. It ranks causes and proves nothing."""
+
+    # Solving.
+
+    @abstractmethod
+    def relax(self, problem: Problem, certificate: Certificate, policy: Policy) -> Certificate:
+        """A fresher certificate from a relaxation of ``problem``, with no integer solve."""
+
+    @abstractmethod
+    def solve(self, problem: Problem, policy: Policy, start: Plan | None = None) -> Solution[Plan]:
+        """The best plan found in time, and no worse than the feasible plan ``start``.
+
+        Raises InfeasibleError, naming the limits that conflict and the least relaxation that
+        mends them, or SolverError.
+        """
+
+    @abstractmethod
+    def steady(
+        self,
+        problem: Problem,
+        best: Solution[Plan],
+        old: Plan,
+        allowance: float,
+        policy: Policy,
+        history: Sequence[Readings] = (),
+    ) -> Plan:
+        """The plan nearest to the carried, perhaps infeasible ``old``, among those that lose at
+        most ``allowance`` against ``best``.
+
+        ``history`` has the readings of recent nights, oldest first, when the policy is sturdy.
+        """
+
+    @abstractmethod
+    def certify(self, problem: Problem, solution: Solution[Plan], policy: Policy) -> Certificate:
+        """Its ``bound`` on this same problem is no weaker than the solution's."""
+
+    # Telling people.
+
+    @abstractmethod
+    def rows(self, problem: Problem, plan: Plan) -> Tables:
+        """For the model's report tables that are filled per plan."""
+
+    @abstractmethod
+    def difference(self, old: Plan, new: Plan) -> Difference:
+        """Between any two plans of one unit."""
+
+    @abstractmethod
+    def analyse(
+        self, problem: Problem, solution: Solution[Plan], certificate: Certificate, policy: Policy
+    ) -> Analysis:
+        """Guaranteed margins for every input; ``policy.margin_seconds`` makes the most important
+        exact. The plan may fall short of the bound, by design or by a time limit."""
+
+    @abstractmethod
+    def explain(self, problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
+        """What limits a feasible plan, and why it leaves out what it does."""

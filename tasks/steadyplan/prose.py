@@ -1,0 +1,36 @@
+"""Numbers and lists as they appear in sentences for planners."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float) -> str:
+    """Two decimals at most, except where that would hide a small value: 1,250; 412.50; 0.063."""
+    if math.isinf(value):
+        return "unlimited"
+    if abs(value - round(value)) < 1e-9 or abs(value) >= 10_000:
+        return f"{round(value):,}"
+    return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+def apart(first: float, second: float) -> tuple[str, str]:
+    """Two values to be compared, with enough digits to tell them apart."""
+    if number(first) != number(second) or first == second:
+        return number(first), number(second)
+    return f"{first:,.10g}", f"{second:,.10g}"
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    """``1 route``, ``3 routes``."""
+    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """``a, b and c``; past ``most`` items, ``a, b and 7 more``."""
+    shown = list(items) if len(items) <= most else [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
+def sentence(clause: str) -> str:
+    """A clause with its capital and full stop."""
+    return clause[:1].upper() + clause[1:] + ("" if clause.endswith(".") else ".")

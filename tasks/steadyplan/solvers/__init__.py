@@ -1,0 +1,1 @@
+"""The only place that knows a solver's calls, limits and statuses."""

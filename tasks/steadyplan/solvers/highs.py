@@ -1,0 +1,113 @@
+"""A programme held live in HiGHS, so that a changed cost or limit re-solves from the last basis."""
+
+import math
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+
+from steadyplan.arrays import Floats, Ints
+from steadyplan.errors import SolverError
+from steadyplan.solvers import meter
+from steadyplan.solvers.program import Program, Result, Stop
+
+_Status = highspy.HighsModelStatus
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+_OPTIONS: dict[str, bool | int | float] = {
+    "output_flag": False,
+    # HiGHS would call a point within 0.01% "optimal". Here the word means proved.
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 1e-7,
+    # At the default of 1e-6, a launch flag of 0.000001 buys whole units of a large product.
+    "mip_feasibility_tolerance": 1e-8,
+}
+
+
+class Highs:
+    """Solves ``program``, or its linear relaxation when ``relaxed``."""
+
+    def __init__(self, program: Program, *, relaxed: bool = False) -> None:
+        self._integer = program.integer & (not relaxed)
+        self._cost = program.cost
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+        rows, columns = program.matrix.shape
+        accepted = self._highs.passModel(
+            columns,
+            rows,
+            program.matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMaximize),
+            0.0,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            program.matrix.indptr.astype(np.int32),
+            program.matrix.indices.astype(np.int32),
+            program.matrix.data,
+            self._integer.astype(np.int32),
+        )
+        if accepted == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the problem: its numbers are too large or too small.")
+
+    def set_cost(self, cost: Floats) -> None:
+        self._cost = cost
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_limits(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def solve(self, seconds: float = math.inf, *, start: Floats | None = None) -> Result:
+        """``start`` is a feasible point for an integer solve to improve on."""
+        integer = bool(self._integer.any())
+        # HiGHS times a linear solve on a clock that runs on from one call to the next.
+        spent = 0.0 if integer else self._highs.getRunTime()
+        self._highs.setOptionValue("time_limit", spent + max(seconds, 1e-6))
+        if start is not None and integer:
+            self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        began = time.perf_counter()
+        status = self._run()
+        meter.record(time.perf_counter() - began, integer=integer)
+        match status:
+            case _Status.kOptimal:
+                return self._result(Stop.OPTIMAL, integer)
+            case _Status.kTimeLimit:
+                return self._result(Stop.LIMIT, integer)
+            case _Status.kInfeasible:
+                return Result(Stop.INFEASIBLE, None, -math.inf, -math.inf)
+            case _Status.kUnbounded:
+                return Result(Stop.UNBOUNDED, None, -math.inf, math.inf)
+        raise SolverError(f"HiGHS stopped with status {self._highs.modelStatusToString(status)}.")
+
+    def _run(self) -> highspy.HighsModelStatus:
+        self._highs.run()
+        status: highspy.HighsModelStatus = self._highs.getModelStatus()
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInfeasible):
+            # Presolve cannot tell unbounded from infeasible, and an old basis can stall.
+            self._highs.clearSolver()
+            self._highs.setOptionValue("presolve", "off")
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            self._highs.setOptionValue("presolve", "choose")
+        return status
+
+    def _result(self, stop: Stop, integer: bool) -> Result:
+        info, solution = self._highs.getInfo(), self._highs.getSolution()
+        values, objective = None, -math.inf
+        if stop is Stop.OPTIMAL or info.primal_solution_status == _FEASIBLE:
+            values = np.array(solution.col_value)
+            values[self._integer] = values[self._integer].round()
+            objective = float(self._cost @ values)
+        if integer:
+            bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else math.inf
+            return Result(stop, values, objective, max(bound, objective))
+        if stop is Stop.OPTIMAL:
+            return Result(stop, values, objective, objective, np.array(solution.row_dual))
+        return Result(stop, values, objective, math.inf)

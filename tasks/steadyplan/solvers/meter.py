@@ -1,0 +1,34 @@
+"""Counts solver calls and their time, for back-tests and benchmarks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+@dataclass
+class Meter:
+    integer_solves: int = 0
+    linear_solves: int = 0
+    seconds: float = 0.0
+
+
+_running: ContextVar[tuple[Meter, ...]] = ContextVar("meters", default=())
+
+
+@contextmanager
+def metered() -> Iterator[Meter]:
+    """Counts the solves made inside the block. Blocks may nest."""
+    meter = Meter()
+    token = _running.set((*_running.get(), meter))
+    try:
+        yield meter
+    finally:
+        _running.reset(token)
+
+
+def record(seconds: float, *, integer: bool) -> None:
+    for meter in _running.get():
+        meter.integer_solves += integer
+        meter.linear_solves += not integer
+        meter.seconds += seconds

@@ -1,0 +1,49 @@
+"""Inputs by the names that people know them by, and how they moved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from steadyplan import prose
+
+ALL = "*"
+"""The item that stands for a whole group."""
+
+
+class Input(NamedTuple):
+    """``Input("product_price", "Lathe")``. Margins and readings use the same names."""
+
+    parameter: str
+    item: str
+
+    def __str__(self) -> str:
+        noun = self.parameter.replace("_", " ")
+        return f"the {noun} (all together)" if self.item == ALL else f"the {noun} of {self.item}"
+
+
+Readings = Mapping[Input, float]
+"""A problem's inputs. An absent limit is infinite."""
+
+
+@dataclass(frozen=True)
+class Move:
+    """One input then and now; None where it did not exist."""
+
+    input: Input
+    before: float | None
+    after: float | None
+
+    def __str__(self) -> str:
+        if self.before is None or self.after is None:
+            return f"{self.input} is {'gone' if self.after is None else 'new'}"
+        before, after = prose.apart(self.before, self.after)
+        verb = "rose" if self.after > self.before else "fell"
+        return f"{self.input} {verb} from {before} to {after}"
+
+
+def moves_between(before: Readings, after: Readings) -> list[Move]:
+    return [
+        Move(name, before.get(name), after.get(name))
+        for name in {**before, **after}
+        if before.get(name) != after.get(name)
+    ]

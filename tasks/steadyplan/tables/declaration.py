@@ -1,0 +1,102 @@
+"""The one declaration of a table, from which its DDL, parsing, checks and reference page follow."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from enum import StrEnum
+from typing import Literal
+
+import pandas as pd
+
+Tables = Mapping[str, pd.DataFrame]
+"""Frames by table name."""
+
+LARGEST = 1e12
+"""No input may exceed this in size: beyond it, a solver's tolerances swallow whole units."""
+
+
+class Kind(StrEnum):
+    """A column's type. In an input frame, a blank is NaN or NaT."""
+
+    TEXT = "text"  # str
+    NUMBER = "number"  # float64
+    INTEGER = "integer"  # float64, so that it can be blank
+    BOOLEAN = "boolean"  # bool; always has a default
+    DATE = "date"  # datetime64
+    TIME = "time"  # float64, minutes since the service day's midnight
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. Key columns without a default are usually ``required`` too."""
+
+    name: str
+    kind: Kind
+    doc: str
+    _: KW_ONLY
+    required: bool = False
+    default: float | bool | str | None = None
+    """Stands for a blank. With None the cell stays blank, and ``blank`` says what that means."""
+    blank: str = ""
+    at_least: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+    choices: tuple[str, ...] = ()
+    watched: bool = False
+    """A jump by a large factor from one night to the next is taken for a slip of the feed."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Within a unit, each filled value of ``column`` must occur in ``table``."""
+
+    column: str
+    table: str
+    target: str | None = None
+    """The column of ``table``, where its name differs."""
+
+
+VALIDITY = (
+    Column("valid_from", Kind.DATE, "First date on which the row holds.", blank="open"),
+    Column("valid_to", Kind.DATE, "Last date on which the row holds.", blank="open"),
+)
+
+
+@dataclass(frozen=True)
+class InputTable:
+    """A table that users fill."""
+
+    name: str
+    doc: str
+    columns: tuple[Column, ...]
+    _: KW_ONLY
+    key: tuple[str, ...]
+    """Identifies a row on one date. The first column owns the row: ``--replace`` works by it."""
+    required: bool = False
+    """A unit with no row here is blocked."""
+    references: tuple[Reference, ...] = ()
+    ordered: tuple[tuple[str, str], ...] = ()
+    """Pairs of columns in which the first may not exceed the second."""
+    feed: bool = False
+    """New rows are expected regularly, so their absence is worth a warning."""
+    observed_on: str | None = None
+    """For a log of observations, its date column. A log has no validity dates, and its model
+    deals with repeated keys."""
+
+    @property
+    def all_columns(self) -> tuple[Column, ...]:
+        return self.columns if self.observed_on else self.columns + VALIDITY
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.all_columns if column.name == name)
+
+
+@dataclass(frozen=True)
+class ReportTable:
+    """A table that a model fills. The warehouse adds the columns that say whose rows they are."""
+
+    name: str
+    doc: str
+    columns: tuple[Column, ...]
+    _: KW_ONLY
+    per: Literal["plan", "night"] = "plan"
+    """Rows of a plan get ``plan_id``; rows of a night get ``plan_date`` and the unit's column."""
