@@ -1,0 +1,244 @@
+"""The tables that describe a line, and the one that reports its loads."""
+
+from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
+
+LONGEST_PERIOD = 1000
+
+
+def _name(name: str, doc: str) -> Column:
+    return Column(name, Kind.TEXT, doc, required=True)
+
+
+_LINE = _name("line", "The line: one unit of planning.")
+_OPERATION = _name("operation", "A step that work passes through.")
+_RESOURCE = _name("resource", "A kind of worker or machine.")
+_PAIR_REFERENCES = (
+    Reference("resource", "line_resources"),
+    Reference("operation", "line_operations"),
+)
+
+LINES = InputTable(
+    "lines",
+    "Each line and its planning period.",
+    (
+        _LINE,
+        Column(
+            "days",
+            Kind.INTEGER,
+            "Length of the period, in calendar days. A new period follows the last.",
+            required=True,
+            at_least=1,
+            at_most=LONGEST_PERIOD,
+        ),
+        Column("start_date", Kind.DATE, "First day of a period.", blank="the first planning date"),
+        Column(
+            "same_day_transfer",
+            Kind.BOOLEAN,
+            "Whether an operation's output can be worked on the same day, not just the next.",
+            default=False,
+        ),
+        Column(
+            "max_age_days",
+            Kind.INTEGER,
+            "The age beyond which work should not be left waiting. Plans do not heed it yet.",
+            blank="none",
+            at_least=0,
+        ),
+    ),
+    key=("line",),
+    required=True,
+)
+
+OPERATIONS = InputTable(
+    "line_operations",
+    "A line's operations. A final operation, one with no outgoing flow, makes a product.",
+    (
+        _LINE,
+        _OPERATION,
+        Column(
+            "queue",
+            Kind.NUMBER,
+            "Units waiting at the start of the day. At an assembly, complete kits of parts.",
+            default=0,
+            at_least=0,
+        ),
+        Column(
+            "margin",
+            Kind.NUMBER,
+            "Earned by each unit of a final operation's output.",
+            default=1,
+            watched=True,
+        ),
+        Column(
+            "plan_minimum",
+            Kind.NUMBER,
+            "The least that a final operation must complete in the period.",
+            default=0,
+            at_least=0,
+        ),
+        Column(
+            "demand_limit",
+            Kind.NUMBER,
+            "The most that a final operation may complete in the period.",
+            blank="none",
+            at_least=0,
+        ),
+        Column(
+            "completed",
+            Kind.NUMBER,
+            "What a final operation has completed in the period, up to the start of the day.",
+            default=0,
+            at_least=0,
+        ),
+    ),
+    key=("line", "operation"),
+    required=True,
+    ordered=(("plan_minimum", "demand_limit"),),
+)
+
+FLOWS = InputTable(
+    "line_flows",
+    "Where each operation's output goes. Output that no share covers is scrap.",
+    (
+        _LINE,
+        _name("source", "The operation that the work leaves."),
+        _name("target", "The operation that it goes to."),
+        Column(
+            "share",
+            Kind.NUMBER,
+            "The part of the source's output that takes this way.",
+            default=1,
+            at_least=0,
+            at_most=1,
+        ),
+        Column(
+            "per_unit",
+            Kind.NUMBER,
+            "For an assembly part, how many the target takes for one unit of its output.",
+            blank="the work joins the target's queue",
+            above=0,
+        ),
+        Column(
+            "stock",
+            Kind.NUMBER,
+            "Assembly parts waiting at the start of the day.",
+            default=0,
+            at_least=0,
+        ),
+    ),
+    key=("line", "source", "target"),
+    references=(
+        Reference("source", "line_operations", "operation"),
+        Reference("target", "line_operations", "operation"),
+    ),
+)
+
+RESOURCES = InputTable(
+    "line_resources",
+    "A line's workers and machines.",
+    (
+        _LINE,
+        _RESOURCE,
+        Column("count", Kind.NUMBER, "How many there are.", required=True, at_least=0),
+        Column(
+            "availability",
+            Kind.NUMBER,
+            "The part of the day for which each can work.",
+            default=1,
+            at_least=0,
+            at_most=1,
+        ),
+        Column(
+            "cost",
+            Kind.NUMBER,
+            "The cost of one, for equipment selection. Loads do not depend on it.",
+            blank="none",
+            at_least=0,
+        ),
+    ),
+    key=("line", "resource"),
+    required=True,
+)
+
+RATES = InputTable(
+    "line_rates",
+    "Resources that can perform an operation. The rows of one operation are alternatives.",
+    (
+        _LINE,
+        _RESOURCE,
+        _OPERATION,
+        Column(
+            "rate",
+            Kind.NUMBER,
+            "Units a day for one of the resource; 0 for a skill that it lacks.",
+            required=True,
+            at_least=0,
+        ),
+    ),
+    key=("line", "resource", "operation"),
+    references=_PAIR_REFERENCES,
+)
+
+USAGE = InputTable(
+    "line_usage",
+    "Resources that an operation needs. The rows of one operation are all needed at once.",
+    (
+        _LINE,
+        _RESOURCE,
+        _OPERATION,
+        Column(
+            "time_per_unit",
+            Kind.NUMBER,
+            "Resource-days for one unit.",
+            required=True,
+            at_least=0,
+        ),
+    ),
+    key=("line", "resource", "operation"),
+    references=_PAIR_REFERENCES,
+)
+
+ARRIVALS = InputTable(
+    "line_arrivals",
+    "Work that joins an operation's queue from outside. Rows that fall on one day add up.",
+    (
+        _LINE,
+        _OPERATION,
+        Column(
+            "quantity",
+            Kind.NUMBER,
+            "Units that arrive. They can be worked on that day.",
+            required=True,
+            at_least=0,
+        ),
+        Column("day", Kind.INTEGER, "Day of the period, from 1.", blank="every day", at_least=1),
+        Column("age_days", Kind.INTEGER, "Their age on arrival.", default=0, at_least=0),
+    ),
+    key=("line", "operation", "day", "age_days"),
+    references=(Reference("operation", "line_operations"),),
+)
+
+LOADS = ReportTable(
+    "report_conveyor_load",
+    "The time that each resource gives each operation, day by day.",
+    (
+        Column("day", Kind.INTEGER, "Day of the period, from 1."),
+        Column("resource", Kind.TEXT, "The kind of worker or machine."),
+        Column("operation", Kind.TEXT, "What it works on."),
+        Column("resource_days", Kind.NUMBER, "The time that it gives."),
+        Column(
+            "quantity",
+            Kind.NUMBER,
+            "Units that it works on. Resources needed at once each show the same units.",
+        ),
+        Column("date", Kind.DATE, "The date of that day."),
+        Column(
+            "output",
+            Kind.NUMBER,
+            "Like quantity, but each unit counts in one row only, so that it can be summed.",
+        ),
+    ),
+)
+
+INPUTS = (LINES, OPERATIONS, FLOWS, RESOURCES, RATES, USAGE, ARRIVALS)
+REPORTS = (LOADS,)
