@@ -1,0 +1,1 @@
+"""The production programme: how much of each product a plant should make."""
