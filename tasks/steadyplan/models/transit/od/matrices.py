@@ -1,0 +1,82 @@
+"""What sound counts say about the riders from stop i to stop j.
+
+Counts are by trip and stop. Every result is by origin and destination, summed over the trips.
+Each function walks along the stops once, for all trips and all earlier origins together.
+"""
+
+import numpy as np
+
+from steadyplan.arrays import Floats
+from steadyplan.models.transit.od.balance import ROUNDING, ratio, staying
+
+
+def through_riders(on: Floats, off: Floats) -> Floats:
+    """Those who stay aboard through each stop: exactly 0 where the bus empties."""
+    through = staying(on, off)
+    return np.where(through > ROUNDING * on.sum(axis=1, keepdims=True), through, 0)
+
+
+def lower_bounds(on: Floats, off: Floats, doubt: Floats | float = 0.0) -> Floats:
+    """Those from i whom neither the stops before j nor the ride beyond j can account for.
+
+    Each trip's bounds are lowered by its ``doubt``, in riders.
+    """
+    through = through_riders(on, off)
+    left = on - np.reshape(doubt, (-1, 1))
+    lower = _empty(on)
+    for j in range(1, len(lower)):
+        lower[:j, j] = np.maximum(left[:, :j] - through[:, j, None], 0).sum(axis=0)
+        left[:, :j] -= off[:, j, None]
+    return lower
+
+
+def upper_bounds(on: Floats, off: Floats) -> Floats:
+    """No more than board at i, alight at j, or stay aboard through any stop between."""
+    through = through_riders(on, off)
+    most = on.copy()
+    upper = _empty(on)
+    for j in range(1, len(upper)):
+        upper[:j, j] = np.minimum(most[:, :j], off[:, j, None]).sum(axis=0)
+        most[:, :j] = np.minimum(most[:, :j], through[:, j, None])
+    return upper
+
+
+def maximum_entropy(on: Floats, off: Floats) -> Floats:
+    """Everyone aboard is equally likely to alight."""
+    leaves = ratio(off, off + through_riders(on, off))
+    aboard = on.copy()
+    riders = _empty(on)
+    for j in range(1, len(riders)):
+        riders[:j, j] = leaves[:, j] @ aboard[:, :j]
+        aboard[:, :j] *= 1 - leaves[:, j, None]
+    return riders
+
+
+def first_on_first_off(on: Floats, off: Floats) -> Floats:
+    """Those who have ridden longest alight first, which makes rides as even as they can be."""
+    # Riders are numbered as they board, and those from i end with number boarded[i].
+    boarded, alighted = on.cumsum(axis=1), off.cumsum(axis=1)
+    aboard = on.copy()
+    riders = _empty(on)
+    for j in range(1, len(riders)):
+        stay = np.clip(boarded[:, :j] - alighted[:, j, None], 0, aboard[:, :j])
+        riders[:j, j] = (aboard[:, :j] - stay).sum(axis=0)
+        aboard[:, :j] = stay
+    return riders
+
+
+def last_on_first_off(on: Floats, off: Floats) -> Floats:
+    """Those who boarded last alight first, which makes rides as uneven as they can be."""
+    # Riders form a stack, in which those from i sit on the through[i] who were aboard before.
+    through = through_riders(on, off)
+    aboard = on.copy()
+    riders = _empty(on)
+    for j in range(1, len(riders)):
+        stay = np.clip(through[:, j, None] - through[:, :j], 0, aboard[:, :j])
+        riders[:j, j] = (aboard[:, :j] - stay).sum(axis=0)
+        aboard[:, :j] = stay
+    return riders
+
+
+def _empty(on: Floats) -> Floats:
+    return np.zeros((on.shape[1], on.shape[1]))

@@ -1,0 +1,81 @@
+"""Which days of counts a planning date uses, and whether the feed looks healthy."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from steadyplan import prose
+from steadyplan.models.protocol import Night
+from steadyplan.models.transit.tables import COUNTS, FLEETS, PINS, ROUTES
+from steadyplan.tables import Finding, Severity, Tables
+
+_DAY_TYPES = np.array(["weekday"] * 5 + ["Saturday", "Sunday"])
+
+
+def split(tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
+    """Each fleet's rows, with the recent counts of its routes. Any cell may be blank."""
+    owned = {table.name: tables[table.name] for table in (FLEETS, ROUTES, PINS)}
+    units = {}
+    for fleet in sorted({fleet for rows in owned.values() for fleet in rows["fleet"].dropna()}):
+        own = {name: rows[rows["fleet"] == fleet] for name, rows in owned.items()}
+        own[COUNTS.name] = recent(tables[COUNTS.name], own[ROUTES.name], night_of(fleet))
+        units[fleet] = own
+    return units
+
+
+def recent(counts: pd.DataFrame, routes: pd.DataFrame, night: Night) -> pd.DataFrame:
+    """The routes' counts in the policy's window. Rows with no date stay, to be reported."""
+    age = (pd.Timestamp(night.plan_date) - counts["service_date"]).dt.days
+    in_window = age.between(1, night.policy.history_days) | age.isna()
+    return counts[in_window & counts["route"].isin(routes["route"].dropna())]
+
+
+def of_day_type(counts: pd.DataFrame, night: Night) -> tuple[pd.DataFrame, list[Finding]]:
+    """The counts of the planning date's day type or, with a warning, whatever there is."""
+    dates = counts["service_date"]
+    if not night.policy.match_day_type or dates.isna().all():
+        return counts, []
+    wanted = _day_type(night.plan_date)
+    matching = dates.dt.weekday.isin(np.flatnonzero(wanted == _DAY_TYPES))
+    if matching.any():
+        return counts[matching | dates.isna()], []
+    days = pd.DatetimeIndex(dates.dropna().unique()).sort_values()
+    message = (
+        f"The last {prose.counted(night.policy.history_days, 'day')} have no {wanted} counts, "
+        "so those of other day types are used."
+    )
+    return counts, [_warning(message, len(counts), days)]
+
+
+def feed_warnings(counts: pd.DataFrame, night: Night) -> list[Finding]:
+    """A feed that has stopped, or whose last day has at most half the rows of its like."""
+    rows = counts["service_date"].value_counts().sort_index()
+    if rows.empty:
+        return []
+    days = pd.DatetimeIndex(rows.index)
+    last, size = days[-1].date(), int(rows.iloc[-1])
+    findings = []
+    if (age := (night.plan_date - last).days) > night.policy.stale_days:
+        message = f"The feed is stale: its newest counts are of {last}, {age} days ago."
+        findings.append(_warning(message, size, days[-1:]))
+    alike = rows.iloc[:-1][_DAY_TYPES[days.weekday[:-1]] == _day_type(last)]
+    if len(alike) and 2 * size <= (usual := float(alike.median())):
+        message = (
+            f"The feed looks incomplete: {last} has {prose.counted(size, 'row')}, and a usual "
+            f"{_day_type(last)} has {prose.number(usual)}. Missing trips make demand look lower."
+        )
+        findings.append(_warning(message, size, days[-1:]))
+    return findings
+
+
+def _day_type(day: dt.date) -> str:
+    return str(_DAY_TYPES[day.weekday()])
+
+
+def _warning(message: str, row_count: int, days: pd.DatetimeIndex) -> Finding:
+    named = Finding.of_rows(
+        COUNTS, "service_date", Severity.WARNING, message, pd.DataFrame({"service_date": days})
+    )
+    return Finding(named.table, named.column, named.severity, message, row_count, named.examples)
