@@ -1,0 +1,190 @@
+"""A plan replayed against the line's parts by plain arithmetic, with no use of the formulation."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from steadyplan import prose
+from steadyplan.arrays import Floats
+from steadyplan.models.conveyor.problem import Plan, Problem
+
+
+@dataclass(frozen=True)
+class Breach:
+    limit: Literal["work", "capacity", "queue", "plan_minimum", "demand_limit"]
+    name: str
+    """Of the resource or the operation."""
+    share: float
+    """The excess as a share of the larger side, from 0 to 1."""
+    clause: str
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """What a plan does, day by day. Every array runs over the plan's days."""
+
+    output: dict[str, Floats]
+    """By operation."""
+    time: dict[tuple[str, str], Floats]
+    """Resource-days, by resource and operation."""
+    joining: dict[str, Floats]
+    """By operation: what has become available to its queue by that day, the opening included."""
+    queues: dict[str, Floats]
+    """By operation, at the start of the next day."""
+    stocks: dict[tuple[str, str], Floats]
+    """By source and target, at the start of the next day."""
+    assembled: dict[str, Floats]
+    """By assembly: the units made from loose parts so far. Complete kits are used first."""
+
+
+def replay(problem: Problem, plan: Plan) -> Replay:
+    output = {operation.name: np.zeros(problem.days_left) for operation in problem.operations}
+    for work in plan.work:
+        if work.operation in output:
+            output[work.operation] += work.quantities
+    arrived = _arrived(problem)
+    joining, queues = dict(arrived), {n: arrived[n] - output[n].cumsum() for n in output}
+    for flow in problem.flows:
+        if flow.per_unit is None:
+            sent = flow.share * output[flow.source]
+            joining[flow.target] = joining[flow.target] + _in_reach(problem, sent)
+            queues[flow.target] += sent.cumsum()
+    assembled, stocks = {}, {}
+    for flow in problem.flows:
+        if flow.per_unit is not None:
+            beyond_kits = output[flow.target].cumsum() - joining[flow.target]
+            assembled[flow.target] = np.maximum.accumulate(beyond_kits.clip(min=0))
+            supplied = flow.stock + flow.share * output[flow.source].cumsum()
+            stocks[flow.source, flow.target] = supplied - flow.per_unit * assembled[flow.target]
+    for name, units in assembled.items():
+        queues[name] += units
+    return Replay(output, _time(problem, plan, output), joining, queues, stocks, assembled)
+
+
+def earnings(problem: Problem, plan: Plan) -> float:
+    margin = {product.name: product.margin for product in problem.products}
+    return float(sum(margin.get(work.operation, 0) * sum(work.quantities) for work in plan.work))
+
+
+def breaches(problem: Problem, plan: Plan) -> list[Breach]:
+    """One for each limit that the plan breaks, on the first day that it does."""
+    run = replay(problem, plan)
+    return [
+        *_impossible_work(problem, plan),
+        *_overloads(problem, run),
+        *_short_queues(problem, run),
+        *_short_parts(problem, run),
+        *_missed_demand(problem, run),
+    ]
+
+
+def _arrived(problem: Problem) -> dict[str, Floats]:
+    days = np.arange(problem.first_day, problem.days + 1)
+    arrived = {op.name: np.full(len(days), float(op.queue)) for op in problem.operations}
+    for arrival in problem.arrivals:
+        if arrival.day is None:
+            arrived[arrival.operation] += arrival.quantity * (days - problem.first_day + 1)
+        elif arrival.day >= problem.first_day:
+            arrived[arrival.operation] += arrival.quantity * (days >= arrival.day)
+    return arrived
+
+
+def _in_reach(problem: Problem, sent: Floats) -> Floats:
+    """The running total of ``sent`` that the next operation can work on, each day."""
+    return sent.cumsum() if problem.same_day_transfer else np.append(0, sent[:-1].cumsum())
+
+
+def _time(problem: Problem, plan: Plan, output: dict[str, Floats]) -> dict[tuple[str, str], Floats]:
+    time = {(u.resource, u.operation): u.time_per_unit * output[u.operation] for u in problem.usage}
+    rates = {(rate.resource, rate.operation): rate.rate for rate in problem.rates}
+    for work in plan.work:
+        if work.resource is not None and rates.get(pair := (work.resource, work.operation)):
+            time[pair] = time.get(pair, 0) + np.array(work.quantities) / rates[pair]
+    return time
+
+
+def _first_excess(needed: Floats, available: Floats) -> tuple[int, float, str, str] | None:
+    """Where ``needed`` first passes ``available`` by more than a solver's rounding."""
+    over = np.flatnonzero(needed - available > 2e-7 + 1e-9 * needed)
+    if not over.size:
+        return None
+    need, have = float(needed[over[0]]), float(available[over[0]])
+    return int(over[0]), 1 - have / need, *prose.apart(need, have)
+
+
+def _impossible_work(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    known = {operation.name for operation in problem.operations}
+    ways: set[tuple[str, str | None]] = {(r.operation, r.resource) for r in problem.rates if r.rate}
+    ways |= {(name, None) for name in known - {rate.operation for rate in problem.rates}}
+    for work in plan.work:
+        name = work.operation
+        if name not in known:
+            clause = f"it has work at {name}, which is no longer an operation"
+        elif (name, work.resource) not in ways and work.resource is None:
+            clause = f"it gives {name} none of the resources that now have a rate for it"
+        elif (name, work.resource) not in ways:
+            clause = f"it has {work.resource} work on {name}, for which it no longer has a rate"
+        elif not all(quantity >= 0 for quantity in work.quantities):
+            clause = f"it has a negative quantity at {name}"
+        else:
+            continue
+        yield Breach("work", name, 1, clause)
+
+
+def _overloads(problem: Problem, run: Replay) -> Iterator[Breach]:
+    load: dict[str, Floats] = defaultdict(lambda: np.zeros(problem.days_left))
+    for (name, _), time in run.time.items():
+        load[name] += time
+    for resource in problem.resources:
+        capacity = np.full(problem.days_left, resource.count * resource.availability)
+        if excess := _first_excess(load[resource.name], capacity):
+            day, share, need, have = excess
+            clause = (
+                f"on day {problem.first_day + day} it needs {need} resource-days of "
+                f"{resource.name}, which has {have}"
+            )
+            yield Breach("capacity", resource.name, share, clause)
+
+
+def _short_queues(problem: Problem, run: Replay) -> Iterator[Breach]:
+    for name, output in run.output.items():
+        if name not in run.assembled and (
+            excess := _first_excess(output.cumsum(), run.joining[name])
+        ):
+            day, share, need, have = excess
+            clause = (
+                f"the queue of {name} runs short on day {problem.first_day + day}: by then it "
+                f"needs {need}, and {have} will have come"
+            )
+            yield Breach("queue", name, share, clause)
+
+
+def _short_parts(problem: Problem, run: Replay) -> Iterator[Breach]:
+    for flow in problem.flows:
+        if flow.per_unit is None:
+            continue
+        loose = flow.stock + _in_reach(problem, flow.share * run.output[flow.source])
+        needed = flow.per_unit * run.output[flow.target].cumsum()
+        if excess := _first_excess(needed, loose + flow.per_unit * run.joining[flow.target]):
+            day, share, need, have = excess
+            clause = (
+                f"{flow.target} runs short of parts from {flow.source} on day "
+                f"{problem.first_day + day}: by then it needs {need}, and {have} will have come"
+            )
+            yield Breach("queue", flow.target, share, clause)
+
+
+def _missed_demand(problem: Problem, run: Replay) -> Iterator[Breach]:
+    for product in problem.products:
+        name, total = product.name, product.completed + run.output[product.name].sum(keepdims=True)
+        if excess := _first_excess(np.array([product.plan_minimum]), total):
+            _, share, minimum, made = excess
+            clause = f"it brings {name} to {made}, and the plan minimum is {minimum}"
+            yield Breach("plan_minimum", name, share, clause)
+        if excess := _first_excess(total, np.array([max(product.demand_limit, product.completed)])):
+            made, limit = prose.apart(float(total[0]), product.demand_limit)
+            clause = f"it brings {name} to {made}, and the demand limit is {limit}"
+            yield Breach("demand_limit", name, excess[1], clause)

@@ -1,0 +1,86 @@
+"""Faults in a line's tables that their declarations cannot express."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from steadyplan.models.conveyor import building, structure
+from steadyplan.models.conveyor.tables import ARRIVALS, FLOWS, LINES, OPERATIONS, RESOURCES
+from steadyplan.tables import Finding, InputTable, Severity, Tables
+
+
+def inspect(tables: Tables) -> list[Finding]:
+    return [*_errors(tables), *(finding for finding in _warnings(tables) if finding.row_count)]
+
+
+def _errors(tables: Tables) -> Iterator[Finding]:
+    operations, flows = building.operations(tables), building.flows(tables)
+    rates, usage = building.rates(tables), building.usage(tables)
+    days = int(tables[LINES.name]["days"].iloc[0])
+    rules = (
+        (FLOWS, "share", structure.excess_shares(flows)),
+        (FLOWS, "target", structure.endless_loops(operations, flows)),
+        (OPERATIONS, "operation", structure.unperformable(operations, rates, usage)),
+        (ARRIVALS, "day", structure.late_arrivals(building.arrivals(tables), days)),
+    )
+    for table, column, faults in rules:
+        for fault in faults:
+            rows = tables[table.name].iloc[list(fault.positions)]
+            yield Finding.of_rows(table, column, Severity.ERROR, fault.message, rows)
+
+
+def _warnings(tables: Tables) -> Iterator[Finding]:
+    operations, flows = tables[OPERATIONS.name], tables[FLOWS.name]
+    final = ~operations["operation"].isin(flows["source"])
+    for column in ("margin", "plan_minimum", "demand_limit", "completed"):
+        cells = operations[column]
+        given = cells.notna() & (cells != 0) & (cells != OPERATIONS.column(column).default)
+        yield _warning(
+            OPERATIONS,
+            column,
+            f"Only a final operation has a {column}. These have an outgoing flow, so theirs has "
+            "no effect.",
+            operations[given & ~final],
+        )
+    yield _warning(
+        OPERATIONS,
+        "completed",
+        "More is completed than the demand limit allows. No more is planned in this period.",
+        operations[final & (operations["completed"] > operations["demand_limit"])],
+    )
+    yield _warning(
+        FLOWS,
+        "stock",
+        "Only an assembly part has a stock, so these have no effect. Set per_unit, or add the "
+        "units to the target's queue.",
+        flows[flows["per_unit"].isna() & (flows["stock"] > 0)],
+    )
+    yield _warning(
+        LINES,
+        "max_age_days",
+        "Plans do not heed the age of work, so max_age_days has no effect.",
+        tables[LINES.name].dropna(subset="max_age_days"),
+    )
+    yield _stalled_operations(tables)
+
+
+def _stalled_operations(tables: Tables) -> Finding:
+    """A breakdown is no fault of the data: the rest of the line is planned around it."""
+    resources, operations = tables[RESOURCES.name], tables[OPERATIONS.name]
+    rates, usage = tables["line_rates"], tables["line_usage"]
+    absent = resources["resource"][resources["count"] * resources["availability"] == 0]
+    served = rates["operation"][(rates["rate"] > 0) & ~rates["resource"].isin(absent)]
+    stalled = set(rates["operation"][rates["rate"] > 0]) - set(served)
+    stalled |= set(
+        usage["operation"][(usage["time_per_unit"] > 0) & usage["resource"].isin(absent)]
+    )
+    return _warning(
+        OPERATIONS,
+        "operation",
+        "These operations get no work: they need a resource whose count or availability is 0.",
+        operations[operations["operation"].isin(stalled)],
+    )
+
+
+def _warning(table: InputTable, column: str, message: str, rows: pd.DataFrame) -> Finding:
+    return Finding.of_rows(table, column, Severity.WARNING, message, rows)

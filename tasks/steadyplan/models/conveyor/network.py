@@ -1,0 +1,168 @@
+"""A problem as arrays, by day, operation and resource."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from steadyplan.arrays import Bools, Floats, Ints
+from steadyplan.models.conveyor.problem import Plan, Problem, Work
+
+
+@dataclass(frozen=True, eq=False)
+class Buffers:
+    """Where work waits: one buffer for each part of an assembly, one for any other operation.
+
+    A kit in an assembly's queue counts as ``per_unit`` of each of its parts.
+    """
+
+    names: tuple[tuple[str, str | None], ...]
+    """The operation that draws on each, and the source of the part, if it is one."""
+    takes: sparse.csr_array
+    """[buffer, operation]: what one unit of output takes, and one unit in the queue is worth."""
+    feeds: sparse.csr_array
+    """[buffer, operation]: what one unit of output adds."""
+    stock: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Margins move an input by replacing one of these arrays."""
+
+    problem: Problem
+    """Gives the names and the structure."""
+    buffers: Buffers
+    products: Ints
+    """Positions of the final operations."""
+    supply: Floats
+    """[day, buffer]: arrivals and, on the first day, what is waiting."""
+    margin: Floats
+    """[product]"""
+    least: Floats
+    """[product]: the plan minimum less what is completed; it may be negative."""
+    most: Floats
+    """[product]: the demand limit less what is completed; it may be negative."""
+    capacity: Floats
+    """[resource]: resource-days a day."""
+    rates: Floats
+    """[operation, resource]"""
+    rated: Bools
+    """[operation]: whether it needs one of its alternative resources."""
+    usage: Floats
+    """[operation, resource]"""
+
+    @property
+    def days(self) -> int:
+        return len(self.supply)
+
+    @cached_property
+    def lanes(self) -> tuple[Ints, Ints]:
+        """The ways to do work: each one's operation, and its alternative resource or -1."""
+        operation, column = np.nonzero(np.column_stack([~self.rated, self.rates > 0]))
+        return operation, column - 1
+
+    @cached_property
+    def lane_names(self) -> list[tuple[str, str | None]]:
+        operations, resources = self.problem.operations, self.problem.resources
+        return [
+            (operations[operation].name, resources[resource].name if resource >= 0 else None)
+            for operation, resource in zip(*self.lanes, strict=True)
+        ]
+
+    @cached_property
+    def times(self) -> Floats:
+        """[lane, resource]: resource-days for one unit."""
+        operation, resource = self.lanes
+        times = self.usage[operation]
+        chosen = np.flatnonzero(resource >= 0)
+        times[chosen, resource[chosen]] += 1 / self.rates[operation[chosen], resource[chosen]]
+        return times
+
+    @cached_property
+    def performs(self) -> sparse.csr_array:
+        """[operation, lane]: 1 where the lane does the operation."""
+        operation, _ = self.lanes
+        cells = (operation, np.arange(len(operation)))
+        return sparse.csr_array(
+            (np.ones(len(operation)), cells), shape=(len(self.rated), len(operation))
+        )
+
+    def plan_of(self, work: Floats) -> Plan:
+        """``work`` is by day and lane."""
+        used = np.flatnonzero(work.any(axis=0))
+        return Plan(
+            self.problem.first_day,
+            tuple(Work(*self.lane_names[lane], tuple(work[:, lane].tolist())) for lane in used),
+        )
+
+    def work_of(self, plan: Plan) -> Floats:
+        """By day and lane. Work that this line has no lane for is left out."""
+        given = {(work.operation, work.resource): work.quantities for work in plan.work}
+        idle = (0.0,) * self.days
+        return np.array([given.get(name, idle) for name in self.lane_names], float).T
+
+
+@lru_cache(maxsize=2)
+def network_of(problem: Problem) -> Network:
+    operation_at = {operation.name: index for index, operation in enumerate(problem.operations)}
+    resource_at = {resource.name: index for index, resource in enumerate(problem.resources)}
+    rates, usage = np.zeros((2, len(operation_at), len(resource_at)))
+    rated = np.zeros(len(operation_at), bool)
+    for rate in problem.rates:
+        rates[operation_at[rate.operation], resource_at[rate.resource]] = rate.rate
+        rated[operation_at[rate.operation]] = True
+    for need in problem.usage:
+        usage[operation_at[need.operation], resource_at[need.resource]] = need.time_per_unit
+    buffers, products = _buffers(problem, operation_at), problem.products
+    supply = _joining(problem, operation_at) @ buffers.takes.T
+    supply[0] += buffers.stock
+    return Network(
+        problem=problem,
+        buffers=buffers,
+        products=np.array([operation_at[product.name] for product in products], int),
+        supply=supply,
+        margin=np.array([product.margin for product in products], float),
+        least=np.array([product.plan_minimum - product.completed for product in products], float),
+        most=np.array([product.demand_limit - product.completed for product in products], float),
+        capacity=np.array([r.count * r.availability for r in problem.resources], float),
+        rates=rates,
+        rated=rated,
+        usage=usage,
+    )
+
+
+def _joining(problem: Problem, operation_at: dict[str, int]) -> Floats:
+    joining = np.zeros((problem.days, len(operation_at)))
+    joining[problem.first_day - 1] = [operation.queue for operation in problem.operations]
+    for arrival in problem.arrivals:
+        days = slice(None) if arrival.day is None else arrival.day - 1
+        joining[days, operation_at[arrival.operation]] += arrival.quantity
+    return joining[problem.first_day - 1 :]
+
+
+def _buffers(problem: Problem, operation_at: dict[str, int]) -> Buffers:
+    parts = [flow for flow in problem.flows if flow.per_unit]
+    assemblies = {part.target for part in parts}
+    queues = [name for name in operation_at if name not in assemblies]
+    names = (*((part.target, part.source) for part in parts), *((name, None) for name in queues))
+    size = len(operation_at)
+    takes = _matrix(
+        [(row, operation_at[part.target], part.per_unit or 0) for row, part in enumerate(parts)]
+        + [(row, operation_at[name], 1) for row, name in enumerate(queues, len(parts))],
+        (len(names), size),
+    )
+    into_stocks = [(row, operation_at[part.source], part.share) for row, part in enumerate(parts)]
+    into_queues = [
+        (operation_at[flow.target], operation_at[flow.source], flow.share)
+        for flow in problem.flows
+        if not flow.per_unit
+    ]
+    feeds = _matrix(into_stocks, (len(names), size)) + takes @ _matrix(into_queues, (size, size))
+    stock = np.array([part.stock for part in parts] + [0.0] * len(queues), float)
+    return Buffers(names, takes, feeds, stock)
+
+
+def _matrix(cells: list[tuple[int, int, float]], shape: tuple[int, int]) -> sparse.csr_array:
+    rows, columns, entries = np.array(cells, float).reshape(-1, 3).T
+    return sparse.csr_array((entries, (rows.astype(int), columns.astype(int))), shape=shape)

@@ -1,0 +1,110 @@
+"""A line over the remaining days of a period, and a plan for those days."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+from steadyplan.models.conveyor import structure
+from steadyplan.models.conveyor.parts import Arrival, Flow, Operation, Rate, Resource, Usage
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Raises ValueError, with every fault, unless its parts fit together."""
+
+    days: int
+    """Length of the whole period."""
+    operations: Sequence[Operation]
+    resources: Sequence[Resource]
+    _: KW_ONLY
+    flows: Sequence[Flow] = ()
+    rates: Sequence[Rate] = ()
+    usage: Sequence[Usage] = ()
+    arrivals: Sequence[Arrival] = ()
+    same_day_transfer: bool = False
+    first_day: int = 1
+    """The first day to plan. Queues, stocks and completed units are as at its start."""
+
+    def __post_init__(self) -> None:
+        # Results are cached by problem, so a caller's list must not change under them.
+        for name in ("operations", "resources", "flows", "rates", "usage", "arrivals"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        faults = self._naming_faults() or self._structural_faults()
+        if not self.operations:
+            faults.append("A line needs an operation.")
+        if not 1 <= self.first_day <= self.days:
+            faults.append(f"Day {self.first_day} is not in a period of {self.days} days.")
+        if faults:
+            raise ValueError(" ".join(faults))
+
+    @property
+    def days_left(self) -> int:
+        return self.days - self.first_day + 1
+
+    @cached_property
+    def products(self) -> tuple[Operation, ...]:
+        """The final operations: those with no outgoing flow."""
+        sources = {flow.source for flow in self.flows}
+        return tuple(operation for operation in self.operations if operation.name not in sources)
+
+    def _naming_faults(self) -> list[str]:
+        operations = [operation.name for operation in self.operations]
+        resources = [resource.name for resource in self.resources]
+        flows = [(flow.source, flow.target) for flow in self.flows]
+        rates = [(rate.resource, rate.operation) for rate in self.rates]
+        usage = [(need.resource, need.operation) for need in self.usage]
+        named = {name for flow in flows for name in flow} | {name for _, name in rates + usage}
+        named |= {arrival.operation for arrival in self.arrivals}
+        needed = {name for name, _ in rates + usage}
+        return [
+            *_repeated("operation", operations),
+            *_repeated("resource", resources),
+            *_repeated("flow", flows),
+            *_repeated("rate", rates),
+            *_repeated("usage", usage),
+            *(f"There is no operation {name!r}." for name in sorted(named - set(operations))),
+            *(f"There is no resource {name!r}." for name in sorted(needed - set(resources))),
+        ]
+
+    def _structural_faults(self) -> list[str]:
+        faults = (
+            *structure.excess_shares(self.flows),
+            *structure.endless_loops(self.operations, self.flows),
+            *structure.unperformable(self.operations, self.rates, self.usage),
+            *structure.late_arrivals(self.arrivals, self.days),
+        )
+        return [fault.message for fault in faults]
+
+
+def _repeated(noun: str, keys: Iterable[Hashable]) -> list[str]:
+    return [f"The {noun} {key!r} is given twice." for key, n in Counter(keys).items() if n > 1]
+
+
+@dataclass(frozen=True)
+class Work:
+    """The units that one operation puts through, by one of its alternative resources."""
+
+    operation: str
+    resource: str | None
+    """None where the operation has no rates to choose from."""
+    quantities: tuple[float, ...]
+    """For each day from the plan's first to the period's last."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The decisions are quantities. The time that they take follows from the day's rates."""
+
+    first_day: int
+    work: tuple[Work, ...]
+
+    def output(self, operation: str) -> float:
+        """The units that an operation puts through over all the plan's days."""
+        return sum(sum(work.quantities) for work in self.work if work.operation == operation)
+
+    def remainder(self, first_day: int) -> "Plan":
+        """The same work from a later day on."""
+        done = first_day - self.first_day
+        left = (Work(w.operation, w.resource, w.quantities[done:]) for w in self.work)
+        return Plan(first_day, tuple(work for work in left if any(work.quantities)))

@@ -1,0 +1,106 @@
+"""The good plan that is nearest to an old one."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from steadyplan.arrays import Floats
+from steadyplan.models.conveyor import check
+from steadyplan.models.conveyor.formulation import Formulation
+from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.solving import effort, optimum, rounding
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.highs import Highs
+from steadyplan.solvers.program import Program
+from steadyplan.stability.parametric import with_columns, with_floor, with_rows
+
+
+def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: Policy) -> Plan:
+    """Least Σ|new - old| over days and lanes, less any old work that no longer leads anywhere."""
+    found = optimum(problem, policy.solve_seconds)
+    if not found.proved or old == best:
+        return best
+    formulation, deadline = found.formulation, Deadline(policy.solve_seconds)
+    floor = check.earnings(problem, best) - allowance
+    program = with_floor(formulation.program, floor)
+    if policy.tolerance_amount is None and allowance > 0:
+        program = _lasting(program, formulation, found.duals, policy.tolerance / 2)
+    solver = Highs(_closest(program, formulation, formulation.network.work_of(old)))
+    values = solver.solve(deadline.seconds_left).values
+    if values is None:
+        return best
+    values = _without_useless_work(solver, formulation, values, deadline)
+    plan = formulation.network.plan_of(formulation.work_in(values))
+    sound = check.earnings(problem, plan) >= floor - rounding(floor) / 2
+    return plan if sound and not check.breaches(problem, plan) else best
+
+
+def _lasting(program: Program, formulation: Formulation, duals: Floats, share: float) -> Program:
+    """Holds the regret of every remainder of the plan within ``share`` of what it earns.
+
+    The tolerance shrinks as the period runs out, so a loss left to the last days would force a
+    replan on unchanged data. The duals split the loss into terms that are 0 or more: unused
+    capacity and reduced costs, day by day, and unmet demand. A chain of new columns, none
+    positive, sums each term less its allowed share from the last day back.
+    """
+    network, base = formulation.network, formulation.program
+    if (network.margin < 0).any():
+        share = 0.0  # A remainder may then earn nothing on balance.
+    days, size = network.days, len(base.cost)
+    on_capacity, on_demand = np.zeros((2, len(duals)))
+    on_capacity[formulation.capacity] = duals[formulation.capacity]
+    on_demand[formulation.demand] = duals[formulation.demand]
+    daily = base.matrix.T @ (duals - on_capacity) - (1 + share) * base.cost
+    day_of = np.empty(size, int)
+    day_of[formulation.work] = day_of[formulation.held] = np.arange(days)[:, None]
+    terms = sparse.vstack(
+        [
+            sparse.csr_array((daily, (day_of, np.arange(size))), shape=(days, size)),
+            sparse.csr_array(-(base.matrix.T @ on_demand)[None, :]),
+        ]
+    )
+    limit = np.where(on_demand > 0, base.row_upper, base.row_lower)
+    demanded = on_demand @ np.where(np.isfinite(limit), limit, 0)
+    constants = np.append(duals[formulation.capacity] @ network.capacity, demanded)
+    chain = sparse.eye_array(days + 1) - sparse.eye_array(days + 1, k=1)
+    upper = np.zeros(days + 1)
+    upper[[0, days]] = np.inf  # The whole plan has its own floor, and the last link is no day.
+    empty = sparse.csr_array((len(program.row_lower), days + 1))
+    program = with_columns(program, empty, np.full(days + 1, -np.inf), upper)
+    scale = float(np.abs(base.cost).max()) or 1.0
+    rows = sparse.hstack([-terms / scale, chain], format="csr")
+    return with_rows(program, rows, constants / scale, constants / scale)
+
+
+def _closest(program: Program, formulation: Formulation, old: Floats) -> Program:
+    """|new - old| = new + old - 2·kept, with a new column kept ≤ min(new, old)."""
+    columns, amounts = formulation.work[old > 0], old[old > 0]
+    count, size = len(columns), len(program.cost)
+    empty = sparse.csr_array((len(program.row_lower), count))
+    program = with_columns(program, empty, np.zeros(count), amounts)
+    unit = sparse.eye_array(size + count, format="csr")
+    program = with_rows(
+        program, unit[size:] - unit[columns], np.full(count, -np.inf), np.zeros(count)
+    )
+    cost = np.zeros(size + count)
+    charges = effort(formulation)
+    cost[: len(charges)] = -1e-4 * charges / charges.max()  # Among equals, the earlier.
+    cost[formulation.work] -= 1
+    cost[size:] = 2
+    return replace(program, cost=cost)
+
+
+def _without_useless_work(
+    solver: Highs, formulation: Formulation, values: Floats, deadline: Deadline
+) -> Floats:
+    """The least work, with none added, that finishes the same products on the same days."""
+    network, work = formulation.network, formulation.work_in(values)
+    earning = network.margin @ network.performs[network.products] > 0
+    solver.set_bounds(formulation.work.ravel(), (work * earning).ravel(), work.ravel())
+    cost = np.zeros(len(values))
+    cost[formulation.work] = -1
+    solver.set_cost(cost)
+    trimmed = solver.solve(deadline.seconds_left).values
+    return values if trimmed is None else trimmed

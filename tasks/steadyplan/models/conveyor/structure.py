@@ -1,0 +1,106 @@
+"""Faults in how a line's parts fit together. Each gives the positions of the parts at fault."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from steadyplan import prose
+from steadyplan.models.conveyor.parts import Arrival, Flow, Operation, Rate, Usage
+
+# Shares typed as 0.1, 0.2 and 0.7 sum to a hair above 1.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Fault:
+    message: str
+    positions: Sequence[int]
+
+
+def gains(operations: Sequence[Operation], flows: Sequence[Flow]) -> sparse.csr_array:
+    """[target, source]: the most output of the target that one unit of the source's allows.
+
+    An assembly is held to its scarcest part. The mean over its parts is no less, and is linear.
+    """
+    position = {operation.name: index for index, operation in enumerate(operations)}
+    parts = Counter(flow.target for flow in flows if flow.per_unit)
+    flows = [flow for flow in flows if flow.share > 0]
+    entries = [f.share / (f.per_unit * parts[f.target] if f.per_unit else 1) for f in flows]
+    cells = np.array([(position[f.target], position[f.source]) for f in flows], int).reshape(-1, 2)
+    return sparse.csr_array(
+        (np.array(entries, float), (cells[:, 0], cells[:, 1])), shape=(len(position),) * 2
+    )
+
+
+def excess_shares(flows: Sequence[Flow]) -> Iterator[Fault]:
+    leaving = defaultdict(list)
+    for position, flow in enumerate(flows):
+        leaving[flow.source].append(position)
+    for source, positions in leaving.items():
+        total = sum(flows[position].share for position in positions)
+        if total > 1 + _ROUNDING:
+            yield Fault(
+                f"The shares out of {source} sum to {prose.apart(total, 1)[0]}, which is more "
+                "than its output. Lower them to a sum of 1 or less.",
+                positions,
+            )
+
+
+def endless_loops(operations: Sequence[Operation], flows: Sequence[Flow]) -> Iterator[Fault]:
+    gain = gains(operations, flows)
+    _, labels = connected_components(gain, connection="strong")
+    group = {operation.name: label for operation, label in zip(operations, labels, strict=True)}
+    loops, with_exit = defaultdict(list), set()
+    for position, flow in enumerate(flows):
+        if flow.share > 0 and group[flow.source] == group[flow.target]:
+            loops[group[flow.source]].append(position)
+        elif flow.share > 0:
+            with_exit.add(group[flow.source])
+    for label, positions in loops.items():
+        members = np.flatnonzero(labels == label)
+        names = prose.listed([operations[member].name for member in members])
+        if label not in with_exit:
+            yield Fault(
+                f"The loop through {names} has no way out, so its work never reaches a final "
+                "operation. Add a flow that leaves the loop.",
+                positions,
+            )
+        elif np.abs(np.linalg.eigvals(gain[members][:, members].toarray())).max() > 1 - _ROUNDING:
+            yield Fault(
+                f"The loop through {names} gives back at least as much work as it takes, so it "
+                "would make products from nothing. Check its share and per_unit values.",
+                positions,
+            )
+
+
+def unperformable(
+    operations: Sequence[Operation], rates: Sequence[Rate], usage: Sequence[Usage]
+) -> Iterator[Fault]:
+    rated = {rate.operation for rate in rates}
+    able = {rate.operation for rate in rates if rate.rate > 0}
+    able |= {need.operation for need in usage} - rated
+    positions = [index for index, op in enumerate(operations) if op.name not in able]
+    if positions:
+        names = prose.listed([operations[position].name for position in positions])
+        yield Fault(
+            f"Nothing can perform {names}. An operation needs a rate above 0 in line_rates or, "
+            "if it has no rows there, a row in line_usage.",
+            positions,
+        )
+
+
+def late_arrivals(arrivals: Sequence[Arrival], days: int) -> Iterator[Fault]:
+    positions = [index for index, arrival in enumerate(arrivals) if (arrival.day or 1) > days]
+    if positions:
+        names = prose.listed(
+            [f"{arrivals[p].operation} on day {arrivals[p].day}" for p in positions]
+        )
+        yield Fault(
+            f"The period has {prose.counted(days, 'day')}, but work arrives at {names}. "
+            "Correct the day or lengthen the period.",
+            positions,
+        )
