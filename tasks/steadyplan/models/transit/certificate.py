@@ -1,0 +1,78 @@
+"""A bound on the least waiting of any data, from a stored price of a bus.
+
+With charges c_r(n) that add up to at most K in every allocation that fits the fleet,
+
+    least waiting ≥ Σ_r min over n of (waiting_r(n) + c_r(n)) − K
+
+whatever the waiting is. The plain charges are price · n, with K = price · buses. Full buses can
+make waiting non-convex in n, and then this falls short of the optimum by a gap. The solve has
+proved that every allocation's excess, with the price of its spare buses, is at least that gap.
+That stays true when each excess is capped at the gap, and it is a fact about whole numbers that
+no change of riders can undo. So the capped excess may come off the charges, and the gap off K.
+"""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from steadyplan.models.transit.conflicts import conflicts
+from steadyplan.models.transit.formulation import ROUNDING, Relaxation
+from steadyplan.models.transit.problem import Fleet
+from steadyplan.models.transit.simulation import WaitingTable
+from steadyplan.solvers import meter
+
+
+@dataclass(frozen=True)
+class BusPrice:
+    minutes_per_bus: float
+    gap: float = 0.0
+    """By which the price alone fell short of the optimum."""
+    buses: int = 0
+    """The fleet for which the gap was proved."""
+    excess: Mapping[str, tuple[tuple[int, float], ...]] = field(default_factory=dict)
+    """For each route of that fleet, the counts with an excess below the gap, and that excess."""
+
+
+def bound(fleet: Fleet, certificate: BusPrice) -> float:
+    """No allocation waits less."""
+    if conflicts(fleet):
+        return -math.inf
+    table = WaitingTable.of(fleet)
+    price = certificate.minutes_per_bus
+    plain = float(table.least(price).sum()) - price * fleet.usable
+    same_routes = certificate.excess.keys() == {route.name for route in fleet.routes}
+    if not same_routes or certificate.buses != fleet.usable:
+        return plain
+    capped = np.full(table.minutes.shape, certificate.gap)
+    for row, route in enumerate(fleet.routes):
+        for count, excess in certificate.excess[route.name]:
+            capped[row, count] = excess
+    closed = float(table.least(price, capped).sum()) - price * fleet.usable + certificate.gap
+    return max(plain, closed)
+
+
+def certify(fleet: Fleet, optimum: float) -> BusPrice:
+    """Its bound on this fleet is ``optimum``, which must be proved."""
+    relaxation = Relaxation.of(fleet)
+    gap = optimum - relaxation.floor
+    if gap <= ROUNDING * optimum:
+        return BusPrice(relaxation.price)
+    excess = {
+        route.name: tuple((int(n), float(row[n])) for n in np.flatnonzero(row < gap))
+        for route, row in zip(fleet.routes, relaxation.excess_below(optimum), strict=True)
+    }
+    return BusPrice(relaxation.price, gap, fleet.usable, excess)
+
+
+def relax(fleet: Fleet, certificate: BusPrice) -> BusPrice:
+    """The best price for today's data, unless the old certificate proves more."""
+    if conflicts(fleet):
+        return certificate
+    started = time.perf_counter()
+    relaxation = Relaxation.of(fleet)
+    meter.record(time.perf_counter() - started, integer=False)
+    fresher = relaxation.floor >= bound(fleet, certificate)
+    return BusPrice(relaxation.price) if fresher else certificate

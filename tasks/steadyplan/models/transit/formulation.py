@@ -1,0 +1,119 @@
+"""The best allocation: minimise Σ waiting_r(n_r) with Σ n_r ≤ buses and each n_r in its limits.
+
+Charge a price for each bus, and the routes decouple. For every allocation,
+
+    waiting = floor + Σ excess_r(n_r) + price · spare buses
+
+where excess_r(n) ≥ 0 is how far waiting_r(n) + price · n lies above its least value, and floor is
+the sum of those least values less price · buses. So a count whose excess is larger than a known
+allocation's distance from the floor is in no better one, and need not be simulated.
+"""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyplan.arrays import Floats, Ints
+from steadyplan.errors import InfeasibleError
+from steadyplan.models.protocol import Solution, Status
+from steadyplan.models.transit.check import total_waiting
+from steadyplan.models.transit.conflicts import conflicts
+from steadyplan.models.transit.problem import Allocation, Fleet
+from steadyplan.models.transit.simulation import WaitingTable
+from steadyplan.solvers import meter
+
+ROUNDING = 1e-11
+"""Totals that differ by less than this share of their size are equal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """A feasible fleet with its limit on buses replaced by the price that bounds it best."""
+
+    table: WaitingTable
+    price: float
+    """Minutes of waiting for one bus."""
+    least: Floats
+    """Of each route's waiting plus the price of its buses."""
+    fitting: Ints
+    """The counts that the routes choose at that price. They fit the fleet."""
+
+    @classmethod
+    def of(cls, fleet: Fleet) -> "Relaxation":
+        table = WaitingTable.of(fleet)
+        while True:
+            price = _clearing_price(table.minutes, fleet.usable)
+            settled = table.settled.sum()
+            least = table.least(price)
+            if table.settled.sum() == settled:
+                return cls(table, price, least, _choice(table.minutes, price))
+
+    @property
+    def floor(self) -> float:
+        return float(self.least.sum() - self.price * self.table.counts[-1])
+
+    def excess_below(self, ceiling: float) -> Floats:
+        """The true excess of every count that an allocation waiting at most ``ceiling`` may use,
+        and infinity for the others."""
+        most = self.room_below(ceiling)
+        self.table.settle(self._excess() <= most)
+        return np.where(self._excess() <= most, self._excess(), np.inf)
+
+    def room_below(self, ceiling: float) -> float:
+        """The excess that such an allocation may have in all."""
+        return ceiling - self.floor + ROUNDING * float(self.least.sum())
+
+    def _excess(self) -> Floats:
+        return self.table.minutes + self.price * self.table.counts - self.least[:, None]
+
+
+def _choice(minutes: Floats, price: float) -> Ints:
+    return np.asarray((minutes + price * np.arange(minutes.shape[1])).argmin(axis=1))
+
+
+def _clearing_price(minutes: Floats, buses: int) -> float:
+    """The middle of the prices at which the routes want just the fleet. They all bound today's
+    data equally well, and the middle one goes on doing so longest when the data moves."""
+    if _choice(minutes, 0.0).sum() <= buses:
+        return 0.0
+    # At this price no bus is worth having, so every route takes its fewest.
+    dearest = 2 * float(minutes[np.isfinite(minutes)].max())
+    lowest = _least_price(minutes, buses, dearest)
+    if _choice(minutes, dearest).sum() == buses:
+        return lowest
+    return (lowest + _least_price(minutes, buses - 1, dearest)) / 2
+
+
+def _least_price(minutes: Floats, buses: int, high: float) -> float:
+    """At which the routes want at most so many buses, as they do at ``high``."""
+    low = 0.0
+    while high - low > 1e-10 * high > 1e-300:
+        middle = (low + high) / 2
+        low, high = (low, middle) if _choice(minutes, middle).sum() <= buses else (middle, high)
+    return high * (1 + 1e-10)  # clear of the tie, which rounding could tip either way
+
+
+def solve(fleet: Fleet) -> Solution[Allocation]:
+    """An allocation with the least waiting. Raises InfeasibleError if the limits conflict."""
+    if found := conflicts(fleet):
+        raise InfeasibleError(" ".join(found))
+    from steadyplan.models.transit.kernels.sharing import cheapest
+
+    started = time.perf_counter()
+    relaxation = Relaxation.of(fleet)
+    table = relaxation.table
+    useful = np.isfinite(relaxation.excess_below(table.total(relaxation.fitting)))
+    plan = allocation(fleet, cheapest(np.where(useful, table.minutes, np.inf), fleet.usable))
+    meter.record(time.perf_counter() - started, integer=True)
+    minutes = total_waiting(fleet, plan)
+    return Solution(plan, Status.OPTIMAL, minutes, minutes)
+
+
+def allocation(fleet: Fleet, counts: Ints) -> Allocation:
+    return Allocation({r.name: int(n) for r, n in zip(fleet.routes, counts, strict=True)})
+
+
+def counts_of(fleet: Fleet, plan: Allocation) -> Ints:
+    """In the order of the fleet's routes; 0 for a route that the plan lacks."""
+    return np.array([plan.buses.get(route.name, 0) for route in fleet.routes], dtype=np.int64)

@@ -1,0 +1,1 @@
+"""The inner loops, compiled. Importing any of them imports numba."""

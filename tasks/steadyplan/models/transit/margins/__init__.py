@@ -1,0 +1,5 @@
+"""How far a fleet's inputs may move, and what takes over beyond."""
+
+from steadyplan.models.transit.margins.analysis import analyse
+
+__all__ = ["analyse"]

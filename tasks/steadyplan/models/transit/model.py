@@ -1,0 +1,110 @@
+"""Bus allocation as the pipeline sees it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from steadyplan import prose
+from steadyplan.models import protocol
+from steadyplan.models.protocol import Difference, Estimate, Night, Remark, Solution, Value
+from steadyplan.models.transit import certificate as certificates
+from steadyplan.models.transit import formulation, od, readings, reports, steady
+from steadyplan.models.transit.building import build
+from steadyplan.models.transit.certificate import BusPrice
+from steadyplan.models.transit.check import check, total_waiting
+from steadyplan.models.transit.explanation import explain
+from steadyplan.models.transit.inspection import empty_periods, outsized
+from steadyplan.models.transit.problem import Allocation, Fleet
+from steadyplan.models.transit.tables import INPUTS, OD
+from steadyplan.policy import Policy
+from steadyplan.stability.inputs import Move, Readings
+from steadyplan.stability.margin import Analysis
+from steadyplan.tables import Finding, Tables
+
+
+class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
+    name = "transit"
+    unit_column = "fleet"
+    objective_name = "waiting"
+    sense = protocol.Sense.MINIMISE
+    inputs = INPUTS
+    reports = (OD, reports.ALLOCATION, reports.LOAD)
+    plan_type = Allocation
+    certificate_type = BusPrice
+
+    def split(self, tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
+        return od.split(tables, night_of)
+
+    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
+        return empty_periods(tables)
+
+    def estimate(self, tables: Tables, night: Night) -> Estimate:
+        estimate = od.estimate(tables, night)
+        faults = outsized(build(estimate.tables, None), tables)
+        return replace(estimate, findings=(*estimate.findings, *faults))
+
+    def build(self, tables: Tables, night: Night, standing: Allocation | None) -> Fleet:
+        return build(tables, standing)
+
+    def readings(self, problem: Fleet) -> Readings:
+        return readings.readings(problem)
+
+    def carry(self, problem: Fleet, plan: Allocation) -> Allocation:
+        """The buses of a route that is gone become spare."""
+        names = [route.name for route in problem.routes]
+        if new := [f"route {name}" for name in names if name not in plan.buses]:
+            verb = "is" if len(new) == 1 else "are"
+            raise protocol.OutdatedPlanError(f"{prose.listed(new)} {verb} new")
+        return Allocation({name: plan.buses[name] for name in names})
+
+    def check(self, problem: Fleet, plan: Allocation) -> list[str]:
+        return check(problem, plan)
+
+    def value(self, problem: Fleet, plan: Allocation) -> Value:
+        minutes = total_waiting(problem, plan)
+        return Value(minutes, minutes)
+
+    def bound(self, problem: Fleet, certificate: BusPrice) -> float:
+        return certificates.bound(problem, certificate)
+
+    def blame(
+        self, problem: Fleet, plan: Allocation, certificate: BusPrice, moves: Sequence[Move]
+    ) -> list[float]:
+        return readings.blame(problem, plan, certificate, moves)
+
+    def relax(self, problem: Fleet, certificate: BusPrice, policy: Policy) -> BusPrice:
+        return certificates.relax(problem, certificate)
+
+    def solve(
+        self, problem: Fleet, policy: Policy, start: Allocation | None = None
+    ) -> Solution[Allocation]:
+        return formulation.solve(problem)
+
+    def steady(
+        self,
+        problem: Fleet,
+        best: Solution[Allocation],
+        old: Allocation,
+        allowance: float,
+        policy: Policy,
+        history: Sequence[Readings] = (),
+    ) -> Allocation:
+        return steady.nearest(problem, best, old, allowance)
+
+    def certify(self, problem: Fleet, solution: Solution[Allocation], policy: Policy) -> BusPrice:
+        return certificates.certify(problem, solution.bound)
+
+    def rows(self, problem: Fleet, plan: Allocation) -> Tables:
+        return reports.rows(problem, plan)
+
+    def difference(self, old: Allocation, new: Allocation) -> Difference:
+        return steady.difference(old, new)
+
+    def analyse(
+        self, problem: Fleet, solution: Solution[Allocation], certificate: BusPrice, policy: Policy
+    ) -> Analysis:
+        from steadyplan.models.transit.margins import analyse  # it imports numba
+
+        return analyse(problem, solution, policy)
+
+    def explain(self, problem: Fleet, plan: Allocation, policy: Policy) -> list[Remark]:
+        return explain(problem, plan)

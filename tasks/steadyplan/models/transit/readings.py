@@ -1,0 +1,80 @@
+"""A fleet's inputs by name, and which of their moves cost a plan most."""
+
+import math
+from collections.abc import Sequence
+
+from steadyplan.models.transit.certificate import BusPrice
+from steadyplan.models.transit.check import check
+from steadyplan.models.transit.problem import Allocation, Fleet, Route
+from steadyplan.models.transit.simulation import WaitingTable, waiting
+from steadyplan.stability.inputs import Input, Move, Readings
+
+FLEET_SIZE = Input("buses", "the fleet")
+
+
+def readings(fleet: Fleet) -> Readings:
+    found = {FLEET_SIZE: float(fleet.buses)}
+    for route in fleet.routes:
+        values = {
+            "cycle_minutes": route.cycle_minutes,
+            "capacity": route.capacity,
+            "min_buses": route.min_buses,
+            "max_buses": math.inf if route.max_buses is None else route.max_buses,
+            "pin": route.pin,
+            "current_buses": None if route.flows else route.held,
+            "demand": route.riders if route.flows else None,
+            "peak_demand": _peak_demand(route) if route.flows else None,
+        }
+        found |= {Input(name, route.name): float(v) for name, v in values.items() if v is not None}
+    return found
+
+
+def _peak_demand(route: Route) -> float:
+    """Riders an hour at the busiest place and time. It moves when only their pattern does."""
+    return max(60 * float(flow.loads.max()) * flow.peak_rate for flow in route.flows)
+
+
+def blame(
+    fleet: Fleet, plan: Allocation, certificate: BusPrice, moves: Sequence[Move]
+) -> list[float]:
+    """Each route's part of the regret bound, shared among its inputs by how far they moved."""
+    price = certificate.minutes_per_bus
+    harm = _route_harm(fleet, plan, price)
+    sizes = [0.0 if move.input == FLEET_SIZE else _size(move) for move in moves]
+    moved = dict.fromkeys((move.input.item for move in moves), 0.0)
+    for move, size in zip(moves, sizes, strict=True):
+        moved[move.input.item] += size
+    # A route that did not move is off balance only against those that did.
+    unexplained = sum(minutes for name, minutes in harm.items() if not moved.get(name))
+    spare = abs(fleet.buses - sum(plan.buses.values()))
+    blamed = []
+    for move, size in zip(moves, sizes, strict=True):
+        if move.input == FLEET_SIZE:
+            blamed.append(max(price, 1.0) * spare)
+        elif size:
+            own = harm.get(move.input.item, price) / moved[move.input.item]
+            blamed.append(size * (own + unexplained / sum(sizes)))
+        else:
+            blamed.append(0.0)
+    return blamed
+
+
+def _route_harm(fleet: Fleet, plan: Allocation, price: float) -> dict[str, float]:
+    table = WaitingTable(fleet.routes, fleet.usable)
+    harm = {}
+    for route, least in zip(fleet.routes, table.least(price), strict=True):
+        count = plan.buses.get(route.name, 0)
+        if math.isinf(least) or check(Fleet(count, (route,)), Allocation({route.name: count})):
+            harm[route.name] = max(price, route.riders * route.cycle_minutes, 1.0)
+        else:
+            harm[route.name] = max(0.0, waiting(route, count) + price * count - float(least))
+    return harm
+
+
+def _size(move: Move) -> float:
+    """From 0 to 1."""
+    if move.before is None or move.after is None or math.isinf(move.before + move.after):
+        return 1.0
+    size = abs(move.after - move.before) / max(move.after, move.before)
+    # The peak moves with demand, and is then the same news told twice.
+    return size / 10 if move.input.parameter == "peak_demand" else size
