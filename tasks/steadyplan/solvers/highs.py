@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -10,10 +12,11 @@ import numpy as np
 from steadyplan.arrays import Floats, Ints
 from steadyplan.errors import SolverError
 from steadyplan.solvers import meter
-from steadyplan.solvers.program import Program, Result, Stop
+from steadyplan.solvers.program import GoodEnough, Program, Result, Stop
 
 _Status = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+_CONCLUSIVE = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kInfeasible)
 _OPTIONS: dict[str, bool | int | float] = {
     "output_flag": False,
     # HiGHS would call a point within 0.01% "optimal". Here the word means proved.
@@ -22,16 +25,31 @@ _OPTIONS: dict[str, bool | int | float] = {
     # At the default of 1e-6, a launch flag of 0.000001 buys whole units of a large product.
     "mip_feasibility_tolerance": 1e-8,
 }
+# Given a good start on a small programme, searching costs less than preparing to search.
+_LEAN: dict[str, bool | int | float] = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Highs:
-    """Solves ``program``, or its linear relaxation when ``relaxed``."""
+    """Solves ``program``, or its linear relaxation when ``relaxed``.
 
-    def __init__(self, program: Program, *, relaxed: bool = False) -> None:
+    ``lean`` suits a small integer programme that is solved many times from good starts.
+    """
+
+    def __init__(self, program: Program, *, relaxed: bool = False, lean: bool = False) -> None:
         self._integer = program.integer & (not relaxed)
         self._cost = program.cost
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in _OPTIONS.items():
+        for name, value in (_OPTIONS | _LEAN if lean else _OPTIONS).items():
             self._highs.setOptionValue(name, value)
         rows, columns = program.matrix.shape
         accepted = self._highs.passModel(
@@ -64,8 +82,15 @@ class Highs:
     def set_row_limits(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
 
-    def solve(self, seconds: float = math.inf, *, start: Floats | None = None) -> Result:
-        """``start`` is a feasible point for an integer solve to improve on."""
+    def solve(
+        self,
+        seconds: float = math.inf,
+        *,
+        start: Floats | None = None,
+        good_enough: GoodEnough | None = None,
+    ) -> Result:
+        """An integer solve improves on the feasible point ``start``, and stops as at a time
+        limit once ``good_enough`` says so."""
         integer = bool(self._integer.any())
         # HiGHS times a linear solve on a clock that runs on from one call to the next.
         spent = 0.0 if integer else self._highs.getRunTime()
@@ -73,12 +98,13 @@ class Highs:
         if start is not None and integer:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         began = time.perf_counter()
-        status = self._run()
+        with self._stopping_when(good_enough):
+            status = self._run()
         meter.record(time.perf_counter() - began, integer=integer)
         match status:
             case _Status.kOptimal:
                 return self._result(Stop.OPTIMAL, integer)
-            case _Status.kTimeLimit:
+            case _Status.kTimeLimit | _Status.kInterrupt:
                 return self._result(Stop.LIMIT, integer)
             case _Status.kInfeasible:
                 return Result(Stop.INFEASIBLE, None, -math.inf, -math.inf)
@@ -86,10 +112,28 @@ class Highs:
                 return Result(Stop.UNBOUNDED, None, -math.inf, math.inf)
         raise SolverError(f"HiGHS stopped with status {self._highs.modelStatusToString(status)}.")
 
+    @contextmanager
+    def _stopping_when(self, good_enough: GoodEnough | None) -> Iterator[None]:
+        if good_enough is None:
+            yield
+            return
+
+        def ask(event: Any) -> None:
+            state = event.data_out
+            objective, bound = state.mip_primal_bound, state.mip_dual_bound
+            known = math.isfinite(objective) and math.isfinite(bound)
+            event.interrupt(known and good_enough(objective, bound, state.mip_node_count))
+
+        self._highs.cbMipInterrupt.subscribe(ask)
+        try:
+            yield
+        finally:
+            self._highs.cbMipInterrupt.unsubscribe(ask)
+
     def _run(self) -> highspy.HighsModelStatus:
         self._highs.run()
         status: highspy.HighsModelStatus = self._highs.getModelStatus()
-        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInfeasible):
+        if status not in _CONCLUSIVE:
             # Presolve cannot tell unbounded from infeasible, and an old basis can stall.
             self._highs.clearSolver()
             self._highs.setOptionValue("presolve", "off")

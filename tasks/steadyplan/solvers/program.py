@@ -1,5 +1,6 @@
 """A linear or mixed-integer programme as arrays, and what solving one gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -8,6 +9,9 @@ import pulp
 from scipy import sparse
 
 from steadyplan.arrays import Bools, Floats
+
+GoodEnough = Callable[[float, float, int], bool]
+"""Whether to stop searching, given the best objective, the bound and the nodes searched."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,88 @@
+"""Faults in a plant's tables that their declarations cannot express."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.models.production import tables as declared
+from steadyplan.models.production.problem import round_down, round_up
+from steadyplan.tables import Finding, InputTable, Severity, Tables
+
+_Fault = tuple[InputTable, str, Severity, str, pd.DataFrame]
+
+
+def inspect(tables: Tables) -> list[Finding]:
+    faults = (*_prices(tables), *_sections(tables), *_products(tables), *_machines(tables))
+    return [Finding.of_rows(*fault) for fault in faults if len(fault[-1])]
+
+
+def _prices(tables: Tables) -> Iterator[_Fault]:
+    products, materials, bill = tables["products"], tables["materials"], tables["bill_of_materials"]
+    sold, bought = tables["product_prices"], tables["material_prices"]
+    yield (
+        declared.PRODUCT_PRICES,
+        "price",
+        Severity.ERROR,
+        "Some products have no price. Give each a price, or remove it from products.",
+        products[~products["product"].isin(sold["product"])],
+    )
+    used = materials[materials["material"].isin(bill.loc[bill["quantity"] > 0, "material"])]
+    yield (
+        declared.MATERIAL_PRICES,
+        "price",
+        Severity.ERROR,
+        "Some materials that products use have no price. Give each a price, 0 if it is free.",
+        used[~used["material"].isin(bought["material"])],
+    )
+    for table, prices in ((declared.PRODUCT_PRICES, sold), (declared.MATERIAL_PRICES, bought)):
+        message = "Some prices are negative. They are planned with as they stand."
+        yield table, "price", Severity.WARNING, message, prices[prices["price"] < 0]
+
+
+def _sections(tables: Tables) -> Iterator[_Fault]:
+    groups, sections = tables["machine_groups"], tables["sections"]
+    # With no sections listed, the names are mere labels. With some, a slip would lift a limit.
+    if len(sections):
+        yield (
+            declared.MACHINE_GROUPS,
+            "section",
+            Severity.ERROR,
+            "Some machine groups name a section that is not in sections. Add it, or mend the name.",
+            groups[groups["section"].notna() & ~groups["section"].isin(sections["section"])],
+        )
+
+
+def _products(tables: Tables) -> Iterator[_Fault]:
+    products, orders = tables["products"], tables["orders"]
+    yield (
+        declared.PRODUCTS,
+        "shared_parts",
+        Severity.WARNING,
+        "Some products have shared_parts but no parts. Their launch costs are taken as they stand.",
+        products[products["shared_parts"].notna() & products["parts"].isna()],
+    )
+    whole = orders[orders["product"].isin(products.loc[products["whole_units"], "product"])]
+    totals = whole.groupby("product")["quantity"].transform("sum").to_numpy(dtype=float)
+    yield (
+        declared.ORDERS,
+        "quantity",
+        Severity.WARNING,
+        "The orders of some products that come in whole units add up to a fraction. The next "
+        "whole number is made, unless the orders are all fixed: then no plan can meet them.",
+        whole[np.not_equal(round_up(totals), round_down(totals))],
+    )
+
+
+def _machines(tables: Tables) -> Iterator[_Fault]:
+    groups, sections, routings = tables["machine_groups"], tables["sections"], tables["routings"]
+    needed = groups["machine_group"].isin(routings.loc[routings["hours"] > 0, "machine_group"])
+    closed = groups["section"].isin(sections.loc[sections["utilisation"] == 0, "section"])
+    idle = closed | (groups[["machines", "hours", "availability"]] == 0).any(axis="columns")
+    yield (
+        declared.MACHINE_GROUPS,
+        "hours",
+        Severity.WARNING,
+        "Some machine groups have no hours to give, so the products that need them cannot be made.",
+        groups[needed & idle],
+    )

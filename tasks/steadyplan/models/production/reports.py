@@ -1,0 +1,67 @@
+"""A programme as report rows, and as a difference from another."""
+
+import numpy as np
+import pandas as pd
+
+from steadyplan import prose
+from steadyplan.models.production import tables
+from steadyplan.models.production.check import accounts_of, load_of
+from steadyplan.models.production.problem import NOISE, Problem, Programme
+from steadyplan.models.production.solve import relaxation
+from steadyplan.models.protocol import Change, Difference
+from steadyplan.tables import Tables
+
+
+def rows(problem: Problem, plan: Programme) -> Tables:
+    quantities = problem.quantities(plan)
+    load, accounts = load_of(problem, quantities), accounts_of(problem, quantities)
+    products, materials, groups = problem.products, problem.materials, problem.groups
+    launches = products.launch_cost * (quantities > 0)
+    production = {
+        "product": products.names,
+        "quantity": quantities,
+        "ordered": problem.ordered,
+        "price": products.price,
+        "unit_margin": problem.unit_margin,
+        "contribution": problem.unit_margin * quantities - launches + 0.0,
+    }
+    staffing = {
+        "section": [problem.sections.names[s] or None for s in groups.section],
+        "machine_group": groups.names,
+        "workers": load.crews.astype(int),
+        "machines": groups.machines.astype(int),
+        "hours_used": load.hours,
+        "hours_available": problem.capacity,
+    }
+    material_use = {
+        "material": materials.names,
+        "kind": materials.kinds,
+        "used": load.materials,
+        "available": np.where(np.isinf(materials.available), np.nan, materials.available),
+        "cost": load.materials * problem.material_cost,
+    }
+    profit = {
+        **vars(accounts),
+        "profit": accounts.profit,
+        "relaxation": max(relaxation(problem), accounts.profit),
+    }
+    return {
+        tables.PRODUCTION.name: pd.DataFrame(production),
+        tables.STAFFING.name: pd.DataFrame(staffing),
+        tables.MATERIAL_USE.name: pd.DataFrame(material_use),
+        tables.PROFIT.name: pd.DataFrame([profit]),
+    }
+
+
+def difference(old: Programme, new: Programme) -> Difference:
+    changes, volume = [], 0.0
+    for name in sorted({*old.quantities, *new.quantities}):
+        before, after = old.quantities.get(name, 0.0), new.quantities.get(name, 0.0)
+        volume += max(before, after)
+        if (size := abs(after - before)) > min(NOISE * max(before, after), 1e-3):
+            less = "fewer" if float(size).is_integer() else "less"
+            words = f"{prose.number(size)} {'more' if after > before else less} {name}"
+            changes.append(Change(name, before, after, words))
+    changes.sort(key=lambda change: -abs(change.after - change.before))
+    moved = sum(abs(change.after - change.before) for change in changes)
+    return Difference(tuple(changes), min(moved / volume, 1.0) if changes else 0.0)

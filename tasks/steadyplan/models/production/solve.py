@@ -1,0 +1,72 @@
+"""The most profitable programme."""
+
+import math
+
+import numpy as np
+
+from steadyplan.arrays import Floats
+from steadyplan.models.production.check import accounts_of, broken_limits, check
+from steadyplan.models.production.conflicts import require_best_plan
+from steadyplan.models.production.formulation import Formulation
+from steadyplan.models.production.optimiser import Optimiser
+from steadyplan.models.production.problem import NOISE, Problem, Programme
+from steadyplan.models.protocol import Solution, Status
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.duality import best_end
+
+NEGLIGIBLE = 0.1
+"""The share of the tolerance that a large plant's unproved gap may take."""
+
+
+def solve(problem: Problem, policy: Policy, start: Programme | None = None) -> Solution[Programme]:
+    deadline = Deadline(policy.solve_seconds)
+    require_best_plan(problem, deadline)
+    formulation = Formulation(problem)
+    cost = formulation.cost(problem.unit_margin)
+
+    # The orders alone are a plan, so even the shortest time limit ends with one.
+    plans = [problem.least]
+    if start is not None and not check(problem, start):
+        plans.insert(0, problem.quantities(start))
+    bound = float(best_end(problem.unit_margin, problem.least, formulation.most).sum())
+
+    optimiser = Optimiser(formulation)
+    if optimiser.integer_columns:
+        rounded = Optimiser(formulation, relaxed=True).maximise(cost, deadline)
+        bound = min(bound, rounded.bound)
+        plans += _feasible(problem, rounded.quantities)
+
+    def near_enough(objective: float, limit: float, nodes: int) -> bool:
+        close = limit - objective <= NEGLIGIBLE * policy.tolerated(objective)
+        return close and nodes >= optimiser.patience()
+
+    hint = formulation.point(max(plans, key=problem.contribution))
+    found = optimiser.maximise(cost, deadline, hint, near_enough)
+    plans += _feasible(problem, found.quantities)
+    return _solution(problem, max(plans, key=problem.contribution), min(bound, found.bound))
+
+
+def relaxation(problem: Problem) -> float:
+    """The best profit if units, workers and launches could be split."""
+    formulation = Formulation(problem)
+    optimiser = Optimiser(formulation, relaxed=True)
+    found = optimiser.maximise(formulation.cost(problem.unit_margin), Deadline(math.inf))
+    return found.bound - problem.fixed_cost
+
+
+def noise_in(problem: Problem, quantities: Floats) -> float:
+    """The least difference in profit that is more than float noise."""
+    turnover = float(np.abs(problem.products.price) @ quantities)
+    return NOISE * abs(problem.contribution(quantities)) + 1e-13 * turnover
+
+
+def _feasible(problem: Problem, quantities: Floats | None) -> list[Floats]:
+    return [] if quantities is None or broken_limits(problem, quantities) else [quantities]
+
+
+def _solution(problem: Problem, quantities: Floats, bound: float) -> Solution[Programme]:
+    plan, profit = problem.programme(quantities), accounts_of(problem, quantities).profit
+    if bound - problem.contribution(quantities) <= noise_in(problem, quantities):
+        return Solution(plan, Status.OPTIMAL, profit, profit)
+    return Solution(plan, Status.FEASIBLE, profit, bound - problem.fixed_cost)
