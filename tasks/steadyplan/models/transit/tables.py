@@ -104,7 +104,6 @@ COUNTS = InputTable(
         Column("alightings", Kind.NUMBER, "Riders who got off.", required=True),
     ),
     key=("route", "service_date", "direction", "trip", "departure_time", "stop_sequence", "stop"),
-    feed=True,
     observed_on="service_date",
 )
 

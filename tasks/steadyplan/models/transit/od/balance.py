@@ -14,7 +14,7 @@ def staying(on: Floats, off: Floats) -> Floats:
 
 
 def unbalanced(on: Floats, off: Floats) -> Bools:
-    return np.abs((on - off).sum(axis=1)) > ROUNDING * on.sum(axis=1)
+    return np.asarray(np.abs((on - off).sum(axis=1)) > ROUNDING * on.sum(axis=1))
 
 
 def below_zero(on: Floats, off: Floats) -> Bools:
@@ -40,8 +40,9 @@ def balance(on: Floats, off: Floats, first: Bools, last: Bools) -> tuple[Floats,
     # Link k joins the boardings at stop k to the alightings at stop k + 1.
     trip, link = np.nonzero(faulty[:, None] & (on[:, :-1] + off[:, 1:] > 0))
     ons, offs = on[trip, link], off[trip, link + 1]
-    stretch = _stretches(trip, ons, offs)
-    stretch_on, stretch_off = (np.bincount(stretch, side)[stretch] for side in (ons, offs))
+    starts = _stretch_starts(trip, ons, offs)
+    stretch = starts.searchsorted(np.arange(len(trip)), "right") - 1
+    stretch_on, stretch_off = (np.add.reduceat(side, starts)[stretch] for side in (ons, offs))
     mean = (stretch_on + stretch_off) / 2
     on, off = on.copy(), off.copy()
     on[trip, link] = ratio(ons, stretch_on) * mean
@@ -53,8 +54,8 @@ def balance(on: Floats, off: Floats, first: Bools, last: Bools) -> tuple[Floats,
     return on, off
 
 
-def _stretches(trip: Ints, ons: Floats, offs: Floats) -> Ints:
-    """Numbers the blocks of the falling isotonic fit to the alightings' share of each link.
+def _stretch_starts(trip: Ints, ons: Floats, offs: Floats) -> Ints:
+    """The first link in each block of the falling isotonic fit to the alightings' share of a link.
 
     No opening part of such a block has a larger share of alightings than the whole, so once the
     block balances, the load inside it is never negative.
@@ -63,10 +64,9 @@ def _stretches(trip: Ints, ons: Floats, offs: Floats) -> Ints:
 
     # Shares lie in [0, 1], so stepping down by 2 for each trip fits them all in one call.
     fit = isotonic_regression(offs / (ons + offs) - 2 * trip, weights=ons + offs, increasing=False)
-    return np.repeat(np.arange(len(fit.blocks) - 1), np.diff(fit.blocks))
+    return np.asarray(fit.blocks[:-1])
 
 
 def ratio(part: Floats, whole: Floats) -> Floats:
     """``part / whole``, and 0 where the whole is 0."""
-    shape = np.broadcast_shapes(part.shape, whole.shape)
-    return np.divide(part, whole, out=np.zeros(shape), where=whole > 0)
+    return part / np.where(whole > 0, whole, np.inf)

@@ -95,7 +95,7 @@ def _pairs(trips: Trips, counts: Mended, weight: Floats, *, widen: bool) -> pd.D
     lower = np.where(lower > ROUNDING * upper, np.minimum(lower, upper), 0)
     i, j = np.nonzero(upper)
     riders = {
-        "estimate": learned(counts.on, counts.off, weight),
+        "estimate": learned(counts.on, counts.off, trips.departure, weight),
         "first_off": matrices.first_on_first_off(on, off),
         "last_off": matrices.last_on_first_off(on, off),
     }

@@ -132,6 +132,7 @@ class Ledger:
         rows = self._counts.take(np.unique(np.concatenate(self._rows[fault])))
         by_trip = "{trips}" in fault.value.message
         named = rows[_TRIP_KEY].drop_duplicates() if by_trip else rows
+        named = named.sort_values([name for name in COUNTS.key if name in named])
         message = fault.value.message.format(
             rows=prose.counted(len(rows), "row"),
             trips=prose.counted(len(named), "trip"),

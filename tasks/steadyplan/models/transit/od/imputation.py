@@ -3,11 +3,12 @@
 import numpy as np
 
 from steadyplan.arrays import Bools, Floats
-from steadyplan.models.transit.od.balance import ratio
+from steadyplan.models.transit.od.balance import ratio, unbalanced
 from steadyplan.models.transit.od.faults import Fault, Ledger
 from steadyplan.models.transit.od.trips import Trips, terminals
 
 NEARBY_MINUTES = 30
+BUSES_IN_A_SLICE = 20
 FEWEST_TO_MISS = 3
 """A trip that expects fewer riders runs empty by chance at least once in twenty."""
 _TRACE = 1e-9
@@ -17,14 +18,10 @@ _TRACE = 1e-9
 def credible(trips: Trips, capacity: float, ledger: Ledger) -> tuple[Floats, Floats]:
     """Boardings and alightings, with NaN for each that is blank, negative or impossibly large."""
     # A slice sums any number of buses, so it takes much more to call its count impossible.
-    busload = np.where(trips.sliced, 20 * capacity, capacity)[:, None]
+    busload = np.where(trips.sliced, BUSES_IN_A_SLICE * capacity, capacity)[:, None]
     sides = []
     for side, other in ((trips.on, trips.off), (trips.off, trips.on)):
-        matched = np.where((other > 0) & ~_at_counter_limit(other), other, 0).sum(axis=1)[:, None]
-        uncounted = (np.isnan(other) | (other < 0)).any(axis=1)[:, None]
-        # Size alone proves nothing: a crowd that also gets off again was really there.
-        wrapped = (side > busload) & (side > 2 * matched) & (~uncounted | (side > 10 * busload))
-        wrapped |= _at_counter_limit(side) & (side > np.maximum(capacity, 2 * matched))
+        wrapped = _wrapped(side, other, busload)
         ledger.note(Fault.BLANK, trips.rows(np.isnan(side)))
         ledger.note(Fault.NEGATIVE, trips.rows(side < 0))
         ledger.note(Fault.WRAPPED, trips.rows(wrapped))
@@ -32,9 +29,22 @@ def credible(trips: Trips, capacity: float, ledger: Ledger) -> tuple[Floats, Flo
     return sides[0], sides[1]
 
 
+def _wrapped(side: Floats, other: Floats, busload: Floats) -> Bools:
+    """Size alone proves nothing: a crowd that is counted both on and off was really there."""
+    total, other_total = (
+        np.where((counts > 0) & ~_at_counter_limit(counts), counts, 0).sum(axis=1, keepdims=True)
+        for counts in (side, other)
+    )
+    # An imbalance is no evidence either where the other side has lost counts of its own.
+    in_doubt = (other_total == 0) | ~(other >= 0).all(axis=1, keepdims=True)
+    too_many = side > np.where(in_doubt, BUSES_IN_A_SLICE * busload, busload)
+    unmatched = (side > other_total / 2) & (total - other_total > side / 2)
+    return np.asarray((too_many & unmatched) | (_at_counter_limit(side) & (side > other_total)))
+
+
 def _at_counter_limit(counts: Floats) -> Bools:
     """All ones, all nines, or a small negative number read as unsigned."""
-    limit = np.isin(counts, (255, 999, 9999, 32767, 99999, 2**31 - 1))
+    limit = np.isin(counts, (9999, 32767, 99999, 2**31 - 1))
     for wrap in (2**16, 2**32):
         limit |= (wrap - 256 <= counts) & (counts <= wrap)
     return limit
@@ -42,7 +52,7 @@ def _at_counter_limit(counts: Floats) -> Bools:
 
 def impute(trips: Trips, on: Floats, off: Floats, ledger: Ledger) -> tuple[Floats, Floats, Bools]:
     """Counts with no NaN, dead counter or dead side, and which trips were imputed whole."""
-    has_on, has_off = (on > 0).any(axis=1), (off > 0).any(axis=1)
+    has_on, has_off = np.nansum(on, axis=1) > 0, np.nansum(off, axis=1) > 0
     if (has_on & has_off).all() and not np.isnan(on + off).any():
         return on, off, ~has_on
     first, last = terminals(trips.calls)
@@ -100,7 +110,8 @@ def _usual(trips: Trips, counts: Floats, live: Bools) -> Floats:
 def _distance_to_nearest(times: Floats, wanted: Floats) -> Floats:
     fenced = np.concatenate([[-np.inf], times, [np.inf]])
     after = fenced.searchsorted(wanted)
-    return np.minimum(wanted - fenced[after - 1], fenced[after] - wanted)
+    nearest: Floats = np.minimum(wanted - fenced[after - 1], fenced[after] - wanted)
+    return nearest
 
 
 def _close_gaps(
@@ -108,13 +119,14 @@ def _close_gaps(
 ) -> tuple[Floats, Floats]:
     """Fills NaNs in proportion to the usual counts, and so that the trip balances if it can.
 
-    A single lost count of an otherwise sound trip thus comes back exactly.
+    A single lost count of an otherwise sound trip thus comes back exactly. A trip that balances
+    without them has lost nothing: many feeds write a blank for 0.
     """
     guess_on, guess_off = usual_on * np.isnan(on), usual_off * np.isnan(off)
     on, off = np.nan_to_num(on), np.nan_to_num(off)
     guessed_on, guessed_off = guess_on.sum(axis=1), guess_off.sum(axis=1)
     surplus = (on - off).sum(axis=1)
-    halfway = np.where(guessed_off > 0, (guessed_on + guessed_off - surplus) / 2, 0)
+    halfway = (guessed_on + guessed_off - surplus) / 2 * ((guessed_off > 0) & unbalanced(on, off))
     lost_on = np.maximum(np.maximum(halfway, -surplus), 0) * (guessed_on > 0)
     lost_off = np.maximum(surplus + lost_on, 0)
     return (

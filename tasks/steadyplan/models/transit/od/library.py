@@ -63,9 +63,17 @@ class Counts:
         """On each trip by itself, everyone aboard is equally likely to alight."""
         return matrices.maximum_entropy(self.boardings, self.alightings)
 
-    def estimate(self) -> Floats:
-        """Learns from all trips where each stop's riders tend to go. It adds up to the counts."""
-        return learned(self.boardings, self.alightings, np.ones(len(self.boardings)))
+    def estimate(self, departures: ArrayLike | None = None) -> Floats:
+        """Learns from all trips where each stop's riders tend to go. It adds up to the counts.
+
+        ``departures`` has each trip's time of day in minutes. It tells the rhythm of the day from
+        chance, so give it if the trips span more than an hour.
+        """
+        trips = len(self.boardings)
+        times = np.zeros(trips) if departures is None else np.array(departures, np.float64, ndmin=1)
+        if times.shape != (trips,) or not np.isfinite(times).all():
+            raise ValueError(f"Departures need one finite time for each trip: {trips} in all.")
+        return learned(self.boardings, self.alightings, times, np.ones(trips))
 
 
 def _by_trip_and_stop(boardings: ArrayLike, alightings: ArrayLike) -> tuple[Floats, Floats]:

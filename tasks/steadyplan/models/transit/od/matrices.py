@@ -16,6 +16,11 @@ def through_riders(on: Floats, off: Floats) -> Floats:
     return np.where(through > ROUNDING * on.sum(axis=1, keepdims=True), through, 0)
 
 
+def alighting_shares(on: Floats, off: Floats) -> Floats:
+    """The share of those aboard who alight at each stop."""
+    return ratio(off, off + through_riders(on, off))
+
+
 def lower_bounds(on: Floats, off: Floats, doubt: Floats | float = 0.0) -> Floats:
     """Those from i whom neither the stops before j nor the ride beyond j can account for.
 
@@ -43,7 +48,7 @@ def upper_bounds(on: Floats, off: Floats) -> Floats:
 
 def maximum_entropy(on: Floats, off: Floats) -> Floats:
     """Everyone aboard is equally likely to alight."""
-    leaves = ratio(off, off + through_riders(on, off))
+    leaves = alighting_shares(on, off)
     aboard = on.copy()
     riders = _empty(on)
     for j in range(1, len(riders)):

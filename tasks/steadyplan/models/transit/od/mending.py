@@ -86,5 +86,5 @@ def _shortfall(on: Floats, off: Floats) -> tuple[Floats, Bools]:
 
 
 def _counting_error(riders: Floats) -> Floats:
-    """A counter's bias, and three standard deviations if each rider's error has variance 1."""
-    return COUNTER_BIAS * riders + 3 * np.sqrt(riders)
+    """Two independent parts: bias, and three standard deviations at a variance of 1 a rider."""
+    return np.asarray(np.hypot(COUNTER_BIAS * riders, 3 * np.sqrt(riders)))

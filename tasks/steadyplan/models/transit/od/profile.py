@@ -46,7 +46,8 @@ def _edges(trips: Trips, period: Period) -> Floats:
 
 
 def _even_knots(runs: Ints, period: Period) -> Floats:
-    return np.interp(np.append(0, runs.cumsum()), (0, runs.sum()), (period.start, period.end))
+    """The same span for every trip, where ``runs`` counts the trips at each departure time."""
+    return _stretched(np.append(0.0, runs.cumsum()), period.start, period.end)
 
 
 def _headway_knots(times: Floats, period: Period) -> Floats:
@@ -60,5 +61,8 @@ def _headway_knots(times: Floats, period: Period) -> Floats:
     headway = (times[-1] - times[0]) / (len(times) - 1)
     opens = period.start if times[0] - period.start <= 2 * headway else times[0] - headway / 2
     closes = period.end if period.end - times[-1] <= 2 * headway else times[-1] + headway / 2
-    knots = np.append(times[0] - headway, times)
-    return np.interp(knots, (knots[0], knots[-1]), (opens, closes))
+    return _stretched(np.append(times[0] - headway, times), opens, closes)
+
+
+def _stretched(knots: Floats, start: float, end: float) -> Floats:
+    return np.asarray(np.interp(knots, (knots[0], knots[-1]), (start, end)))

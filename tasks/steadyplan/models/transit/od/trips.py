@@ -82,5 +82,5 @@ def _lay_out(route: str, direction: str, visits: pd.DataFrame, ledger: Ledger) -
     revisits = pd.Index(trip * len(names) + stop).duplicated()
     ledger.note(Fault.VISITED_TWICE, visits.index.to_numpy()[revisits])
     ledger.note(Fault.RENUMBERED, visits.index.to_numpy()[merged.numbers[merged.place] != sequence])
-    ledger.note(Fault.PART_ROUTE, trips.rows(~trips.calls.all(axis=1)))
+    ledger.note(Fault.PART_ROUTE, trips.rows(trips.calls.sum(axis=1) < shape[1]))
     return trips

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,8 @@ def recent(counts: pd.DataFrame, routes: pd.DataFrame, night: Night) -> pd.DataF
     """The routes' counts in the policy's window. Rows with no date stay, to be reported."""
     age = (pd.Timestamp(night.plan_date) - counts["service_date"]).dt.days
     in_window = age.between(1, night.policy.history_days) | age.isna()
-    return counts[in_window & counts["route"].isin(routes["route"].dropna())]
+    kept: pd.DataFrame = counts[in_window & counts["route"].isin(routes["route"].dropna())]
+    return kept
 
 
 def of_day_type(counts: pd.DataFrame, night: Night) -> tuple[pd.DataFrame, list[Finding]]:
@@ -38,7 +40,7 @@ def of_day_type(counts: pd.DataFrame, night: Night) -> tuple[pd.DataFrame, list[
     if not night.policy.match_day_type or dates.isna().all():
         return counts, []
     wanted = _day_type(night.plan_date)
-    matching = dates.dt.weekday.isin(np.flatnonzero(wanted == _DAY_TYPES))
+    matching = dates.dt.day_of_week.isin(np.flatnonzero(wanted == _DAY_TYPES))
     if matching.any():
         return counts[matching | dates.isna()], []
     days = pd.DatetimeIndex(dates.dropna().unique()).sort_values()
@@ -53,14 +55,18 @@ def feed_warnings(counts: pd.DataFrame, night: Night) -> list[Finding]:
     """A feed that has stopped, or whose last day has at most half the rows of its like."""
     rows = counts["service_date"].value_counts().sort_index()
     if rows.empty:
-        return []
+        message = (
+            f"The {prose.counted(night.policy.history_days, 'day')} before {night.plan_date} have "
+            "no counts of the fleet's routes. The feed is stale, or names the routes differently."
+        )
+        return [Finding(COUNTS.name, "service_date", Severity.WARNING, message)]
     days = pd.DatetimeIndex(rows.index)
     last, size = days[-1].date(), int(rows.iloc[-1])
     findings = []
     if (age := (night.plan_date - last).days) > night.policy.stale_days:
         message = f"The feed is stale: its newest counts are of {last}, {age} days ago."
         findings.append(_warning(message, size, days[-1:]))
-    alike = rows.iloc[:-1][_DAY_TYPES[days.weekday[:-1]] == _day_type(last)]
+    alike = rows.iloc[:-1][_DAY_TYPES[days.day_of_week[:-1]] == _day_type(last)]
     if len(alike) and 2 * size <= (usual := float(alike.median())):
         message = (
             f"The feed looks incomplete: {last} has {prose.counted(size, 'row')}, and a usual "
@@ -75,7 +81,6 @@ def _day_type(day: dt.date) -> str:
 
 
 def _warning(message: str, row_count: int, days: pd.DatetimeIndex) -> Finding:
-    named = Finding.of_rows(
-        COUNTS, "service_date", Severity.WARNING, message, pd.DataFrame({"service_date": days})
-    )
-    return Finding(named.table, named.column, named.severity, message, row_count, named.examples)
+    named = pd.DataFrame({"service_date": days})
+    finding = Finding.of_rows(COUNTS, "service_date", Severity.WARNING, message, named)
+    return replace(finding, row_count=row_count)
