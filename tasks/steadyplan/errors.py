@@ -1,5 +1,7 @@
 """Failures that have a cause a user can act on. They are shown without a traceback."""
 
+from collections.abc import Sequence
+
 
 class SteadyplanError(Exception):
     """The message names the cause and, where there is one, the remedy."""
@@ -15,3 +17,15 @@ class InfeasibleError(SteadyplanError):
 
 class SolverError(SteadyplanError):
     """The solver failed, or stopped with no plan. Another try may succeed."""
+
+
+class DatabaseError(SteadyplanError):
+    """A database could not be reached or refused a statement. The message holds no password."""
+
+
+class RefusedInputError(SteadyplanError):
+    """Files that cannot be read as they are. Nothing of them was stored."""
+
+    def __init__(self, faults: Sequence[str]) -> None:
+        super().__init__("\n".join(faults))
+        self.faults = tuple(faults)

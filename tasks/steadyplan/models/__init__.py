@@ -1,1 +1,1 @@
-"""The planning models: pure mathematics, usable as a library on problems built in memory."""
+"""The mathematics, one package per model. Nothing here touches a database, a file or a screen."""

@@ -42,6 +42,12 @@ def unreadable(column: str) -> str:
     return f"{column} (unreadable)"
 
 
+def drop_unused_unreadable(frame: pd.DataFrame) -> pd.DataFrame:
+    """For a part of a conformed frame, whose own cells may all be readable."""
+    extra = [name for name in map(unreadable, frame.columns) if name in frame]
+    return frame.drop(columns=[name for name in extra if frame[name].isna().all()])
+
+
 def conform(table: InputTable, raw: pd.DataFrame, *, defaults: bool = True) -> pd.DataFrame:
     """``raw`` with exactly the table's columns, typed, and blanks set to their defaults.
 

@@ -1,0 +1,6 @@
+"""``python -m steadyplan``."""
+
+from steadyplan.cli import main
+
+if __name__ == "__main__":
+    main()

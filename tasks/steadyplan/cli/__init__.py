@@ -1,0 +1,34 @@
+"""The ``steadyplan`` command. Commands import their work when run, so that ``--help`` is quick."""
+
+import sys
+
+import typer
+
+from steadyplan.cli import data, planning
+from steadyplan.cli.terminal import complain
+from steadyplan.errors import SteadyplanError, UsageError
+
+app = typer.Typer(
+    help="Nightly planning that replans only when the data leaves the plan's region.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they would show local variables, such as database URLs
+    rich_markup_mode=None,
+)
+
+for _command in (
+    data.load,
+    planning.run,
+    planning.status,
+    planning.dags_folder,
+):
+    app.command()(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 1 when a unit is blocked or an input refused, 2 on wrong usage."""
+    try:
+        app(arguments, prog_name="steadyplan")
+    except SteadyplanError as error:
+        complain(str(error))
+        sys.exit(2 if isinstance(error, UsageError) else 1)

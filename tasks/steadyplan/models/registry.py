@@ -1,0 +1,28 @@
+"""The models that a night plans, in order, and the tables that they declare."""
+
+from typing import Any
+
+from steadyplan import prose
+from steadyplan.errors import UsageError
+from steadyplan.models.conveyor import ConveyorModel
+from steadyplan.models.production import ProductionModel
+from steadyplan.models.protocol import Model
+from steadyplan.models.transit import TransitModel
+
+AnyModel = Model[Any, Any, Any]
+
+_ALL: tuple[AnyModel, ...] = (
+    ProductionModel(),
+    ConveyorModel(),
+    TransitModel(),
+)
+
+MODELS = {model.name: model for model in _ALL}
+INPUT_TABLES = {table.name: table for model in _ALL for table in model.inputs}
+
+
+def model_named(name: str) -> AnyModel:
+    if name not in MODELS:
+        known = prose.listed(list(MODELS), most=len(MODELS))
+        raise UsageError(f"There is no model {name!r}. The models are {known}.")
+    return MODELS[name]

@@ -1,0 +1,1 @@
+"""The night's steps, called alike by the DAGs and the command line."""

@@ -1,0 +1,66 @@
+"""A job before the gate: stored state in, an outcome to publish out."""
+
+from steadyplan.models.registry import MODELS
+from steadyplan.pipeline import recall
+from steadyplan.pipeline.gate import Doubt, Gate, Ruling
+from steadyplan.pipeline.outcome import Outcome
+from steadyplan.warehouse import documents, ledger
+from steadyplan.warehouse.documents import Bundle
+from steadyplan.warehouse.publishing import PlanReport
+from steadyplan.warehouse.state import Job, Standing, add_readings
+from steadyplan.warehouse.warehouse import Warehouse
+
+
+class Hearing:
+    def __init__(self, warehouse: Warehouse, job: Job) -> None:
+        assert job.problem is not None, "the job has not been estimated"
+        self._warehouse, self._job, self._model = warehouse, job, MODELS[job.unit.model]
+        self._tables = job.problem
+        with warehouse.reports.reading() as connection:
+            tables = documents.read_tables(connection, job.problem)
+            self._before = ledger.standing_before(connection, job.unit, job.plan_date)
+            old = recall.in_force(connection, job.unit, self._before) if self._before else None
+        self._problem = self._model.build(tables, recall.night(job), old.plan if old else None)
+        self._gate = Gate(self._model, self._problem, job.policy, old)
+
+    def screen(self) -> Outcome | Doubt:
+        ruling = Doubt("A new plan was asked for.") if self._job.force else self._gate.screen()
+        return ruling if isinstance(ruling, Doubt) else self._outcome(ruling)
+
+    def settle(self) -> Outcome:
+        job, history = self._job, []
+        if job.policy.sturdy:
+            with self._warehouse.reports.reading() as connection:
+                history = recall.history(connection, job.unit, job.plan_date)
+        return self._outcome(self._gate.settle(history, force=job.force))
+
+    def _outcome(self, ruling: Ruling) -> Outcome:
+        job, model, before, bundle = self._job, self._model, self._before, Bundle()
+        readings = add_readings(bundle, self._gate.readings)
+        kept = before if ruling.new is None else None
+        standing = Standing(
+            plan_id=kept.plan_id if kept else 0,
+            plan=bundle.add(model.plan_type, ruling.in_force.plan),
+            certificate=bundle.add(model.certificate_type, ruling.in_force.certificate),
+            basis=kept.basis if kept else readings,
+            judged_on=job.plan_date,
+            policy=job.policy,
+            inputs=job.inputs,
+            problem=self._tables,
+            built_on=before.plan if before else None,
+            readings=readings,
+        )
+        return Outcome(ruling.verdict, before, standing, self._report(ruling), bundle)
+
+    def _report(self, ruling: Ruling) -> PlanReport | None:
+        if ruling.new is None:
+            return None
+        solution, certificate = ruling.new.solution, ruling.in_force.certificate
+        return PlanReport(
+            solution,
+            self._model.rows(self._problem, solution.plan),
+            self._model.analyse(self._problem, solution, certificate, self._job.policy),
+            self._before.plan_id if self._before else None,
+            ruling.new.difference,
+            ruling.new.gain,
+        )

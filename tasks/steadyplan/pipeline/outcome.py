@@ -1,0 +1,87 @@
+"""A unit's decision, plan, margins and alert, published in one transaction."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+
+import sqlalchemy as sa
+
+from steadyplan.pipeline import alerting, recall
+from steadyplan.pipeline.instability import WINDOW, instability
+from steadyplan.stability.verdict import Decision, Verdict
+from steadyplan.warehouse import documents, ledger, publishing, schema
+from steadyplan.warehouse.documents import Bundle
+from steadyplan.warehouse.ledger import Record
+from steadyplan.warehouse.publishing import PlanReport
+from steadyplan.warehouse.state import Job, Standing
+from steadyplan.warehouse.warehouse import Warehouse
+
+
+class OvertakenError(Exception):
+    """An earlier date was published meanwhile, so the night was judged against the wrong plan."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: Verdict
+    judged: Standing | None = None
+    """What was in force before."""
+    standing: Standing | None = None
+    """None if the unit is blocked. A new plan's ``plan_id`` is filled in on publishing."""
+    plan: PlanReport | None = None
+    bundle: Bundle = field(default_factory=Bundle)
+    final: bool = True
+
+
+def blocked(reason: str, *, final: bool) -> Outcome:
+    return Outcome(Verdict(Decision.BLOCKED, reason), final=final)
+
+
+def publish(warehouse: Warehouse, job: Job, outcome: Outcome) -> None:
+    with warehouse.reports.writing() as connection:
+        if not ledger.is_decided(connection, job) and not _blocked_alike(connection, job, outcome):
+            _write(connection, job, outcome)
+        publishing.settle_request(connection, job)
+
+
+def _blocked_alike(connection: sa.Connection, job: Job, outcome: Outcome) -> bool:
+    record = ledger.record_on(connection, job.unit, job.plan_date)
+    if outcome.standing or record is None or record.job.fingerprint != job.fingerprint:
+        return False
+    (decided,) = ledger.decisions(connection, job.plan_date, job.plan_date, job.unit)
+    return decided.reason == outcome.verdict.reason
+
+
+def _write(connection: sa.Connection, job: Job, outcome: Outcome) -> None:
+    unit, date, verdict, standing = job.unit, job.plan_date, outcome.verdict, outcome.standing
+    if standing is None:
+        standing = ledger.standing_on(connection, unit, date)  # its last plan stays on record
+    elif ledger.standing_before(connection, unit, date) != outcome.judged:
+        raise OvertakenError
+    elif outcome.plan is not None:
+        plan_id = publishing.add_plan(connection, job, outcome.plan)
+        standing = standing.model_copy(update={"plan_id": plan_id})
+    outcome.bundle.save(connection)
+
+    day = dt.timedelta(1)
+    earlier = ledger.decisions(connection, date - WINDOW + day, date - day, unit)
+    unstable = instability(verdict, job.policy, earlier)
+    _alert(connection, job, outcome, unstable)
+    publishing.replace_night(
+        connection,
+        Record(job, outcome.final, standing),
+        verdict,
+        unstable,
+        recall.findings(connection, job),
+        documents.read_tables(connection, job.rows) if job.rows else {},
+    )
+
+
+def _alert(connection: sa.Connection, job: Job, outcome: Outcome, unstable: str | None) -> None:
+    last = next(iter(ledger.latest_decisions(connection, unit=job.unit)), None)
+    if last is not None and last.plan_date > job.plan_date:
+        return  # filling in the past is no news
+    margins = []
+    if outcome.judged and (unstable or outcome.plan):
+        margins = ledger.plan_rows(connection, schema.margins, outcome.judged.plan_id)
+    if alert := alerting.alert_for(job, outcome.verdict, unstable, last, margins):
+        publishing.add_alert(connection, job.plan_date, job.unit, alert)

@@ -1,0 +1,63 @@
+"""From a unit's raw inputs to the tables that its problem is built from, all in memory."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from steadyplan.errors import SteadyplanError
+from steadyplan.models.protocol import Estimate
+from steadyplan.pipeline.snapshot import Case
+from steadyplan.quality.validation import Subject, validate
+from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.warehouse.state import Unit
+
+_log = logging.getLogger(__name__)
+
+
+def validated(
+    cases: Sequence[Case], earlier: Mapping[Unit, Tables], *, accept_drift: bool = False
+) -> list[Case]:
+    """``cases`` with their findings. ``earlier`` has each unit's last accepted inputs."""
+    done = {case.unit: case for case in cases}
+    for model in dict.fromkeys(case.model for case in cases):
+        # Where a query failed, every rule about the missing rows would fail too.
+        own = [case for case in cases if case.model is model and case.sound]
+        subjects = [Subject(c.night, c.tables, earlier.get(c.unit, {}), accept_drift) for c in own]
+        for case, findings in zip(
+            own, validate(model.inputs, subjects) if own else (), strict=True
+        ):
+            done[case.unit] = _inspected(_with(case, findings))
+    return list(done.values())
+
+
+def estimated(case: Case) -> tuple[Case, Estimate]:
+    try:
+        estimate = case.model.estimate(case.tables, case.night)
+    except Exception as error:
+        estimate = Estimate({}, findings=(_failure(case, error),))
+    return _with(case, estimate.findings), estimate
+
+
+def cause_of(error: Exception, unit: Unit) -> str:
+    """Why a unit is blocked. Even a fault in a model must not stop the other units."""
+    if isinstance(error, SteadyplanError):
+        return str(error)
+    _log.error("Planning %s failed.", unit, exc_info=error)
+    return f"Steadyplan failed on this unit with {type(error).__name__}: {error}."
+
+
+def _inspected(case: Case) -> Case:
+    if not case.sound:
+        return case
+    try:
+        return _with(case, case.model.inspect(case.tables, case.night))
+    except Exception as error:
+        return _with(case, [_failure(case, error)])
+
+
+def _failure(case: Case, error: Exception) -> Finding:
+    return Finding(case.model.inputs[0].name, None, Severity.ERROR, cause_of(error, case.unit))
+
+
+def _with(case: Case, findings: Sequence[Finding]) -> Case:
+    return replace(case, findings=(*case.findings, *findings))

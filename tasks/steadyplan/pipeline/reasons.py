@@ -1,0 +1,94 @@
+"""The gate's findings in sentences for planners."""
+
+import math
+from collections.abc import Sequence
+
+from steadyplan import prose
+from steadyplan.models.protocol import Difference
+from steadyplan.models.registry import AnyModel
+from steadyplan.stability.verdict import Cause, Regret
+from steadyplan.tables import Finding, Severity
+
+_NAMED = 3
+_WORTH_NAMING = 0.05
+
+
+def kept(model: AnyModel, regret: Regret, causes: Sequence[Cause], *, moved: bool) -> str:
+    if regret.bound == 0:
+        standing = "The plan is still the best there is"
+    else:
+        bound, tolerance = prose.apart(regret.bound, regret.tolerance)
+        standing = (
+            f"The plan is within {bound} of the best {model.objective_name}, "
+            f"and the tolerance is {tolerance}"
+        )
+    if not moved:
+        return f"{standing}: no input has moved since it was made."
+    return _with_causes(f"{standing}.", causes)
+
+
+def misfit(clause: str, causes: Sequence[Cause]) -> str:
+    return _with_causes(f"The old plan no longer fits: {clause}.", causes)
+
+
+def doubt(model: AnyModel, regret: Regret, causes: Sequence[Cause]) -> str:
+    if math.isinf(regret.bound):
+        return _with_causes("Nothing short of a solve bounds the plan's regret.", causes)
+    bound, tolerance = prose.apart(regret.bound, regret.tolerance)
+    return _with_causes(
+        f"The plan may be up to {bound} from the best {model.objective_name}, "
+        f"and the tolerance is {tolerance}.",
+        causes,
+    )
+
+
+def outgrown(model: AnyModel, before: Regret, loss: float, causes: Sequence[Cause]) -> str:
+    """``loss`` is against the best plan found, which a time limit may leave short of the best."""
+    if loss <= before.tolerance:
+        bound, tolerance = prose.apart(before.bound, before.tolerance)
+        return _with_causes(
+            f"The time limit left it open whether the old plan is still good: its regret is "
+            f"bounded by {bound}, and the tolerance is {tolerance}. The better of it and the "
+            "solver's plan is in force.",
+            causes,
+        )
+    lost, tolerance = prose.apart(loss, before.tolerance)
+    return _with_causes(
+        f"The old plan is {lost} from the best {model.objective_name}, "
+        f"more than the tolerance of {tolerance}.",
+        causes,
+    )
+
+
+def issued(
+    model: AnyModel, regret: Regret, difference: Difference | None, gain: float | None
+) -> str:
+    if difference is None:
+        text = f"First plan: {model.objective_name} {prose.number(regret.objective)}."
+    elif gain is not None and gain > 0 and difference.changes:
+        text = f"The new plan is {prose.number(gain)} better: {difference}."
+    else:
+        objective = prose.number(regret.objective)
+        text = f"The new plan has {model.objective_name} {objective}: {difference}."
+    if regret.tolerated:
+        return text
+    return f"{text} At the time limit its regret was bounded only by {prose.number(regret.bound)}."
+
+
+def bad_data(findings: Sequence[Finding]) -> str:
+    first, *rest = (finding for finding in findings if finding.severity is Severity.ERROR)
+    place = f"{first.table}.{first.column}" if first.column else first.table
+    example = f" See {first.examples[0]}." if first.examples else ""
+    others = f" The data has {prose.counted(len(rest), 'other error')}." if rest else ""
+    return f"Bad data in {place}. {first.message}{example}{others}"
+
+
+def more(rest: Sequence[str]) -> str:
+    return f"; and it breaks {prose.counted(len(rest), 'more limit')}" if rest else ""
+
+
+def _with_causes(text: str, causes: Sequence[Cause]) -> str:
+    named = [c for rank, c in enumerate(causes[:_NAMED]) if rank == 0 or c.share >= _WORTH_NAMING]
+    if not named:
+        return text
+    return f"{text} Since it was made, {prose.listed([str(cause.move) for cause in named])}."

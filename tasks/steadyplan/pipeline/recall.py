@@ -1,0 +1,73 @@
+"""Stored state as live objects again."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from steadyplan.models.protocol import Night
+from steadyplan.models.registry import MODELS
+from steadyplan.pipeline.gate import InForce
+from steadyplan.pipeline.snapshot import Case
+from steadyplan.stability.inputs import Readings
+from steadyplan.tables import Finding, Tables
+from steadyplan.warehouse import documents, ledger
+from steadyplan.warehouse.state import Job, Standing, Unit, read_readings
+
+STURDY_NIGHTS = 30
+"""How far back a sturdy plan looks for limits that have tightened."""
+
+
+@dataclass(frozen=True)
+class Judged:
+    """A plan, and the problem of the last night on which it was judged."""
+
+    night: Night
+    problem: Any
+    in_force: InForce
+
+
+def night(job: Job) -> Night:
+    return Night(job.plan_date, job.unit.name, job.policy)
+
+
+def findings(connection: sa.Connection, job: Job) -> tuple[Finding, ...]:
+    return documents.read(connection, tuple[Finding, ...], job.findings)
+
+
+def case(connection: sa.Connection, job: Job) -> Case:
+    tables = documents.read_tables(connection, job.inputs)
+    return Case(MODELS[job.unit.model], night(job), tables, findings(connection, job))
+
+
+def in_force(connection: sa.Connection, unit: Unit, standing: Standing) -> InForce:
+    model = MODELS[unit.model]
+    return InForce(
+        documents.read(connection, model.plan_type, standing.plan),
+        documents.read(connection, model.certificate_type, standing.certificate),
+        read_readings(connection, standing.basis),
+    )
+
+
+def judged(connection: sa.Connection, unit: Unit, standing: Standing) -> Judged:
+    model, then = MODELS[unit.model], Night(standing.judged_on, unit.name, standing.policy)
+    before = standing.built_on and documents.read(connection, model.plan_type, standing.built_on)
+    problem = model.build(documents.read_tables(connection, standing.problem), then, before or None)
+    return Judged(then, problem, in_force(connection, unit, standing))
+
+
+def accepted_inputs(connection: sa.Connection, unit: Unit, before: dt.date) -> Tables:
+    """Empty if no earlier night was accepted, or its inputs are no longer kept."""
+    standing = ledger.standing_before(connection, unit, before)
+    try:
+        return documents.read_tables(connection, standing.inputs) if standing else {}
+    except documents.RemovedDocumentError:
+        return {}
+
+
+def history(connection: sa.Connection, unit: Unit, before: dt.date) -> list[Readings]:
+    """The readings of recent nights, oldest first."""
+    nights = ledger.records(connection, unit, before - dt.timedelta(1), STURDY_NIGHTS)
+    digests = {n.standing.judged_on: n.standing.readings for n in nights if n.standing}
+    return [read_readings(connection, digests[date]) for date in sorted(digests)]

@@ -1,0 +1,99 @@
+"""One consistent reading of the warehouse, split into units."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from steadyplan.errors import SteadyplanError
+from steadyplan.models.protocol import Night
+from steadyplan.models.registry import MODELS, AnyModel
+from steadyplan.settings import Settings
+from steadyplan.tables import Finding, Severity, Tables, conform
+from steadyplan.tables.parsing import drop_unused_unreadable
+from steadyplan.warehouse.extract import Extract, extract
+from steadyplan.warehouse.state import Unit
+from steadyplan.warehouse.warehouse import Warehouse
+
+
+@dataclass(frozen=True)
+class Case:
+    """One unit's inputs on one date, and what has been found wrong with them so far."""
+
+    model: AnyModel
+    night: Night
+    tables: Tables
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def unit(self) -> Unit:
+        return Unit(self.model.name, self.night.unit)
+
+    @property
+    def sound(self) -> bool:
+        return all(finding.severity is not Severity.ERROR for finding in self.findings)
+
+
+def take(
+    warehouse: Warehouse, plan_date: dt.date, models: Sequence[str], expected: Iterable[Unit] = ()
+) -> list[Case]:
+    """A case for each unit of ``models``. An ``expected`` one that has no rows gets an error."""
+    chosen = [MODELS[name] for name in models]
+    tables = {table.name: table for model in chosen for table in model.inputs}
+    extracted = extract(warehouse, tables.values(), plan_date)
+    cases = [
+        case
+        for model in chosen
+        for case in split(model, extracted, plan_date, warehouse.settings, expected)
+    ]
+    # A fault that concerns no unit at all has no row of report_validation to go to.
+    for fault in extracted.findings:
+        if fault.severity is Severity.ERROR and not cases:
+            raise SteadyplanError(f"Cannot read {fault.table}. {fault.message}")
+    return cases
+
+
+def split(
+    model: AnyModel,
+    extracted: Extract,
+    plan_date: dt.date,
+    settings: Settings,
+    expected: Iterable[Unit] = (),
+) -> list[Case]:
+    def night_of(unit: str) -> Night:
+        return Night(plan_date, unit, settings.policy(model.name, unit))
+
+    tables = {table.name: extracted.tables[table.name] for table in model.inputs}
+    shared = (*(f for f in extracted.findings if f.table in tables), *_ownerless(model, tables))
+    units = model.split(tables, night_of)
+    cases = [Case(model, night_of(name), _own(own), shared) for name, own in units.items()]
+    gone = Finding(
+        model.inputs[0].name,
+        model.unit_column,
+        Severity.ERROR,
+        f"The warehouse has no rows for this {model.unit_column} on this date.",
+    )
+    for unit in expected:
+        if unit.model == model.name and unit.name not in units:
+            empty = {table.name: conform(table, pd.DataFrame()) for table in model.inputs}
+            cases.append(Case(model, night_of(unit.name), empty, (*shared, gone)))
+    return cases
+
+
+def _own(tables: Tables) -> Tables:
+    """Free of any trace of other units, whose faults must not change this one's fingerprint."""
+    return {
+        name: drop_unused_unreadable(frame).reset_index(drop=True) for name, frame in tables.items()
+    }
+
+
+def _ownerless(model: AnyModel, tables: Tables) -> list[Finding]:
+    findings = []
+    for table in model.inputs:
+        frame, owner = tables[table.name], table.key[0]
+        if frame[owner].isna().any():
+            message = f"Rows with no {owner} belong to no unit and are not used."
+            ownerless = frame[frame[owner].isna()]
+            findings.append(Finding.of_rows(table, owner, Severity.WARNING, message, ownerless))
+    return findings

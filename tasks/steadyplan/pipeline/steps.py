@@ -1,0 +1,176 @@
+"""pull → validate → estimate → gate → settle.
+
+Each step takes and returns jobs, which hold keys to stored documents. Each can be repeated or
+killed at any point: only ``publish`` changes what readers see, and it writes a night once.
+"""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from steadyplan import prose
+from steadyplan.errors import DatabaseError, InfeasibleError, UsageError
+from steadyplan.models.registry import MODELS, model_named
+from steadyplan.pipeline import preparation, reasons, recall, snapshot
+from steadyplan.pipeline.gate import Doubt
+from steadyplan.pipeline.hearing import Hearing
+from steadyplan.pipeline.outcome import Outcome, OvertakenError, blocked, publish
+from steadyplan.pipeline.snapshot import Case
+from steadyplan.tables import Finding
+from steadyplan.warehouse import ledger, publishing
+from steadyplan.warehouse.documents import Bundle
+from steadyplan.warehouse.state import Job, Unit
+from steadyplan.warehouse.warehouse import Warehouse
+
+_Findings = tuple[Finding, ...]
+
+
+def pull(
+    warehouse: Warehouse,
+    plan_date: dt.date,
+    *,
+    model: str | None = None,
+    unit: str | None = None,
+    force: bool = False,
+    accept_drift: bool = False,
+) -> list[Job]:
+    """Stores one snapshot, and returns a job for each unit not yet decided on these inputs."""
+    models = [model_named(model).name] if model else list(MODELS)
+    expected = _recently_planned(warehouse, plan_date)
+    pulled_at = dt.datetime.now(dt.UTC)
+    cases = snapshot.take(warehouse, plan_date, models, expected)
+    jobs = []
+    for case in _chosen(cases, unit, plan_date):
+        bundle = Bundle()
+        inputs, findings = bundle.add_tables(case.tables), bundle.add(_Findings, case.findings)
+        settings = case.night.policy.model_dump_json(exclude_defaults=True)
+        job = Job(
+            plan_date=plan_date,
+            unit=case.unit,
+            policy=case.night.policy,
+            pulled_at=pulled_at,
+            fingerprint=Bundle().add(list[str], [inputs, findings, settings]),
+            force=force,
+            accept_drift=accept_drift,
+            inputs=inputs,
+            findings=findings,
+        )
+        with warehouse.reports.writing() as connection:
+            if ledger.is_decided(connection, job):
+                publishing.settle_request(connection, job)  # one for inputs since withdrawn
+            else:
+                bundle.save(connection)
+                jobs.append(job)
+    return jobs
+
+
+def validate(warehouse: Warehouse, jobs: Sequence[Job]) -> list[Job]:
+    """Blocks the units whose data has an error, and returns the others."""
+    with warehouse.reports.reading() as connection:
+        cases = [recall.case(connection, job) for job in jobs]
+        earlier = {j.unit: recall.accepted_inputs(connection, j.unit, j.plan_date) for j in jobs}
+    accept_drift = any(job.accept_drift for job in jobs)
+    checked = preparation.validated(cases, earlier, accept_drift=accept_drift)
+    passed = [_pass_on(warehouse, j, case, Bundle()) for j, case in zip(jobs, checked, strict=True)]
+    return [job for job in passed if job is not None]
+
+
+def estimate(warehouse: Warehouse, job: Job) -> Job | None:
+    """Derives what the model builds from, such as OD matrices. None if that blocks the unit."""
+    with warehouse.reports.reading() as connection:
+        case = recall.case(connection, job)
+    case, derived = preparation.estimated(case)
+    bundle = Bundle()
+    unchanged = derived.tables is case.tables
+    problem = job.inputs if unchanged else bundle.add_tables(derived.tables)
+    rows = bundle.add_tables(derived.rows) if derived.rows else None
+    return _pass_on(
+        warehouse, job.model_copy(update={"problem": problem, "rows": rows}), case, bundle
+    )
+
+
+def gate(warehouse: Warehouse, job: Job) -> bool:
+    """Publishes a keep, or asks for a solve. Returns whether it asked."""
+    doubt = _hear(warehouse, job, Hearing.screen)
+    if doubt is None:
+        return False
+    with warehouse.reports.writing() as connection:
+        if ledger.is_decided(connection, job):
+            return False
+        waiting = ledger.open_requests(connection)
+        if not any(_replaces(other, job) for other in waiting):
+            publishing.request_solve(connection, job, doubt.reason)
+    return True
+
+
+def waiting_units(warehouse: Warehouse) -> list[Unit]:
+    with warehouse.reports.reading() as connection:
+        return list(dict.fromkeys(job.unit for job in ledger.open_requests(connection)))
+
+
+def settle(warehouse: Warehouse, unit: Unit) -> None:
+    """Solves and publishes the unit's open requests, earliest date first."""
+    with warehouse.reports.reading() as connection:
+        jobs = [job for job in ledger.open_requests(connection) if job.unit == unit]
+    for job in jobs:
+        _hear(warehouse, job, Hearing.settle)
+
+
+def _hear(
+    warehouse: Warehouse, job: Job, judge: Callable[[Hearing], Outcome | Doubt]
+) -> Doubt | None:
+    while True:
+        try:
+            outcome = judge(Hearing(warehouse, job))
+        except DatabaseError:
+            raise
+        except Exception as error:
+            cause = preparation.cause_of(error, job.unit)
+            outcome = blocked(cause, final=isinstance(error, InfeasibleError))
+        if isinstance(outcome, Doubt):
+            return outcome
+        try:
+            return publish(warehouse, job, outcome)
+        except OvertakenError:
+            continue
+
+
+def _pass_on(warehouse: Warehouse, job: Job, case: Case, bundle: Bundle) -> Job | None:
+    job = job.model_copy(update={"findings": bundle.add(_Findings, case.findings)})
+    if not case.sound:
+        # Not final: drift is judged against earlier nights, which may yet be corrected.
+        outcome = blocked(reasons.bad_data(case.findings), final=False)
+        return publish(warehouse, job, replace(outcome, bundle=bundle))
+    with warehouse.reports.writing() as connection:
+        bundle.save(connection)
+    return job
+
+
+def _replaces(other: Job, job: Job) -> bool:
+    same_night = (other.unit, other.plan_date) == (job.unit, job.plan_date)
+    return same_night and other.pulled_at > job.pulled_at
+
+
+def _recently_planned(warehouse: Warehouse, plan_date: dt.date) -> list[Unit]:
+    """Units whose vanishing is taken for a broken feed. After ``stale_days`` it is retirement."""
+    units = []
+    with warehouse.reports.reading() as connection:
+        for decided in ledger.latest_decisions(connection, plan_date):
+            standing = ledger.standing_on(connection, decided.key, plan_date)
+            patience = warehouse.settings.policy(*decided.key).stale_days
+            if standing and (plan_date - standing.judged_on).days <= patience:
+                units.append(decided.key)
+    return units
+
+
+def _chosen(cases: list[Case], unit: str | None, plan_date: dt.date) -> list[Case]:
+    if not cases:
+        raise UsageError(
+            f"The warehouse has nothing to plan on {plan_date}. "
+            "Load tables with `steadyplan load`, or try `steadyplan demo`."
+        )
+    chosen = [case for case in cases if unit in (None, case.unit.name)]
+    if not chosen:
+        known = prose.listed([str(case.unit) for case in cases], most=10)
+        raise UsageError(f"There is no unit {unit!r} on {plan_date}. The units are {known}.")
+    return chosen

@@ -1,0 +1,1 @@
+"""Validation of the inputs: rules from the tables' declarations, run by Great Expectations."""

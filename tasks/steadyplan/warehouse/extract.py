@@ -1,0 +1,99 @@
+"""The input tables as a planning date sees them, read in one transaction."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import sqlalchemy as sa
+
+from steadyplan import bundled, prose
+from steadyplan.errors import UsageError
+from steadyplan.tables import Finding, InputTable, Severity, conform
+from steadyplan.tables.validity import in_force
+from steadyplan.warehouse import rows
+from steadyplan.warehouse.schema import ROW_ID
+from steadyplan.warehouse.warehouse import Warehouse
+
+
+@dataclass(frozen=True)
+class Extract:
+    tables: dict[str, pd.DataFrame]
+    """Conformed, and sorted so that the same data always gives the same frames."""
+    findings: tuple[Finding, ...]
+    """About a query as a whole. They concern every unit that reads its table."""
+
+
+def extract(warehouse: Warehouse, tables: Iterable[InputTable], plan_date: dt.date) -> Extract:
+    history = dt.timedelta(warehouse.settings.longest_history())
+    dates = {
+        "plan_date": plan_date,
+        "next_date": plan_date + dt.timedelta(1),
+        "history_start": plan_date - history,
+    }
+    frames, findings = {}, []
+    with warehouse.source.reading() as connection:
+        for table in tables:
+            text = _query(connection, table, warehouse.settings.sql_dir)
+            try:
+                raw = _run(connection, text, dates) if text else pd.DataFrame()
+            except sa.exc.StatementError as error:
+                if getattr(error, "connection_invalidated", False):
+                    raise
+                raw = pd.DataFrame()
+                cause = f"The query failed: {warehouse.source.cause(error)}."
+                findings.append(Finding(table.name, None, Severity.ERROR, cause))
+            findings += _column_faults(table, raw)
+            frame = conform(table, raw.loc[:, ~raw.columns.duplicated()])
+            frames[table.name] = _sorted(table, in_force(table, frame, plan_date))
+    return Extract(frames, tuple(findings))
+
+
+def _query(connection: sa.Connection, table: InputTable, sql_dir: Path | None) -> str | None:
+    """None where the warehouse has no such table."""
+    file_name = f"{table.name}.sql"
+    if sql_dir is not None and (sql_dir / file_name).exists():
+        try:
+            return (sql_dir / file_name).read_text(encoding="utf-8-sig")
+        except (OSError, UnicodeDecodeError) as error:
+            raise UsageError(f"Cannot read {sql_dir / file_name}: {error}.") from None
+    inspector = sa.inspect(connection)
+    if not inspector.has_table(table.name):
+        return None
+    types = {column["name"].lower(): column["type"] for column in inspector.get_columns(table.name)}
+    dated_by = [table.observed_on] if table.observed_on else ["valid_from", "valid_to"]
+    if all(isinstance(types.get(name), sa.Date | sa.DateTime) for name in dated_by):
+        return (bundled.folder("sql") / "extract" / file_name).read_text(encoding="utf-8")
+    # Users made this table themselves, without dates or with dates as text.
+    return f"SELECT * FROM {table.name}"
+
+
+def _run(connection: sa.Connection, text: str, dates: dict[str, dt.date]) -> pd.DataFrame:
+    # A comment that mentions a :parameter would otherwise be given a value for it.
+    lines = [line for line in text.splitlines() if not line.lstrip().startswith("--")]
+    query = sa.text("\n".join(lines).strip().removesuffix(";"))
+    used = query.compile().params.keys() & dates.keys()
+    query = query.bindparams(*(sa.bindparam(name, dates[name], sa.Date()) for name in used))
+    if connection.dialect.name != "postgresql":
+        return rows.fetch(connection, query)
+    with connection.begin_nested():  # or a failed query would fail all those after it
+        return rows.fetch(connection, query)
+
+
+def _column_faults(table: InputTable, raw: pd.DataFrame) -> list[Finding]:
+    faults = [
+        Finding(table.name, name, Severity.ERROR, "The query returns this column twice.")
+        for name in raw.columns[raw.columns.duplicated()]
+    ]
+    known = {ROW_ID, *(column.name for column in table.all_columns)}
+    strays = [name for name in raw.columns if name not in known]
+    if strays and len(raw):
+        message = f"Not used, since the table has no such column: {prose.listed(strays, most=20)}."
+        faults.append(Finding(table.name, None, Severity.WARNING, message, len(raw)))
+    return faults
+
+
+def _sorted(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:
+    order = [*table.key, *(name for name in frame.columns if name not in table.key)]
+    return frame.sort_values(order, ignore_index=True)

@@ -1,0 +1,147 @@
+"""Reading what earlier nights decided and left in force."""
+
+import datetime as dt
+from dataclasses import dataclass, fields
+from typing import Any
+
+import sqlalchemy as sa
+
+from steadyplan.warehouse import schema
+from steadyplan.warehouse.state import Job, Standing, Unit
+
+
+@dataclass(frozen=True)
+class Decided:
+    """A row of ``report_decision``."""
+
+    plan_date: dt.date
+    model: str
+    unit: str
+    decision: str
+    evidence: str | None
+    reason: str
+    plan_id: int | None
+    objective: float | None
+    regret_bound: float | None
+    tolerance: float | None
+    tolerance_used: float | None
+    unstable: bool
+    instability: str | None
+    replanned_for: str | None
+    warnings: int
+
+    @property
+    def key(self) -> Unit:
+        return Unit(self.model, self.unit)
+
+
+@dataclass(frozen=True)
+class Record:
+    """A night that has been published."""
+
+    job: Job
+    final: bool
+    """False if another try at the same inputs could end differently."""
+    standing: Standing | None
+
+
+def of_unit(table: sa.Table, unit: Unit, date: dt.date | None = None) -> sa.ColumnElement[bool]:
+    on_date = sa.true() if date is None else table.c.plan_date == date
+    return (table.c.model == unit.model) & (table.c.unit == unit.name) & on_date
+
+
+def records(connection: sa.Connection, unit: Unit, until: dt.date, most: int = 1) -> list[Record]:
+    """The unit's last nights up to and including ``until``, newest first."""
+    table = schema.nights
+    query = sa.select(table).where(of_unit(table, unit), table.c.plan_date <= until)
+    return [
+        Record(
+            Job.model_validate_json(row.job),
+            row.final,
+            Standing.model_validate_json(row.standing) if row.standing else None,
+        )
+        for row in connection.execute(query.order_by(table.c.plan_date.desc()).limit(most))
+    ]
+
+
+def record_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Record | None:
+    return next((r for r in records(connection, unit, date) if r.job.plan_date == date), None)
+
+
+def standing_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Standing | None:
+    """At the end of ``date``. A night blocked before the unit had any plan is passed over,
+    since an earlier date may have been planned since."""
+    table = schema.nights
+    stored = connection.scalar(
+        sa.select(table.c.standing)
+        .where(of_unit(table, unit), table.c.plan_date <= date, table.c.standing.is_not(None))
+        .order_by(table.c.plan_date.desc())
+        .limit(1)
+    )
+    return Standing.model_validate_json(stored) if stored else None
+
+
+def standing_before(connection: sa.Connection, unit: Unit, date: dt.date) -> Standing | None:
+    return standing_on(connection, unit, date - dt.timedelta(1))
+
+
+def is_decided(connection: sa.Connection, job: Job) -> bool:
+    """Whether this job, one pulled after it, or one just like it has been published."""
+    record = record_on(connection, job.unit, job.plan_date)
+    if record is None:
+        return False
+    alike = record.final and record.job.fingerprint == job.fingerprint and not job.force
+    return alike or record.job.pulled_at >= job.pulled_at
+
+
+def open_requests(connection: sa.Connection) -> list[Job]:
+    """Earliest date first."""
+    table = schema.requests
+    query = sa.select(table.c.job).where(table.c.settled_at.is_(None))
+    ordered = query.order_by(table.c.plan_date, table.c.model, table.c.unit)
+    return [Job.model_validate_json(job) for job in connection.scalars(ordered)]
+
+
+def decisions(
+    connection: sa.Connection, first: dt.date, last: dt.date, unit: Unit | None = None
+) -> list[Decided]:
+    """From ``first`` to ``last`` inclusive, in order of date."""
+    table = schema.decisions
+    query = _decided().where(table.c.plan_date.between(first, last))
+    if unit is not None:
+        query = query.where(of_unit(table, unit))
+    ordered = query.order_by(table.c.plan_date, table.c.model, table.c.unit)
+    return [Decided(*row) for row in connection.execute(ordered)]
+
+
+def latest_decisions(
+    connection: sa.Connection, until: dt.date = dt.date.max, unit: Unit | None = None
+) -> list[Decided]:
+    """Each unit's last decision up to and including ``until``."""
+    table = schema.decisions
+    last = sa.select(table.c.model, table.c.unit, sa.func.max(table.c.plan_date).label("date"))
+    last = last.where(table.c.plan_date <= until, of_unit(table, unit) if unit else sa.true())
+    latest = last.group_by(table.c.model, table.c.unit).subquery()
+    query = _decided().join(
+        latest,
+        (table.c.model == latest.c.model)
+        & (table.c.unit == latest.c.unit)
+        & (table.c.plan_date == latest.c.date),
+    )
+    return sorted((Decided(*row) for row in connection.execute(query)), key=lambda d: d.key)
+
+
+def plan_rows(connection: sa.Connection, table: sa.Table, plan_id: int) -> list[dict[str, Any]]:
+    query = sa.select(table).where(table.c.plan_id == plan_id)
+    return [dict(row) for row in connection.execute(query).mappings()]
+
+
+def night_rows(
+    connection: sa.Connection, table: sa.Table, unit: Unit, date: dt.date
+) -> list[dict[str, Any]]:
+    query = sa.select(table).where(of_unit(table, unit, date))
+    return [dict(row) for row in connection.execute(query).mappings()]
+
+
+def _decided() -> sa.Select[Any]:
+    return sa.select(*(schema.decisions.c[field.name] for field in fields(Decided)))

@@ -1,0 +1,259 @@
+"""The input tables."""
+
+import sqlalchemy as sa
+
+from steadyplan.warehouse.migrations import create_input_table
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    create_input_table(
+        "plants",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("procurement_rate", sa.Double),
+        sa.Column("fixed_cost", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "products",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("demand_limit", sa.Double),
+        sa.Column("whole_units", sa.Boolean),
+        sa.Column("launch_cost", sa.Double),
+        sa.Column("parts", sa.Integer),
+        sa.Column("shared_parts", sa.Integer),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "product_prices",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("price", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "orders",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("order_id", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("kind", sa.Text),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "production_pins",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "materials",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("material", sa.Text),
+        sa.Column("available", sa.Double),
+        sa.Column("kind", sa.Text),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "material_prices",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("material", sa.Text),
+        sa.Column("price", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "bill_of_materials",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("material", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "sections",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("section", sa.Text),
+        sa.Column("workers", sa.Integer),
+        sa.Column("utilisation", sa.Double),
+        sa.Column("wage", sa.Double),
+        sa.Column("wage_factor", sa.Double),
+        sa.Column("overhead_rate", sa.Double),
+        sa.Column("fixed_cost", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "machine_groups",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("machine_group", sa.Text),
+        sa.Column("machines", sa.Integer),
+        sa.Column("hours", sa.Double),
+        sa.Column("section", sa.Text),
+        sa.Column("availability", sa.Double),
+        sa.Column("machines_per_worker", sa.Double),
+        sa.Column("upkeep_cost", sa.Double),
+        sa.Column("tooling_cost", sa.Double),
+        sa.Column("purchase_price", sa.Double),
+        sa.Column("depreciation_rate", sa.Double),
+        sa.Column("energy_cost", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "routings",
+        "plant",
+        sa.Column("plant", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("machine_group", sa.Text),
+        sa.Column("hours", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "lines",
+        "line",
+        sa.Column("line", sa.Text),
+        sa.Column("days", sa.Integer),
+        sa.Column("start_date", sa.Date),
+        sa.Column("same_day_transfer", sa.Boolean),
+        sa.Column("max_age_days", sa.Integer),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_operations",
+        "line",
+        sa.Column("line", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("queue", sa.Double),
+        sa.Column("margin", sa.Double),
+        sa.Column("plan_minimum", sa.Double),
+        sa.Column("demand_limit", sa.Double),
+        sa.Column("completed", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_flows",
+        "line",
+        sa.Column("line", sa.Text),
+        sa.Column("source", sa.Text),
+        sa.Column("target", sa.Text),
+        sa.Column("share", sa.Double),
+        sa.Column("per_unit", sa.Double),
+        sa.Column("stock", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_resources",
+        "line",
+        sa.Column("line", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("count", sa.Double),
+        sa.Column("availability", sa.Double),
+        sa.Column("cost", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_rates",
+        "line",
+        sa.Column("line", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("rate", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_usage",
+        "line",
+        sa.Column("line", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("time_per_unit", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_arrivals",
+        "line",
+        sa.Column("line", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("day", sa.Integer),
+        sa.Column("age_days", sa.Integer),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "fleets",
+        "fleet",
+        sa.Column("fleet", sa.Text),
+        sa.Column("buses", sa.Integer),
+        sa.Column("start_time", sa.Text),
+        sa.Column("end_time", sa.Text),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "routes",
+        "fleet",
+        sa.Column("fleet", sa.Text),
+        sa.Column("route", sa.Text),
+        sa.Column("cycle_minutes", sa.Double),
+        sa.Column("capacity", sa.Double),
+        sa.Column("min_buses", sa.Integer),
+        sa.Column("max_buses", sa.Integer),
+        sa.Column("current_buses", sa.Integer),
+        sa.Column("counted_share", sa.Double),
+        sa.Column("transfer_minutes", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "route_pins",
+        "fleet",
+        sa.Column("fleet", sa.Text),
+        sa.Column("route", sa.Text),
+        sa.Column("buses", sa.Integer),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "passenger_counts",
+        "service_date",
+        sa.Column("service_date", sa.Date),
+        sa.Column("route", sa.Text),
+        sa.Column("direction", sa.Text),
+        sa.Column("trip", sa.Text),
+        sa.Column("departure_time", sa.Text),
+        sa.Column("end_time", sa.Text),
+        sa.Column("stop_sequence", sa.Integer),
+        sa.Column("stop", sa.Text),
+        sa.Column("boardings", sa.Double),
+        sa.Column("alightings", sa.Double),
+    )

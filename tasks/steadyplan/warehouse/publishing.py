@@ -1,0 +1,197 @@
+"""Writing a unit's night. The caller holds the transaction, so readers see all of it or none."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from steadyplan.models.protocol import Difference, Solution
+from steadyplan.models.registry import MODELS
+from steadyplan.stability.margin import Analysis
+from steadyplan.stability.verdict import Verdict
+from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.warehouse import rows, schema
+from steadyplan.warehouse.ledger import Record, of_unit
+from steadyplan.warehouse.state import Job, Unit
+
+
+@dataclass(frozen=True)
+class PlanReport:
+    """All that is published about a new plan."""
+
+    solution: Solution[Any]
+    rows: Tables
+    analysis: Analysis
+    previous_plan_id: int | None
+    difference: Difference | None
+    gain: float | None
+
+
+@dataclass(frozen=True)
+class Alert:
+    severity: str
+    kind: str
+    message: str
+
+
+def add_plan(connection: sa.Connection, job: Job, plan: PlanReport) -> int:
+    """Returns its ``plan_id``."""
+    row = {
+        **_night(job),
+        "status": plan.solution.status.value,
+        "objective": float(plan.solution.objective),
+        "bound": _finite(plan.solution.bound),
+        "previous_plan_id": plan.previous_plan_id,
+        "gain": _finite(plan.gain),
+        "changed_share": _finite(plan.difference.share) if plan.difference else None,
+        "inputs": job.inputs,
+        "settings": job.policy.model_dump_json(),
+    }
+    added = schema.plans.insert().values(row).returning(schema.plans.c.plan_id)
+    plan_id: int = connection.execute(added).scalar_one()
+    owner = {"plan_id": plan_id}
+    for name, frame in plan.rows.items():
+        rows.insert(connection, schema.REPORTS.tables[name], frame, owner)
+    _add_analysis(connection, plan.analysis, owner)
+    changes = plan.difference.changes if plan.difference else ()
+    _add(connection, schema.changes, owner, ((c.item, c.before, c.after, c.words) for c in changes))
+    return plan_id
+
+
+def replace_night(
+    connection: sa.Connection,
+    record: Record,
+    verdict: Verdict,
+    instability: str | None,
+    findings: Sequence[Finding],
+    nightly_rows: Tables,
+) -> None:
+    """Writes the decision of the job's date, in place of any earlier one."""
+    job, night, regret = record.job, _night(record.job), verdict.regret
+    plan_id = record.standing.plan_id if record.standing else None
+    for table in schema.nights, schema.decisions, schema.findings, schema.headroom:
+        connection.execute(table.delete().where(of_unit(table, job.unit, job.plan_date)))
+    standing = record.standing.model_dump_json() if record.standing else None
+    state = {"job": job.model_dump_json(), "final": record.final, "standing": standing}
+    connection.execute(schema.nights.insert().values(**night, **state))
+    decision: dict[str, object] = {
+        "decision": verdict.decision,
+        "evidence": verdict.evidence,
+        "reason": verdict.reason,
+        "plan_id": plan_id,
+        "unstable": instability is not None,
+        "instability": instability,
+        "replanned_for": verdict.trigger,
+        "warnings": sum(finding.severity is Severity.WARNING for finding in findings),
+    }
+    if regret is not None:
+        decision |= {
+            "objective": regret.objective,
+            "regret_bound": regret.bound,
+            "tolerance": regret.tolerance,
+            "tolerance_used": regret.used,
+        }
+    rows.insert(connection, schema.decisions, pd.DataFrame([decision]), night)
+    _add(
+        connection,
+        schema.findings,
+        night,
+        (
+            (f.table, f.column, f.severity, f.message, f.row_count, "\n".join(f.examples))
+            for f in findings
+        ),
+    )
+    moves = ((*c.move.input, c.move.before, c.move.after, c.share) for c in verdict.causes)
+    _add(connection, schema.headroom, night, moves)
+    _replace_model_rows(connection, job, nightly_rows)
+    _supersede_plans(connection, job)
+
+
+def add_alert(connection: sa.Connection, date: dt.date, unit: Unit, alert: Alert) -> None:
+    night = {"plan_date": date, "model": unit.model, "unit": unit.name}
+    _add(connection, schema.alerts, night, [(alert.severity, alert.kind, alert.message)])
+
+
+def request_solve(connection: sa.Connection, job: Job, reason: str) -> None:
+    table = schema.requests
+    connection.execute(table.delete().where(of_unit(table, job.unit, job.plan_date)))
+    connection.execute(
+        table.insert().values(**_night(job), reason=reason, job=job.model_dump_json())
+    )
+
+
+def settle_request(connection: sa.Connection, job: Job) -> None:
+    """Closes the date's request, unless it is for inputs that were pulled after the job's."""
+    table = schema.requests
+    waiting = of_unit(table, job.unit, job.plan_date) & table.c.settled_at.is_(None)
+    asked = connection.scalar(sa.select(table.c.job).where(waiting))
+    if asked is not None and Job.model_validate_json(asked).pulled_at <= job.pulled_at:
+        connection.execute(table.update().where(waiting).values(settled_at=dt.datetime.now(dt.UTC)))
+
+
+def _add_analysis(connection: sa.Connection, analysis: Analysis, owner: Mapping[str, int]) -> None:
+    margins = (
+        (
+            *m.input,
+            m.keeps,
+            m.base,
+            m.lower.value,
+            m.upper.value,
+            m.exact,
+            m.lower.exact,
+            m.upper.exact,
+            m.lower.beyond,
+            m.upper.beyond,
+        )
+        for m in analysis.margins
+    )
+    _add(connection, schema.margins, owner, margins)
+    breakpoints = ((*b.input, b.value, b.objective, b.change) for b in analysis.breakpoints)
+    _add(connection, schema.breakpoints, owner, breakpoints)
+    worths = ((*w.input, w.step, w.gain, w.gain_bound) for w in analysis.worths)
+    _add(connection, schema.worths, owner, worths)
+
+
+def _replace_model_rows(connection: sa.Connection, job: Job, nightly_rows: Tables) -> None:
+    model = MODELS[job.unit.model]
+    owner = {"plan_date": job.plan_date, model.unit_column: job.unit.name}
+    for report in model.reports:
+        if report.per == "night":
+            table = schema.REPORTS.tables[report.name]
+            connection.execute(table.delete().filter_by(**owner))
+            if report.name in nightly_rows:
+                rows.insert(connection, table, nightly_rows[report.name], owner)
+
+
+def _supersede_plans(connection: sa.Connection, job: Job) -> None:
+    """The date's plans that no decision has in force any more."""
+    plans, decisions = schema.plans, schema.decisions
+    in_force = sa.exists().where(
+        of_unit(decisions, job.unit), decisions.c.plan_id == plans.c.plan_id
+    )
+    unused = of_unit(plans, job.unit, job.plan_date) & plans.c.superseded_at.is_(None) & ~in_force
+    connection.execute(plans.update().where(unused).values(superseded_at=dt.datetime.now(dt.UTC)))
+
+
+def _add(
+    connection: sa.Connection,
+    table: sa.Table,
+    owner: Mapping[str, object],
+    values: Iterable[Sequence[object]],
+) -> None:
+    """``values`` follow the order of the table's declared columns."""
+    frame = pd.DataFrame(list(values), dtype=object)
+    frame.columns = pd.Index(table.c.keys()[len(owner) :][: frame.shape[1]])
+    rows.insert(connection, table, frame, owner)
+
+
+def _night(job: Job) -> dict[str, object]:
+    return {"plan_date": job.plan_date, "model": job.unit.model, "unit": job.unit.name}
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,0 +1,76 @@
+"""Frames to and from a database, by its fastest route."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+_BATCH = 100_000
+
+
+def fetch(connection: sa.Connection, query: sa.Executable) -> pd.DataFrame:
+    """Cells as the driver gives them. A stored NaN becomes text, lest it pass for a blank."""
+    result = connection.execute(query)
+    names = [str(name).strip().lower() for name in result.keys()]  # noqa: SIM118
+    cells = np.array([tuple(row) for row in result], dtype=object).reshape(-1, len(names))
+    blank = pd.isna(cells)
+    cells[blank] = [None if cell is None else "NaN" for cell in cells[blank]]
+    return pd.DataFrame(cells, columns=names, dtype=object)
+
+
+def insert(
+    connection: sa.Connection,
+    table: sa.Table,
+    frame: pd.DataFrame,
+    constants: Mapping[str, object] | None = None,
+) -> None:
+    """``constants`` fill further columns. A blank or an infinite number is stored as NULL."""
+    for start in range(0, len(frame), _BATCH):
+        batch = frame.iloc[start : start + _BATCH].assign(**(constants or {}))  # type: ignore[arg-type]
+        names = [str(name) for name in batch.columns]
+        columns = [_cells(connection, table.c[name], batch[name]) for name in names]
+        _send(connection, table, names, list(zip(*columns, strict=True)))
+
+
+def _cells(connection: sa.Connection, column: sa.Column[Any], cells: "pd.Series[Any]") -> list[Any]:
+    codes, distinct = pd.factorize(cells)
+    values = [_plain(column, value) for value in distinct.tolist()]
+    adapt = column.type.dialect_impl(connection.dialect).bind_processor(connection.dialect)
+    adapted = [adapt(value) for value in values] if adapt else values
+    return list(np.array([*adapted, None], dtype=object)[codes])
+
+
+def _plain(column: sa.Column[Any], value: Any) -> Any:
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    if isinstance(column.type, sa.Date):
+        return pd.Timestamp(value).date()
+    return column.type.python_type(value)
+
+
+def _send(
+    connection: sa.Connection, table: sa.Table, names: list[str], rows: list[tuple[Any, ...]]
+) -> None:
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(map(quote, names))})"
+    if connection.dialect.driver == "psycopg":
+        _copy(connection, f"COPY {target} FROM STDIN", rows)
+    elif connection.dialect.name == "sqlite":
+        marks = ", ".join("?" * len(names))
+        connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", rows)
+    else:
+        connection.execute(table.insert(), [dict(zip(names, row, strict=True)) for row in rows])
+
+
+def _copy(connection: sa.Connection, statement: str, rows: list[tuple[Any, ...]]) -> None:
+    import psycopg  # only PostgreSQL users pay for its import
+
+    driver: Any = connection.connection.driver_connection
+    try:
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            for row in rows:
+                copy.write_row(row)
+    except psycopg.Error as error:
+        raise sa.exc.DBAPIError(statement, None, error) from None

@@ -1,0 +1,105 @@
+"""The tables as SQLAlchemy knows them. Migrations create them, and a test keeps both in step."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
+
+from steadyplan.models.registry import INPUT_TABLES, MODELS
+from steadyplan.tables import Column, InputTable, Kind, ReportTable
+from steadyplan.warehouse import report_tables
+
+ROW_ID = "row_id"
+
+INPUTS = sa.MetaData()
+REPORTS = sa.MetaData()
+
+_TYPES: dict[Kind, sa.types.TypeEngine[Any]] = {
+    Kind.TEXT: sa.Text(),
+    Kind.NUMBER: sa.Double(),
+    Kind.INTEGER: sa.Integer(),
+    Kind.BOOLEAN: sa.Boolean(),
+    Kind.DATE: sa.Date(),
+    Kind.TIME: sa.Text(),  # may pass 24:00
+}
+_SERIAL = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+def _columns(declared: Iterable[Column]) -> list[sa.Column[Any]]:
+    return [sa.Column(column.name, _TYPES[column.kind]) for column in declared]
+
+
+def _input_table(table: InputTable) -> sa.Table:
+    # No constraints: a bad row must reach the night's validation, which can name it.
+    return sa.Table(
+        table.name,
+        INPUTS,
+        *_columns(table.all_columns),
+        sa.Column(ROW_ID, _SERIAL, primary_key=True),
+        sa.Index(f"ix_{table.name}", table.observed_on or table.key[0]),
+    )
+
+
+def _report_table(table: ReportTable, owner: Iterable[Column], *extra: Any) -> sa.Table:
+    owned_by = _columns(owner)
+    index = sa.Index(f"ix_{table.name}", *(column.name for column in owned_by))
+    return sa.Table(table.name, REPORTS, *owned_by, *_columns(table.columns), *extra, index)
+
+
+def _shared_table(table: ReportTable, *extra: Any) -> sa.Table:
+    return _report_table(table, report_tables.owner_columns(table), *extra)
+
+
+def _one_per_night() -> sa.PrimaryKeyConstraint:
+    return sa.PrimaryKeyConstraint("model", "unit", "plan_date")
+
+
+def _moment(name: str) -> sa.Column[Any]:
+    return sa.Column(name, sa.DateTime(timezone=True))
+
+
+for _table in INPUT_TABLES.values():
+    _input_table(_table)
+
+for _model in MODELS.values():
+    for _report in _model.reports:
+        if _report.name not in REPORTS.tables:
+            _report_table(_report, report_tables.owner_columns(_report, _model.unit_column))
+
+decisions = _shared_table(report_tables.DECISION, _one_per_night())
+requests = _shared_table(
+    report_tables.REQUEST, _moment("settled_at"), sa.Column("job", sa.Text), _one_per_night()
+)
+plans = _shared_table(
+    report_tables.PLAN,
+    sa.Column("plan_id", sa.Integer, primary_key=True),
+    _moment("superseded_at"),
+)
+alerts = _shared_table(
+    report_tables.ALERT,
+    sa.Column("alert_id", sa.Integer, primary_key=True),
+    _moment("delivered_at"),
+)
+findings = _shared_table(report_tables.VALIDATION)
+headroom = _shared_table(report_tables.HEADROOM)
+margins = _shared_table(report_tables.MARGIN)
+changes = _shared_table(report_tables.CHANGE)
+breakpoints = _shared_table(report_tables.BREAKPOINT)
+worths = _shared_table(report_tables.WORTH)
+
+documents = sa.Table(
+    "steadyplan_document",
+    REPORTS,
+    sa.Column("digest", sa.Text, primary_key=True),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+    _moment("stored_at"),
+)
+nights = sa.Table(
+    "steadyplan_night",
+    REPORTS,
+    *_columns(report_tables.NIGHT),
+    sa.Column("final", sa.Boolean, nullable=False),
+    sa.Column("job", sa.Text, nullable=False),
+    sa.Column("standing", sa.Text),
+    _one_per_night(),
+)

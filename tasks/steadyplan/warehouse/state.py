@@ -1,0 +1,76 @@
+"""What passes from step to step and from night to night: keys to stored documents."""
+
+import datetime as dt
+from typing import NamedTuple
+
+import pandas as pd
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict
+
+from steadyplan.policy import Policy
+from steadyplan.stability.inputs import Input, Readings
+from steadyplan.warehouse import documents
+from steadyplan.warehouse.documents import Bundle, Digest
+
+
+class Unit(NamedTuple):
+    model: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.model})"
+
+    def is_among(self, model: str | None, name: str | None) -> bool:
+        """Whether ``--model`` and ``--unit`` choose it."""
+        return model in (None, self.model) and name in (None, self.name)
+
+
+class Job(BaseModel):
+    """One unit's night, on its way through the steps. Any worker can take it up."""
+
+    model_config = ConfigDict(frozen=True)
+
+    plan_date: dt.date
+    unit: Unit
+    policy: Policy
+    pulled_at: dt.datetime
+    fingerprint: Digest
+    """Equal for two jobs with the same inputs and settings."""
+    force: bool = False
+    accept_drift: bool = False
+    inputs: Digest
+    findings: Digest
+    problem: Digest | None = None
+    """The tables that the model builds from, once estimated."""
+    rows: Digest | None = None
+    """For the model's nightly report tables, once estimated."""
+
+
+class Standing(BaseModel):
+    """The plan in force at the end of a night, and the last data that it was judged on."""
+
+    model_config = ConfigDict(frozen=True)
+
+    plan_id: int
+    plan: Digest
+    certificate: Digest
+    basis: Digest
+    """The readings that the plan was made for."""
+    judged_on: dt.date
+    policy: Policy
+    inputs: Digest
+    problem: Digest
+    built_on: Digest | None
+    """The plan that the problem was built with: the one in force before."""
+    readings: Digest
+
+
+def add_readings(bundle: Bundle, readings: Readings) -> Digest:
+    frame = pd.DataFrame(list(readings), columns=list(Input._fields), dtype="str")
+    return bundle.add_tables({"readings": frame.assign(value=list(map(float, readings.values())))})
+
+
+def read_readings(connection: sa.Connection, digest: Digest) -> Readings:
+    frame = documents.read_tables(connection, digest)["readings"]
+    inputs = map(Input, frame["parameter"].tolist(), frame["item"].tolist())
+    return dict(zip(inputs, frame["value"].tolist(), strict=True))
