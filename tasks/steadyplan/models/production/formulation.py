@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pulp
+from scipy import sparse
 
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.check import exceeds, load_of
@@ -73,11 +74,14 @@ class Formulation:
         self._row_count += 1
         return self._row_count - 1
 
+    def weighted(self, weights: sparse.csr_array, row: int) -> pulp.LpAffineExpression:
+        """One row of a matrix times the quantities."""
+        span = slice(weights.indptr[row], weights.indptr[row + 1])
+        quantities = [self.quantities[k] for k in weights.indices[span]]
+        return pulp.LpAffineExpression(zip(quantities, weights.data[span].tolist(), strict=True))
+
     def use(self, resource: int) -> pulp.LpAffineExpression:
-        usage = self.problem.usage
-        span = slice(usage.indptr[resource], usage.indptr[resource + 1])
-        users = [self.quantities[k] for k in usage.indices[span]]
-        return pulp.LpAffineExpression(zip(users, usage.data[span].tolist(), strict=True))
+        return self.weighted(self.problem.usage, resource)
 
     def hours(self, group: int) -> pulp.LpAffineExpression:
         return self.use(len(self.problem.materials.names) + group)

@@ -9,7 +9,9 @@ from steadyplan.models.production.build import build
 from steadyplan.models.production.certificate import Certificate, bound, proof_of
 from steadyplan.models.production.check import accounts_of, check
 from steadyplan.models.production.conflicts import is_feasible
+from steadyplan.models.production.explain import explain
 from steadyplan.models.production.inspection import inspect
+from steadyplan.models.production.margins import analyse
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.readings import readings
 from steadyplan.models.production.solve import solve
@@ -102,7 +104,7 @@ class ProductionModel(Model[Problem, Programme, Certificate]):
         certificate: Certificate,
         policy: Policy,
     ) -> Analysis:
-        return Analysis()
+        return analyse(problem, solution, certificate, policy)
 
     def explain(self, problem: Problem, plan: Programme, policy: Policy) -> list[Remark]:
-        return []
+        return explain(problem, plan, policy)

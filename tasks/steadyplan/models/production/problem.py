@@ -239,7 +239,8 @@ def ratio(amount: Floats, per: Floats) -> Floats:
 
 def slip(amount: Floats) -> Floats:
     """How far float noise may have carried a count. It stays far below one unit."""
-    return np.minimum(NOISE * np.abs(amount), 1e-3)
+    noise: Floats = np.minimum(NOISE * np.abs(amount), 1e-3)
+    return noise
 
 
 def round_up(amount: Floats) -> Floats:

@@ -57,6 +57,11 @@ def grow(problem: Problem, policy: Policy, known: Floats) -> tuple[Leaf, ...]:
     return tuple(node.leaf for node in nodes)
 
 
+def root_prices(problem: Problem) -> Leaf:
+    """The shadow prices of a feasible problem's relaxation."""
+    return _Relaxation(problem).solve((), ROOT, Deadline()).leaf
+
+
 class _Relaxation:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

@@ -1,0 +1,130 @@
+"""The joint radius: how far all prices may move at once, each its own way.
+
+Move every price by up to the share ρ. The most that a plan z can then gain on some reference
+quantities is its gain today plus ρ · Σ |price| · |what z sells or buys beyond the reference|:
+a line in ρ again, so the search along a direction applies. The reference is the plan itself,
+times 1 + tolerance where the tolerance is a share of its stake.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from steadyplan.arrays import Floats
+from steadyplan.models.production.check import broken_limits
+from steadyplan.models.production.formulation import Formulation
+from steadyplan.models.production.optimiser import Optimiser
+from steadyplan.models.production.rivals import Rivals
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.direction import Line, Optimum, Probe, Reach, Solve
+from steadyplan.stability.inputs import ALL, Input
+from steadyplan.stability.margin import End, Keeps, Margin
+
+RADIUS = Input("price_radius", ALL)
+
+
+def radius_margin(keeps: Keeps, reach: Reach[Floats], beyond: str | None) -> Margin:
+    lower, upper = (End(1 + sign * reach.step, reach.exact, beyond) for sign in (-1, 1))
+    return Margin(RADIUS, keeps, 1.0, lower, upper)
+
+
+class Radius:
+    """For ``plan`` or ``tolerance``, which must hold today."""
+
+    def __init__(self, rivals: Rivals, keeps: Keeps, policy: Policy) -> None:
+        self._rivals, self._keeps = rivals, keeps
+        problem, stake = rivals.problem, rivals.earnings[0]
+        relative = keeps is Keeps.TOLERANCE and policy.tolerance_amount is None
+        self._share = math.copysign(policy.tolerance, stake) if relative else 0.0
+        allowed = policy.tolerated(stake) if keeps is Keeps.TOLERANCE else 0.0
+        self._ceiling: Line[Floats] = Line(stake + allowed, 0.0)
+        self._reference = (1 + self._share) * rivals.made
+
+        # A row for each price: the money that one unit of each product moves at that price.
+        sold = sparse.diags_array(np.abs(problem.products.price))
+        bought = sparse.diags_array(np.abs(problem.material_cost)) @ problem.bill
+        self._money = sparse.csr_array(sparse.vstack([sold, bought]))
+        self._swing: Floats = np.ones(self._money.shape[0]) @ self._money
+        edge, self._past_edge = rivals.edge(np.arange(len(rivals.made)), self._swing)
+        self._optimum: Optimum[Floats] = Optimum(
+            Line(abs(stake), float(self._swing @ rivals.made)), edge
+        )
+        self._optimum.add_bound(0.0, rivals.bound)
+        self._optimum.relaxation().stays_under(self._ceiling, self._by_certificate)
+
+    def margin(self, deadline: Deadline) -> Margin:
+        rivals = self._rivals
+        self._optimum.add_bound(0.0, rivals.bound)
+        for plan in rivals.plans:
+            self._optimum.add_line(self._line(plan))
+        reach = self._optimum.stays_under(self._ceiling, self._exactly(deadline))
+        if not reach.exact or math.isinf(reach.step):
+            return radius_margin(self._keeps, reach, None)
+        if reach.rival is None or reach.rival.plan is None:
+            return radius_margin(self._keeps, reach, self._past_edge)
+        if self._stake_changes_sign(reach.step, reach.rival.plan):
+            return radius_margin(self._keeps, Reach(reach.step, exact=False), None)
+        return radius_margin(self._keeps, reach, rivals.change_to(reach.rival.plan) or None)
+
+    def _stake_changes_sign(self, step: float, rival: Floats) -> bool:
+        """The reference then understates the tolerance: the radius holds, but may be wider."""
+        ways = np.sign(self._money @ (rival - self._reference))
+        stake = self._rivals.earnings[0] + step * float(ways @ (self._money @ self._rivals.made))
+        return self._share != 0 and stake * np.sign(self._share) <= self._optimum.noise(step)
+
+    def _line(self, plan: Floats) -> Line[Floats]:
+        slope = float(np.abs(self._money @ (plan - self._reference)).sum())
+        return Line(self._rivals.problem.contribution(plan), slope, plan)
+
+    def _by_certificate(self, step: float, _start: Floats | None) -> Probe[Floats]:
+        """Lets each product's materials move on their own, which can only help a rival. Each
+        product's gain is then convex in its quantity, and so greatest at an end."""
+        tree = self._rivals.tree
+        ends = np.stack([tree.least, tree.most])
+        values = (self._rivals.problem.unit_margin - tree.charge) * ends
+        values -= np.stack([tree.launch_at_least, tree.launch_at_most])
+        slopes = self._swing * np.abs(ends - self._reference)
+        better = (slopes if math.isinf(step) else values + step * slopes).argmax(axis=0)
+        by_leaf = zip(
+            (tree.credit + np.choose(better, values).sum(axis=1)).tolist(),
+            np.choose(better, slopes).sum(axis=1).tolist(),
+            strict=True,
+        )
+        lines: list[Line[Floats]] = [Line(value, slope) for value, slope in by_leaf]
+        line = max(lines, key=lambda line: line.at(step))
+        return Probe(line, line.at(step))
+
+    def _exactly(self, deadline: Deadline) -> Solve[Floats]:
+        def solve(step: float, start: Floats | None) -> Probe[Floats] | None:
+            if deadline.passed:
+                return None
+            form, endless = self._optimiser.formulation, math.isinf(step)
+            cost = form.cost(form.problem.unit_margin * (not endless), launches=not endless)
+            point = form.point(self._rivals.made if start is None else start)
+            beyond = self._money @ (point[: len(self._reference)] - self._reference)
+            sides = np.column_stack([beyond.clip(min=0), (-beyond).clip(min=0), beyond > 0])
+            cost[len(point) :] = np.tile([1, 1, 0], len(beyond)) * (1.0 if endless else step)
+            found = self._optimiser.maximise(cost, deadline, np.append(point, sides))
+            if found.quantities is None or broken_limits(form.problem, found.quantities):
+                return Probe(None, found.bound)
+            return Probe(self._line(found.quantities), found.bound)
+
+        return solve
+
+    @cached_property
+    def _optimiser(self) -> Optimiser:
+        """Each price has what a plan moves over and under the reference, and a flag for which."""
+        form, money = Formulation(self._rivals.problem), self._money
+        centres = money @ self._reference
+        most_over = (money @ form.most - centres).clip(min=0).tolist()
+        most_under = (centres - money @ form.problem.least).clip(min=0).tolist()
+        for price, centre in enumerate(centres.tolist()):
+            over, under = form.column(0, most_over[price]), form.column(0, most_under[price])
+            is_over = form.column(0, 1, whole=True)
+            form.require(form.weighted(money, price) - over + under == centre)
+            form.require(over <= most_over[price] * is_over)
+            form.require(under <= most_under[price] * (1 - is_over))
+        return Optimiser(form)

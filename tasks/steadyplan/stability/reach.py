@@ -1,0 +1,95 @@
+"""Each meaning of ``keeps`` as a search along a direction in the costs of a maximisation.
+
+Lines leave fixed costs out, so a plan's line is also its stake.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from steadyplan.policy import Policy
+from steadyplan.stability.direction import Line, Optimum, Plan, Reach, Solve
+from steadyplan.stability.margin import Keeps
+
+
+def reach(
+    keeps: Keeps,
+    optimum: Optimum[Plan],
+    plan: Line[Plan],
+    policy: Policy,
+    solve: Solve[Plan] | None = None,
+) -> Reach[Plan]:
+    """How far ``keeps`` holds. It must hold at step 0, where ``optimum`` must know the plan
+    and a bound.
+
+    Without ``solve``, the answer comes from what is already known.
+    """
+    return _search(keeps, optimum, optimum, plan, policy, solve)
+
+
+def widen(
+    meanings: Iterable[Keeps],
+    optimum: Optimum[Plan],
+    plan: Line[Plan],
+    policy: Policy,
+    relaxed: Solve[Plan],
+) -> None:
+    """Adds the bounds that a relaxation proves near each end, for ``reach`` to draw on."""
+    relaxation = optimum.relaxation()
+    for keeps in meanings:
+        _search(keeps, optimum, relaxation, plan, policy, relaxed)
+
+
+def _search(
+    keeps: Keeps,
+    optimum: Optimum[Plan],
+    probed: Optimum[Plan],
+    plan: Line[Plan],
+    policy: Policy,
+    solve: Solve[Plan] | None,
+) -> Reach[Plan]:
+    """``solve`` belongs to ``probed``: the optimum itself, or a relaxation of it."""
+    match keeps:
+        case Keeps.PLAN:
+            return probed.stays_under(plan, solve)
+        case Keeps.TOLERANCE:
+            return _within_tolerance(probed, plan, policy, solve)
+        case Keeps.OBJECTIVE:
+            return _near_objective(optimum, probed, policy.tolerated(plan.value), solve)
+        case Keeps.FEASIBLE:
+            return Reach(math.inf, exact=True)
+
+
+def _within_tolerance(
+    optimum: Optimum[Plan], plan: Line[Plan], policy: Policy, solve: Solve[Plan] | None
+) -> Reach[Plan]:
+    """A relative tolerance follows the size of the stake, so the ceiling bends where that is 0."""
+    if policy.tolerance_amount is not None:
+        return optimum.stays_under(Line(plan.value + policy.tolerance_amount, plan.slope), solve)
+
+    def ceiling(sign: float) -> Line[Plan]:
+        factor = 1 + math.copysign(policy.tolerance, sign)
+        return Line(factor * plan.value, factor * plan.slope)
+
+    bend = -plan.value / plan.slope if plan.value * plan.slope < 0 else math.inf
+    before = optimum.stays_under(ceiling(plan.value or plan.slope), solve, until=bend)
+    if math.isinf(bend) or before.step < bend:
+        return before
+    return optimum.stays_under(ceiling(plan.slope), solve, since=bend)
+
+
+def _near_objective(
+    optimum: Optimum[Plan], probed: Optimum[Plan], amount: float, solve: Solve[Plan] | None
+) -> Reach[Plan]:
+    """Today's optimum may be known only to lie in a range. The band must suit all of it."""
+    low = optimum.reached_at(0.0)
+    high = max(low, optimum.bound_at(0.0))
+    if high - low > amount + optimum.noise(0.0):
+        return Reach(0.0, exact=False)
+    # Only real plans keep the optimum from falling, so a relaxation cannot help there.
+    falls = optimum.stays_over(min(high - amount, low), solve if probed is optimum else None)
+    rises = probed.stays_under(Line(low + amount, 0.0), solve, until=falls.step)
+    end = rises if rises.exact or rises.step < falls.step else falls
+    if high - low > optimum.noise(0.0) and end.step < optimum.edge:
+        return replace(end, exact=False, rival=None)
+    return end
