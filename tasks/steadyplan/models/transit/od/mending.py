@@ -16,8 +16,10 @@ from steadyplan.models.transit.od.faults import Fault, Ledger
 from steadyplan.models.transit.od.imputation import credible, impute
 from steadyplan.models.transit.od.trips import Trips, terminals
 
-COUNTER_BIAS = 0.1
-"""The share of its riders that a working counter may steadily miss or invent."""
+COUNTER_BIAS = 0.3
+"""The share of its riders that one bus's counter may steadily miss or invent."""
+FLEET_BIAS = 0.1
+"""The same for all counters together, whose errors partly cancel."""
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,10 @@ def _shortfall(on: Floats, off: Floats) -> tuple[Floats, Bools]:
     load = staying(on, off)
     riders = (on + off).sum(axis=1) / 2
     deficit = np.maximum(-load.min(axis=1), 0)
-    together = -load.sum(axis=0).min() > _counting_error(riders.sum())
-    return deficit, together | (deficit > _counting_error(riders))
+    together = -load.sum(axis=0).min() > _counting_error(riders.sum(), FLEET_BIAS)
+    return deficit, together | (deficit > _counting_error(riders, COUNTER_BIAS))
 
 
-def _counting_error(riders: Floats) -> Floats:
+def _counting_error(riders: Floats, bias: float) -> Floats:
     """Two independent parts: bias, and three standard deviations at a variance of 1 a rider."""
-    return np.asarray(np.hypot(COUNTER_BIAS * riders, 3 * np.sqrt(riders)))
+    return np.asarray(np.hypot(bias * riders, 3 * np.sqrt(riders)))
