@@ -1,9 +1,13 @@
-"""Linear programmes with added columns and rows."""
+"""Linear programmes with added columns and rows, and their optimum as limits move."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from steadyplan.arrays import Floats
+from steadyplan.arrays import Floats, Ints
 from steadyplan.solvers.program import Program
 
 
@@ -41,3 +45,81 @@ def with_floor(program: Program, floor: float) -> Program:
     scale = float(np.abs(program.cost).max()) or 1.0
     row = sparse.csr_array(program.cost[None, :] / scale)
     return with_rows(program, row, np.array([floor / scale]), np.array([np.inf]))
+
+
+def with_step(
+    program: Program, rows: Ints, shifts: Floats, most: float, *, equations: bool
+) -> Program:
+    """Maximises a last column: a step of up to ``most`` that moves each row's limit by its shift.
+
+    ``equations`` move as a whole. Other rows only tighten: the step raises the lower limit or
+    lowers the upper, and the other limit stays.
+    """
+    moved = rows
+    if not equations:
+        moved = len(program.row_lower) + np.arange(len(rows))
+        lower = np.where(shifts > 0, program.row_lower[rows], -np.inf)
+        upper = np.where(shifts < 0, program.row_upper[rows], np.inf)
+        program = with_rows(program, program.matrix[rows], lower, upper)
+    entries = sparse.csr_array(
+        (-shifts, (moved, np.zeros_like(moved))), shape=(len(program.row_lower), 1)
+    )
+    cost = np.append(np.zeros(len(program.cost)), 1)
+    return replace(with_columns(program, entries, np.zeros(1), np.array([most])), cost=cost)
+
+
+def hinge_reach(room: float, knots: Floats, weights: Floats) -> float:
+    """The largest t with Σ weights·max(0, t - knots) ≤ room, for weights above 0.
+
+    The sum is convex, so it is the greatest of its pieces, and each of them limits t.
+    """
+    order = np.argsort(knots)
+    ends = (room + (weights * knots)[order].cumsum()) / weights[order].cumsum()
+    return float(ends.min(initial=math.inf))
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """A line that touches a concave optimum at ``step``."""
+
+    step: float
+    height: float
+    slope: float
+
+    def at(self, step: float) -> float:
+        return self.height + self.slope * (step - self.step)
+
+
+@dataclass(frozen=True)
+class Kink:
+    step: float
+    before: Tangent
+    after: Tangent
+
+
+def kinks(touch: Callable[[float], Tangent], far: float, noise: float) -> Iterator[Kink]:
+    """Where a piecewise linear optimum bends strictly between 0 and ``far``, nearest first.
+
+    Two tangents meet at a kink if the optimum is as high there as they are. If it is not, the
+    tangent there splits the stretch in two. Heights within ``noise`` are equal.
+    """
+    left, ahead = touch(0.0), [touch(far)]
+    pending: Kink | None = None
+    apart = 1e-7 * far
+    while ahead:
+        right = ahead[-1]
+        if abs(right.slope - left.slope) * far > noise:
+            step = left.step + (right.at(left.step) - left.height) / (left.slope - right.slope)
+            if left.step + apart < step < right.step - apart:
+                middle = touch(step)
+                if abs(middle.height - left.at(step)) > noise:
+                    ahead.append(middle)
+                    continue
+            # A tangent at a kink may lie between its two pieces, so the kink is met twice.
+            if pending and step - pending.step <= 2 * apart:
+                pending = replace(pending, after=right)
+            elif apart < step < far - apart:
+                yield from [pending] if pending else []
+                pending = Kink(step, left, right)
+        left = ahead.pop()
+    yield from [pending] if pending else []

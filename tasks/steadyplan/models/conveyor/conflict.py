@@ -27,6 +27,7 @@ def describe_conflict(formulation: Formulation, deadline: Deadline) -> str:
         return "The plan minimums cannot all be met. Time ran out before the cause was found."
     at_fault = np.flatnonzero(result.duals[formulation.demand] < -_NEGLIGIBLE)
     minimums = [f"{products[k].name} ({prose.number(products[k].plan_minimum)})" for k in at_fault]
+    limits = binding_limits(formulation, result.duals)
     shortfalls = zip(products, result.values[-len(products) :], strict=True)
     lowered = [
         f"of {product.name} to {_mending(product.plan_minimum - short, product.plan_minimum)}"
@@ -36,7 +37,7 @@ def describe_conflict(formulation: Formulation, deadline: Deadline) -> str:
     return (
         f"The plan minimum{'s' * (len(minimums) > 1)} of {prose.listed(minimums, most=10)} cannot "
         f"be met in {prose.counted(problem.days_left, 'day')}, given "
-        f"{prose.listed(_limits(formulation, result.duals), most=10)}. The least relaxation is to "
+        f"{prose.listed(limits, most=10)}. The least relaxation is to "
         f"lower the minimum {prose.listed(lowered, most=len(lowered))}."
         f"{_more_resources(formulation, deadline)}"
     )
@@ -56,22 +57,21 @@ def _least_relief(
     return Highs(replace(elastic, cost=cost)).solve(deadline.seconds_left)
 
 
-def _limits(formulation: Formulation, duals: Floats) -> list[str]:
+def binding_limits(formulation: Formulation, duals: Floats) -> list[str]:
+    """The capacities and supplies of work that have a price."""
     network = formulation.network
-    scarce = (duals[formulation.capacity] > _NEGLIGIBLE).any(axis=0)
+    scarce = np.flatnonzero(duals[formulation.capacity].max(axis=0) > _NEGLIGIBLE).tolist()
     limits = [
-        f"the capacity of {resource.name} ({prose.number(capacity)} a day)"
-        for resource, capacity, binds in zip(
-            network.problem.resources, network.capacity, scarce, strict=True
-        )
-        if binds
+        f"the capacity of {network.problem.resources[r].name} "
+        f"({prose.number(network.capacity[r])} a day)"
+        for r in scarce
     ]
     wanted = duals[formulation.balance] > _NEGLIGIBLE
     supplied = (wanted & (network.supply > 0)).any(axis=0)
     # With nothing scarce and nothing supplied, the empty queues are the cause.
     short = supplied if limits or supplied.any() else wanted.any(axis=0)
-    names = dict.fromkeys(network.buffers.names[buffer][0] for buffer in np.flatnonzero(short))
-    return limits + [f"the work that can reach {name} in time" for name in names]
+    names = list(dict.fromkeys(network.buffers.names[b][0] for b in np.flatnonzero(short)))
+    return limits + [f"the supply of work to {name}" for name in names]
 
 
 def _more_resources(formulation: Formulation, deadline: Deadline) -> str:

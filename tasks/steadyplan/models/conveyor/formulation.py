@@ -77,7 +77,7 @@ def formulate(network: Network) -> Formulation:
     size = work.size + held.size
     row_lower, row_upper = row_limits(network)
     program = Program(
-        cost=cost_of(network),
+        cost=cost_of(network, network.margin),
         matrix=sparse.csr_array((entries, (rows, columns)), shape=(len(row_lower), size)),
         row_lower=row_lower,
         row_upper=row_upper,
@@ -88,8 +88,8 @@ def formulate(network: Network) -> Formulation:
     return Formulation(network, program, work, held, capacity, balance, demand)
 
 
-def cost_of(network: Network) -> Floats:
-    margins = network.margin @ network.performs[network.products]
+def cost_of(network: Network, margin: Floats) -> Floats:
+    margins = margin @ network.performs[network.products]
     return np.concatenate([np.tile(margins, network.days), np.zeros(network.supply.size)])
 
 
@@ -122,7 +122,7 @@ def most_output(network: Network) -> Floats:
     own = np.bincount(drawer, supply / per_unit, size) / np.bincount(drawer, minlength=size)
     gains = structure.gains(network.problem.operations, network.problem.flows)
     most: Floats = np.abs(spsolve(sparse.eye_array(size, format="csr") - gains, own)) * (1 + 1e-12)
-    most = np.minimum(most, network.days * (network.performs @ _daily_most(network)))
+    np.minimum(most, network.days * (network.performs @ _daily_most(network)), out=most)
     most[network.products] = np.minimum(most[network.products], network.most.clip(min=0))
     for _ in range(_TIGHTENING_ROUNDS):
         np.minimum.at(most, drawer, (supply + feeds @ most) / per_unit)

@@ -34,7 +34,9 @@ def _warnings(tables: Tables) -> Iterator[Finding]:
     final = ~operations["operation"].isin(flows["source"])
     for column in ("margin", "plan_minimum", "demand_limit", "completed"):
         cells = operations[column]
-        given = cells.notna() & (cells != 0) & (cells != OPERATIONS.column(column).default)
+        given = cells.notna() & (cells != OPERATIONS.column(column).default)
+        if column == "margin":
+            given &= cells != 0  # It says truly that the operation earns nothing.
         yield _warning(
             OPERATIONS,
             column,

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from steadyplan.arrays import Floats
-from steadyplan.models.conveyor import building, check, inspection, reporting, solving
+from steadyplan.models.conveyor import building, check, inspection, margins, reporting, solving
 from steadyplan.models.conveyor.blame import blame
 from steadyplan.models.conveyor.certificate import Certificate
+from steadyplan.models.conveyor.explanation import explain
 from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate
 from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.conveyor.readings import readings
@@ -103,10 +104,10 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         certificate: Certificate,
         policy: Policy,
     ) -> Analysis:
-        return Analysis()
+        return margins.analyse(problem.line, solution.plan.loads, solution.status, policy)
 
     def explain(self, problem: DatedProblem, plan: DatedPlan, policy: Policy) -> list[Remark]:
-        return []
+        return explain(problem.line, plan.loads, policy)
 
 
 def _priced(problem: DatedProblem, certificate: Certificate) -> tuple[Formulation, Floats]:

@@ -62,7 +62,7 @@ def endless_loops(operations: Sequence[Operation], flows: Sequence[Flow]) -> Ite
             with_exit.add(group[flow.source])
     for label, positions in loops.items():
         members = np.flatnonzero(labels == label)
-        names = prose.listed([operations[member].name for member in members])
+        names = prose.listed([operations[member].name for member in members.tolist()])
         if label not in with_exit:
             yield Fault(
                 f"The loop through {names} has no way out, so its work never reaches a final "

@@ -1,0 +1,94 @@
+"""What limits a line's plan, and why it leaves work unfinished."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from steadyplan import prose
+from steadyplan.arrays import Ints
+from steadyplan.models.conveyor.conflict import binding_limits
+from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.ranges.catalogue import resource_counts, unit_margins
+from steadyplan.models.conveyor.ranges.direction import UP
+from steadyplan.models.conveyor.ranges.prices import Prices
+from steadyplan.models.conveyor.ranges.study import OutOfTimeError, Study
+from steadyplan.models.conveyor.solving import optimum
+from steadyplan.models.protocol import Remark
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.margin import Keeps
+
+_LIMITS = "What limits the plan"
+_UNFINISHED = "Why no more is finished"
+
+
+def explain(problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
+    """Figures that need a solve are given as far as ``policy.solve_seconds`` allows."""
+    found = optimum(problem, policy.solve_seconds)
+    deadline = Deadline(policy.solve_seconds if found.proved else 0)
+    study = Study(found, plan, policy, deadline)
+    remarks = [Remark(_LIMITS, text) for text in _bottlenecks(study, proved=found.proved)]
+    if not remarks:
+        remarks.append(Remark(_LIMITS, "No resource is fully used on any day."))
+    best = Study(found, found.plans[0] if found.proved else plan, policy, deadline)
+    for index, margin in enumerate(unit_margins(study.network)):
+        remarks.append(Remark(_UNFINISHED, _why_no_more(study, best, index, margin)))
+    return remarks
+
+
+def _bottlenecks(study: Study, *, proved: bool) -> Iterator[str]:
+    network = study.network
+    counts = list(resource_counts(study.formulation))
+    for index in np.argsort([-c.slope(study, study.duals) for c in counts], kind="stable").tolist():
+        name, capacity = counts[index].input.item, network.capacity[index]
+        full = np.flatnonzero(study.plan.spare[:, index] <= 1e-7 * capacity)
+        if not full.size or not network.times[:, index].any():
+            continue
+        days = _days(full + network.problem.first_day)
+        text = f"{name} is fully used on {days}." if capacity else f"{name} has no capacity."
+        with suppress(OutOfTimeError):
+            if proved:
+                gain = counts[index].worth(study, solved=True).gain
+                text += f" One more would add {prose.number(gain) if gain else 'nothing'}."
+        yield text
+
+
+def _days(days: Ints) -> str:
+    """``days 1 to 4 and 7``."""
+    runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
+    spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
+    return f"day{'s' * (len(days) > 1)} {prose.listed(spans, most=8)}"
+
+
+def _why_no_more(study: Study, best: Study, index: int, margin: Prices) -> str:
+    product, made = study.network.problem.products[index], float(study.plan.made[index])
+    slack = 1e-6 * max(1.0, made)
+    opening = f"The plan finishes {prose.number(made) if made else 'none'} of {product.name}"
+    if made >= study.network.most[index] - slack:
+        return f"{opening}: it reaches its demand limit of {prose.number(product.demand_limit)}."
+    if best.plan.made[index] > made + slack:
+        return f"{opening}; today's best plan finishes {prose.number(best.plan.made[index])}."
+    try:
+        most = float(study.with_margins(margin.amounts).made[index])
+        if most <= made + slack:
+            return f"{opening}, and no plan can finish more, given {_ceiling_of(study, margin)}."
+        known = margin.guaranteed(best, Keeps.PLAN, UP)
+        end = margin.exact(best, Keeps.PLAN, UP, known)
+    except OutOfTimeError:
+        return f"{opening}. Time ran out before the cause was found."
+    cause = "it earns nothing" if product.margin <= 0 else "other products earn more in its place"
+    text = f"{opening}, of a possible {prose.number(most)}: {cause}."
+    if end.beyond is None:
+        return text
+    needed, now = prose.apart(end.value, product.margin)
+    return f"{text} Above a margin of {needed} (now {now}), the best plan would {end.beyond}."
+
+
+def _ceiling_of(study: Study, margin: Prices) -> str:
+    """What binds when the product is all that counts."""
+    duals = study.with_margins(margin.amounts).duals
+    causes = binding_limits(study.formulation, duals)
+    if (duals[study.formulation.demand] < -1e-9).any():
+        causes.append("the plan minimums of other products")
+    return prose.listed(causes)

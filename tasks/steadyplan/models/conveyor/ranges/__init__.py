@@ -1,0 +1,1 @@
+"""How far each kind of input may move: limits, speeds and unit margins."""
