@@ -179,3 +179,10 @@ def test_the_best_plan_changes_at_each_breakpoint(seed):
                 for side, least in zip(sides, map(optimum, sides), strict=True)
             ]
             assert tied[0] != tied[1], point
+
+
+def test_a_route_called_star_is_not_mistaken_for_all_routes():
+    analysis = analysed(two_routes(name="*"), Policy(margin_seconds=0))
+    assert len({(m.input, m.keeps) for m in analysis.margins}) == len(analysis.margins)
+    assert margin_of(analysis, "demand", "*", Keeps.PLAN).base == 100
+    assert margin_of(analysis, "demand_factor", "*", Keeps.PLAN).base == 1

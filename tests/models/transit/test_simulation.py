@@ -75,7 +75,7 @@ def test_a_billion_full_buses_are_summed_without_running_each():
     ("fleet", "message"),
     [
         (Fleet(1, (shuttle(1e9, capacity=1e-9),)), "riders of route A would fill over"),
-        (Fleet(1, (shuttle(1e9, cycle=1e-6, capacity=1),)), "A would run over"),
+        (Fleet(1, (shuttle(1e9, cycle=1e-6, capacity=1),)), "A would take over"),
         (Fleet(10**9, (shuttle(5),)), "at most 20,000"),
     ],
 )

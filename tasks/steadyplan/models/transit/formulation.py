@@ -47,7 +47,8 @@ class Relaxation:
             settled = table.settled.sum()
             least = table.least(price)
             if table.settled.sum() == settled:
-                return cls(table, price, least, _choice(table.minutes, price))
+                fitting = (table.minutes + price * table.counts).argmin(axis=1)
+                return cls(table, price, least, fitting)
 
     @property
     def floor(self) -> float:
@@ -68,30 +69,15 @@ class Relaxation:
         return self.table.minutes + self.price * self.table.counts - self.least[:, None]
 
 
-def _choice(minutes: Floats, price: float) -> Ints:
-    return np.asarray((minutes + price * np.arange(minutes.shape[1])).argmin(axis=1))
-
-
 def _clearing_price(minutes: Floats, buses: int) -> float:
     """The middle of the prices at which the routes want just the fleet. They all bound today's
     data equally well, and the middle one goes on doing so longest when the data moves."""
-    if _choice(minutes, 0.0).sum() <= buses:
-        return 0.0
-    # At this price no bus is worth having, so every route takes its fewest.
-    dearest = 2 * float(minutes[np.isfinite(minutes)].max())
-    lowest = _least_price(minutes, buses, dearest)
-    if _choice(minutes, dearest).sum() == buses:
-        return lowest
-    return (lowest + _least_price(minutes, buses - 1, dearest)) / 2
+    from steadyplan.models.transit.kernels.sharing import least_price
 
-
-def _least_price(minutes: Floats, buses: int, high: float) -> float:
-    """At which the routes want at most so many buses, as they do at ``high``."""
-    low = 0.0
-    while high - low > 1e-10 * high > 1e-300:
-        middle = (low + high) / 2
-        low, high = (low, middle) if _choice(minutes, middle).sum() <= buses else (middle, high)
-    return high * (1 + 1e-10)  # clear of the tie, which rounding could tip either way
+    lowest = least_price(minutes, buses, 1e-10)
+    if lowest == 0 or np.isfinite(minutes).argmax(axis=1).sum() == buses:
+        return lowest  # buses are spare, or no price makes a route give one up
+    return (lowest + least_price(minutes, buses - 1, 1e-10)) / 2
 
 
 def solve(fleet: Fleet) -> Solution[Allocation]:

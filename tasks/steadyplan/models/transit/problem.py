@@ -11,8 +11,8 @@ from steadyplan.arrays import Floats
 
 MOST_BUSES = 20_000
 """That one fleet's routes may share. The dynamic programme grows with the square of it."""
-MOST_DEPARTURES = 1_000_000
-"""Of a crowded route in one period. Each is simulated."""
+MOST_DEPARTURES = 10_000_000
+"""That one direction may take to simulate, over all numbers of buses that leave it crowded."""
 MOST_LOADS = 1e12
 """Full buses that one direction's riders may amount to. Beyond it, rounding swallows a bus."""
 
@@ -64,12 +64,13 @@ class Flow:
     @cached_property
     def loads(self) -> Floats:
         """Riders between each stop and the next."""
-        return np.asarray(np.cumsum(self.boardings - self.riders.sum(axis=0))[:-1].clip(min=0))
+        aboard: Floats = np.cumsum(self.boardings - self.riders.sum(axis=0))[:-1]
+        return np.maximum(aboard, 0.0)
 
     @cached_property
     def elapsed(self) -> Floats:
         """``times``, counted from the period's start."""
-        return np.array(self.times, dtype=float) - self.times[0]
+        return np.array([time - self.times[0] for time in self.times], dtype=float)
 
     @cached_property
     def arrived(self) -> Floats:

@@ -47,13 +47,12 @@ def may_fill(route: Route, counts: Ints) -> Bools:
 
 def beyond_reach(route: Route, buses: int) -> str | None:
     """Why the route cannot be simulated with up to so many buses, if it cannot."""
-    headway = route.cycle_minutes / max(buses, 1)
     for flow in route.flows:
-        shortest = max(headway, flow.longest_roomy_headway(route.capacity))
         if flow.boardings.sum() > MOST_LOADS * route.capacity:
             return f"the riders of route {route.name} would fill over {MOST_LOADS:,.0f} buses"
-        if flow.elapsed[-1] > MOST_DEPARTURES * shortest:
-            return f"route {route.name} would run over {MOST_DEPARTURES:,} full buses in the period"
+        crowded = int(min(buses, route.cycle_minutes / flow.longest_roomy_headway(route.capacity)))
+        if flow.elapsed[-1] * crowded * (crowded + 1) / 2 > MOST_DEPARTURES * route.cycle_minutes:
+            return f"route {route.name} would take over {MOST_DEPARTURES:,} full buses to simulate"
     return None
 
 

@@ -25,11 +25,13 @@ def best_with(fleet: Fleet, route: Route | None, **changes: Any) -> Solution[All
 
 def worths(fleet: Fleet, optimum: float) -> list[Worth]:
     """Of one more bus, and of lifting each pin."""
-    trials = [(FLEET_SIZE, best_with(fleet, None, buses=fleet.buses + 1))]
+    trials = [(FLEET_SIZE, 1.0, best_with(fleet, None, buses=fleet.buses + 1))]
     trials += [
-        (Input("pin", route.name), best_with(fleet, route, pin=None))
+        (Input("pin", route.name), 0.0, best_with(fleet, route, pin=None))
         for route in fleet.routes
         if route.pin is not None
     ]
-    gains = [(name, max(0.0, optimum - best.objective)) for name, best in trials if best]
-    return [Worth(name, 1.0, gain, gain) for name, gain in gains]
+    gains = [
+        (name, step, max(0.0, optimum - best.objective)) for name, step, best in trials if best
+    ]
+    return [Worth(name, step, gain, gain) for name, step, gain in gains]

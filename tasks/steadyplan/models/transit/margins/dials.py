@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -43,10 +43,12 @@ class Dial:
     """The input's value at position 1."""
     lowest: Limit
     highest: Limit
+    alias: str | None = None
+    """Reported in place of the parameter."""
 
     @property
     def input(self) -> Input:
-        return Input(self.parameter.value, self.item)
+        return Input(self.alias or self.parameter.value, self.item)
 
     @property
     def start(self) -> float:
@@ -64,8 +66,11 @@ def dials(fleet: Fleet) -> Iterator[Dial]:
     ridden = tuple(row for row in rows if routes[row].riders > 0)
     unproved = Limit(FARTHEST, None)
     if ridden:
-        yield Dial(Parameter.DEMAND, ALL, ridden, 1.0, Limit(0.0, 0.0), unproved)
-        yield _shift(fleet, ALL, ridden)
+        # A route that is itself called "*" keeps the plain parameters.
+        taken = any(route.name == ALL for route in routes)
+        demand = Dial(Parameter.DEMAND, ALL, ridden, 1.0, Limit(0.0, 0.0), unproved)
+        yield replace(demand, alias="demand_factor" if taken else None)
+        yield replace(_shift(fleet, ALL, ridden), alias="all_terminal_shift" if taken else None)
     for row in ridden:
         route = routes[row]
         # With no riders at all, a route that may have no bus gives up its last one.
