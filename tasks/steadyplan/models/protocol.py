@@ -8,6 +8,7 @@ from enum import IntEnum, StrEnum
 from typing import ClassVar, Generic, TypeVar
 
 from steadyplan import prose
+from steadyplan.models.exhibits import Section
 from steadyplan.policy import Policy
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
@@ -224,3 +225,11 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     @abstractmethod
     def explain(self, problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
         """What limits a feasible plan, and why it leaves out what it does."""
+
+    def page(self, problem: Problem, plan: Plan, nightly: Tables) -> Sequence[Section]:
+        """A feasible plan for the morning report. It is called every night: no integer solve.
+
+        ``nightly`` has that night's rows of the model's report tables that are filled per night.
+        The report adds the decision, the changes, the worths and the margins by itself.
+        """
+        return ()
