@@ -4,7 +4,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
 
@@ -20,6 +20,23 @@ class ModelPolicy(Policy):
     """``[models.production]``, with ``[models.production.units.North]`` inside it."""
 
     units: dict[str, Policy] = Field(default_factory=dict)
+
+
+class AlertChannel(BaseModel):
+    """``[[alerts]]``: where alerts go, and which of them."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    url: SecretStr = Field(description="An Apprise URL.")
+    models: tuple[str, ...] | None = Field(
+        default=None, min_length=1, description="Only alerts about these models."
+    )
+    units: tuple[str, ...] | None = Field(
+        default=None, min_length=1, description="Only alerts about the units of these names."
+    )
+    severity: Literal["info", "warning", "error"] = Field(
+        default="info", description="Only alerts that are at least this severe."
+    )
 
 
 class Settings(BaseModel):
@@ -45,6 +62,10 @@ class Settings(BaseModel):
     workers: int | None = Field(
         default=None, ge=1, description="Units solved at once by `run`. Without it, one per core."
     )
+    alert_urls: SecretStr | None = Field(
+        default=None, description="Apprise URLs that get every alert, separated by spaces."
+    )
+    alerts: tuple[AlertChannel, ...] = ()
     general: Policy = Field(default_factory=Policy)
     """The policy keys at the top of the file."""
     models: dict[str, ModelPolicy] = Field(default_factory=dict)
@@ -74,6 +95,10 @@ class Settings(BaseModel):
     def plain_fields(cls) -> list[str]:
         """Those that hold one value, and so can come from the environment."""
         return [name for name, field in cls.model_fields.items() if field.description]
+
+    @property
+    def reports_folder(self) -> Path:
+        return self.home.expanduser() / "reports"
 
     def policy(self, model: str, unit: str) -> Policy:
         of_model = self.models.get(model, ModelPolicy())

@@ -52,6 +52,13 @@ class Warehouse:
         migrations.upgrade(self._source, "inputs")
         return self._source
 
+    @property
+    def untouched(self) -> Database:
+        """The warehouse as it was found, to look into before any table is created there."""
+        if self._source.file is not None and not self._source.file.exists():
+            self._source.prepare_file()
+        return self._source
+
     def __enter__(self) -> Self:
         return self
 
@@ -62,7 +69,7 @@ class Warehouse:
 
 def _check(settings: Settings) -> None:
     """Settings that name something which does not exist would otherwise just have no effect."""
-    for name in settings.models:
+    for name in (*settings.models, *(m for each in settings.alerts for m in each.models or ())):
         model_named(name)
     if settings.sql_dir is None:
         return
