@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
 
 from steadyplan.errors import UsageError
+from steadyplan.mappings import FileMapping
 from steadyplan.policy import Policy
 
 FILE_NAME = "steadyplan.toml"
@@ -69,6 +70,7 @@ class Settings(BaseModel):
     general: Policy = Field(default_factory=Policy)
     """The policy keys at the top of the file."""
     models: dict[str, ModelPolicy] = Field(default_factory=dict)
+    mappings: dict[str, FileMapping] = Field(default_factory=dict)
     environment: Policy = Field(default_factory=Policy)
     """The policy keys set in the environment."""
 

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from steadyplan.cli import data, planning
+from steadyplan.cli import data, inquiries, planning
 from steadyplan.cli.terminal import complain
 from steadyplan.errors import SteadyplanError, UsageError
 
@@ -18,8 +18,12 @@ app = typer.Typer(
 
 for _command in (
     data.load,
+    data.template,
     planning.run,
     planning.status,
+    inquiries.explain,
+    inquiries.what_if,
+    inquiries.backtest,
     planning.dags_folder,
 ):
     app.command()(_command)

@@ -1,19 +1,30 @@
 """Commands that fill the input tables."""
 
 import datetime as dt
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from steadyplan import prose
 from steadyplan.cli import terminal
 from steadyplan.cli.options import AsJson, date_option, open_warehouse
+from steadyplan.errors import RefusedInputError, UsageError
+
+if TYPE_CHECKING:
+    from steadyplan.mappings import Conventions
+    from steadyplan.warehouse.loading import Loaded
+
+
+def _option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, show_default=False)
 
 
 def load(
     paths: Annotated[
-        list[Path], typer.Argument(help="Files or folders, named after their tables.")
+        list[Path],
+        typer.Argument(help="Files, folders, workbooks or feeds.", readable=False),
     ],
     date: Annotated[
         dt.date | None, date_option(help="The valid_from of rows that have none.")
@@ -21,25 +32,92 @@ def load(
     replace: Annotated[
         bool, typer.Option("--replace", help="End the units' rows that the files no longer have.")
     ] = False,
+    mapping: Annotated[
+        str | None, _option("NAME", "Read the files through this mapping of the settings.")
+    ] = None,
+    decimal: Annotated[
+        str | None, _option("point|comma", "The decimal mark, where 1,234 leaves it open.")
+    ] = None,
+    dates: Annotated[
+        str | None, _option("dmy|mdy|ymd", "The order, where 03/04/2026 leaves it open.")
+    ] = None,
+    encoding: Annotated[
+        str | None, _option("NAME", "Of text files that are not Unicode, such as windows-1251.")
+    ] = None,
+    timezone: Annotated[
+        str | None, _option("ZONE", "The local zone for timestamps in UTC, such as Europe/Zurich.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Load files into the input tables, all or nothing."""
+    """Load files into the input tables, all or nothing. Name a file or sheet after its table."""
     from steadyplan.ingest.load import read, store
 
-    with open_warehouse() as warehouse, terminal.progress() as progress:
-        progress("Reading the files")
-        tables = read(paths)
-        progress("Storing the rows")
-        loaded = store(warehouse, tables, date=date, replace=replace)
+    conventions = _conventions(decimal=decimal, dates=dates, encoding=encoding, timezone=timezone)
+    try:
+        with open_warehouse() as warehouse, terminal.progress() as progress:
+            progress("Reading the files")
+            reading = read(paths, conventions, warehouse.settings.mappings, mapping)
+            progress("Storing the rows")
+            loaded = store(warehouse, reading, date=date, replace=replace)
+    except RefusedInputError as refusal:
+        if as_json:
+            terminal.print_json({"tables": [], "notices": [], "faults": refusal.faults})
+        raise RefusedInputError([*refusal.faults, "Nothing was loaded."]) from None
+    _print_loaded(loaded, reading.notices, as_json)
+
+
+def template(
+    model: Annotated[str, typer.Argument(help="Such as production or transit.")],
+    out: Annotated[
+        Path | None, _option("FILE", "Where to write it. Without it, MODEL.xlsx.")
+    ] = None,
+) -> None:
+    """Write an empty, annotated workbook with a model's tables, to fill and load."""
+    from steadyplan.ingest.template import template
+    from steadyplan.models.registry import model_named
+
+    content = template(model, model_named(model).inputs)
+    path = out or Path()
+    path = path / f"{model}.xlsx" if path.is_dir() else path
+    if path.suffix.lower() != ".xlsx":
+        raise UsageError(f"The template is a workbook, so {path} must end in .xlsx.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:  # one that exists may have been filled
+            file.write(content)
+    except OSError as error:
+        raise UsageError(f"Cannot write {path}: {error.strerror}. Give another --out.") from None
+    terminal.say(f"Wrote {path}. Fill it, then run: steadyplan load {path}")
+
+
+def _conventions(**given: str | None) -> "Conventions":
+    from pydantic import ValidationError
+
+    from steadyplan.mappings import Conventions
+
+    try:
+        return Conventions.model_validate(given)
+    except ValidationError as error:
+        faults = (
+            f"--{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}."
+            for fault in error.errors()
+        )
+        raise UsageError("\n".join(faults)) from None
+
+
+def _print_loaded(loaded: Sequence["Loaded"], notices: Sequence[str], as_json: bool) -> None:
+    if redated := sum(table.from_today for table in loaded):
+        notices = [
+            *notices,
+            f"{prose.counted(redated, 'changed row')} will hold from today. "
+            "To correct an earlier date, load with --date.",
+        ]
     if as_json:
-        terminal.print_json(loaded)
+        terminal.print_json({"tables": loaded, "notices": notices, "faults": []})
         return
     terminal.table(
         ["table", "rows", "stored", "unchanged", "ended"],
         [[t.table, *(f"{n:,}" for n in (t.rows, t.stored, t.unchanged, t.ended))] for t in loaded],
     )
-    if redated := sum(table.from_today for table in loaded):
-        terminal.say(
-            f"{prose.counted(redated, 'changed row')} will hold from today. "
-            "To correct an earlier date, load with --date."
-        )
+    for notice in notices:
+        terminal.say(notice)

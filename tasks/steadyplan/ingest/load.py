@@ -1,38 +1,74 @@
 """Files and folders into the input tables, all or nothing."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from steadyplan.errors import RefusedInputError
+from steadyplan import prose
+from steadyplan.ingest import mapped, named
+from steadyplan.ingest.batch import Batch, Document
+from steadyplan.ingest.doubts import note_doubts
+from steadyplan.ingest.feeds import READERS
+from steadyplan.ingest.files import File, gather
+from steadyplan.mappings import Conventions, FileMapping
 from steadyplan.models.registry import INPUT_TABLES
-from steadyplan.tables import Tables, conform
-from steadyplan.tables.parsing import EXPECTED, unreadable
+from steadyplan.tables import Tables
 from steadyplan.warehouse import loading
 from steadyplan.warehouse.loading import Loaded
 from steadyplan.warehouse.warehouse import Warehouse
 
 
-def read(paths: Sequence[Path]) -> dict[str, pd.DataFrame]:
-    """The files' tables, conformed but without defaults. Raises RefusedInputError."""
-    faults: list[str] = []
-    frames: dict[str, list[pd.DataFrame]] = {}
-    for path in (f for p in paths for f in (sorted(p.glob("*.csv*")) if p.is_dir() else [p])):
-        table = INPUT_TABLES.get(path.name.partition(".")[0])
-        if table is None or not path.is_file():
-            faults.append(f"{path} is not a file named after an input table.")
+@dataclass(frozen=True, eq=False)
+class Reading(Mapping[str, pd.DataFrame]):
+    """Frames by table name, conformed but without defaults."""
+
+    tables: Tables
+    notices: tuple[str, ...]
+    """What was skipped, assumed or found doubtful."""
+    trips: pd.DataFrame | None = None
+    """The service that transit feeds describe, from which routes can be derived."""
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tables)
+
+    def __len__(self) -> int:
+        return len(self.tables)
+
+
+def read(
+    paths: Sequence[Path],
+    conventions: Conventions | None = None,
+    mappings: Mapping[str, FileMapping] | None = None,
+    chosen: str | None = None,
+) -> Reading:
+    """Raises RefusedInputError with the faults of all the files.
+
+    The ``chosen`` one of the ``mappings`` reads every file that is not named after a table or,
+    if there is none such, every file.
+    """
+    mapped.check(mappings or {}, chosen)
+    batch = Batch(conventions or Conventions())
+    files = _read_exports(gather(paths, batch.log), mappings or {}, chosen, batch)
+    for reader in READERS:
+        taken = reader(files, batch)
+        files = [file for file in files if file not in taken]
+    for file in files:
+        if named.is_bystander(file):
+            batch.log.note(f"Skipped {file.label}: it is not a table.")
             continue
-        frame = conform(table, pd.read_csv(path, dtype=str, keep_default_na=False), defaults=False)
-        for column in table.all_columns:
-            for row, cell in frame.get(unreadable(column.name), pd.Series()).dropna().items():
-                place = f"{path}, row {int(str(row)) + 2}, column {column.name}"
-                faults.append(f"{place}: {cell!r} is not {EXPECTED[column.kind]}.")
-        frames.setdefault(table.name, []).append(frame)
-    if faults:
-        raise RefusedInputError(faults)
-    return {name: pd.concat(parts, ignore_index=True) for name, parts in frames.items()}
+        with batch.log.going_on():
+            named.read_named(file, batch)
+    if not batch.parts and not batch.log.faults:
+        where = prose.listed([str(path) for path in paths])
+        batch.log.refuse(f"No file in {where} is named after a table, such as products.csv.")
+    batch.log.raise_faults()
+    return _assembled(batch)
 
 
 def store(
@@ -47,3 +83,43 @@ def store(
             )
             for name, frame in tables.items()
         ]
+
+
+def _read_exports(
+    files: list[File], mappings: Mapping[str, FileMapping], chosen: str | None, batch: Batch
+) -> list[File]:
+    """Reads the files that a mapping is for, and returns the others."""
+    candidates = [file for file in files if not named.is_bystander(file)]
+    exports = [file for file in candidates if not named.table_named(file.stem)] or candidates
+    others = []
+    for file in files:
+        with batch.log.going_on():
+            asked = mappings[chosen] if chosen is not None and file in exports else None
+            if mapping := asked or mapped.by_pattern(file, mappings):
+                _read_export(file, mapping, batch)
+            else:
+                others.append(file)
+    return others
+
+
+def _read_export(file: File, mapping: FileMapping, batch: Batch) -> None:
+    conventions = batch.conventions.over(mapping)
+    sheet = Document(file).only_sheet(
+        mapped.used_headings(mapping), conventions.encoding, batch.log
+    )
+    frame = mapped.read_mapped(sheet, mapping, conventions, batch.log)
+    batch.add(sheet.label, INPUT_TABLES[mapping.table], frame)
+
+
+def _assembled(batch: Batch) -> Reading:
+    frames: dict[str, list[pd.DataFrame]] = {}
+    for part in batch.parts:
+        frames.setdefault(part.table.name, []).append(part.frame)
+    tables = {name: pd.concat(parts, ignore_index=True) for name, parts in frames.items()}
+    for part in batch.parts:
+        note_doubts(part.label, part.table, part.frame, tables, batch.log)
+    for name in (name for name, parts in frames.items() if len(parts) > 1):
+        labels = prose.listed([part.label for part in batch.parts if part.table.name == name])
+        batch.log.note(f"The rows of {labels} were put together as {name}.")
+    trips = pd.concat(batch.trips, ignore_index=True) if batch.trips else None
+    return Reading(tables, tuple(dict.fromkeys(batch.log.notices)), trips)

@@ -57,7 +57,7 @@ def conform(table: InputTable, raw: pd.DataFrame, *, defaults: bool = True) -> p
     typed: dict[str, pd.Series[Any]] = {}
     for column in table.all_columns:
         cells = raw[column.name] if column.name in raw else pd.Series(np.nan, index=raw.index)
-        values, refused = _parse(column, cells)
+        values, refused = parse_column(column, cells)
         if refused.any():
             typed[unreadable(column.name)] = cells.map(str).where(refused).astype("str")
         typed[column.name] = with_default(column, values) if defaults else values
@@ -69,6 +69,11 @@ def with_default(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
         return values
     filled = values.fillna(column.default)
     return filled.astype(bool) if column.kind is Kind.BOOLEAN else filled
+
+
+def with_defaults(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:
+    """For a frame that was conformed without them."""
+    return frame.assign(**{c.name: with_default(c, frame[c.name]) for c in table.all_columns})
 
 
 def spell(kind: Kind, value: Any) -> str:
@@ -88,7 +93,10 @@ def spell(kind: Kind, value: Any) -> str:
     return str(value)
 
 
-def _parse(column: Column, cells: "pd.Series[Any]") -> "tuple[pd.Series[Any], pd.Series[bool]]":
+def parse_column(
+    column: Column, cells: "pd.Series[Any]"
+) -> "tuple[pd.Series[Any], pd.Series[bool]]":
+    """The typed cells, and which of them could not be read."""
     # Long tables repeat few values, so each distinct cell is read once.
     codes, distinct = pd.factorize(cells)
     read = _READERS[column.kind]

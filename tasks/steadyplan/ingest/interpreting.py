@@ -1,0 +1,212 @@
+"""A sheet's cells into typed columns. Every cell is either understood or refused."""
+
+import datetime as dt
+import zoneinfo
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from steadyplan.arrays import Bools
+from steadyplan.ingest.evidence import Evidence, Question, Unreadable
+from steadyplan.ingest.log import Log, quoted, shown
+from steadyplan.ingest.sheet import Cells, Sheet
+from steadyplan.ingest.spelling import dates, numbers, times, words
+from steadyplan.ingest.workbook import Valueless
+from steadyplan.mappings import Conventions
+from steadyplan.tables import Column, Kind
+from steadyplan.tables.parsing import EXPECTED, parse_column
+
+_DAY = 24 * 60
+_SERVICE_DAY = 3 * _DAY  # no trip leaves later than this after its service day began
+
+
+@dataclass(frozen=True)
+class Field:
+    """A file's column, and the declaration that it is read by."""
+
+    column: Column
+    cells: Cells
+    refuses_blank: bool = False
+
+
+def interpret(
+    sheet: Sheet,
+    fields: Sequence[Field],
+    conventions: Conventions,
+    log: Log,
+    service_date: str | None = None,
+) -> "list[pd.Series[Any]]":
+    """Each field's values, indexed by row number, and blank where a fault was logged.
+
+    A timestamp in a time column counts from the midnight of the column ``service_date``.
+    """
+    return _Interpreter(sheet, fields, conventions, log).columns(service_date)
+
+
+class _Interpreter:
+    def __init__(
+        self, sheet: Sheet, fields: Sequence[Field], conventions: Conventions, log: Log
+    ) -> None:
+        self._sheet, self._fields, self._log = sheet, fields, log
+        self._zone = zoneinfo.ZoneInfo(conventions.timezone) if conventions.timezone else None
+        self._decimal = Question("--decimal", numbers.MARKS, conventions.decimal)
+        self._order = Question("--dates", dates.ORDERS, conventions.dates)
+        self._clocks = {
+            position: [times.reading(cell) for cell in field.cells.distinct]
+            for position, field in enumerate(fields)
+            if field.column.kind is Kind.TIME
+        }
+        found = {position: self._gather(position) for position in range(len(fields))}
+        self._evidence = {position: evidence for position, evidence in found.items() if evidence}
+
+    def columns(self, service_date: str | None) -> "list[pd.Series[Any]]":
+        typed = {
+            position: self._typed(field, self._values(position))
+            for position, field in enumerate(self._fields)
+            if position not in self._clocks
+        }
+        days = next(
+            (v for n, v in typed.items() if self._fields[n].column.name == service_date), None
+        )
+        typed |= {position: self._times(position, days) for position in self._clocks}
+        return [typed[position] for position in range(len(self._fields))]
+
+    def _gather(self, position: int) -> Evidence | None:
+        column, cells = self._fields[position].column, self._fields[position].cells
+        if column.kind in (Kind.NUMBER, Kind.INTEGER):
+            share = column.at_most == 1 or column.name.endswith("_rate")
+            readings = [numbers.readings(cell, share=share) for cell in cells.distinct]
+            pointed = any(isinstance(cell, str) and "." in cell for cell in cells.distinct)
+            custom = "point" if self._sheet.plain and pointed else None
+            return Evidence(self._decimal, cells, readings, custom)
+        if column.kind is Kind.TIME:
+            written = [date for date, _ in self._clocks[position]]
+        elif column.kind is Kind.DATE:
+            written = list(cells.distinct)
+        else:
+            return None
+        from_1904 = self._sheet.counts_from_1904
+        known = {cell: dates.readings(cell, counts_from_1904=from_1904) for cell in set(written)}
+        custom = "dmy" if any(map(dates.is_dotted, known)) else None
+        return Evidence(self._order, cells, [known[cell] for cell in written], custom)
+
+    def _values(self, position: int) -> list[object]:
+        """Of each distinct cell, in a form that the tables' own parser takes."""
+        field = self._fields[position]
+        if field.column.kind is Kind.TEXT:
+            return [words.name(cell) for cell in field.cells.distinct]
+        if field.column.kind is Kind.BOOLEAN:
+            return [words.yes_or_no(cell) for cell in field.cells.distinct]
+        values = self._settled(position)
+        if field.column.kind is Kind.DATE:
+            self._note_day_numbers(field.cells, values)
+            return values
+        return _in_one_currency(field.cells, values)
+
+    def _settled(self, position: int) -> list[object]:
+        own = self._evidence[position]
+        question = own.question
+        file = [other for other in self._evidence.values() if other.question is question]
+        conventions = own.settled(file)
+        values = own.values(conventions)
+        place = f"{self._sheet.label}, column {own.cells.heading}"
+        if question.stated and question.stated not in own.allowed:
+            self._log.note(f"{place}: its cells rule out {question.option} {question.stated}.")
+        example = own.open_cell()
+        if example is None or question.stated or own.customary in conventions:
+            return values
+        if not isinstance(values[example], Unreadable):
+            self._log.note(
+                f"{place}: {quoted(own.cells.distinct[example])} was read as "
+                f"{shown(values[example])}, going by the other columns. "
+                f"If that is wrong, give {question.option}."
+            )
+        return values
+
+    def _note_day_numbers(self, cells: Cells, values: list[object]) -> None:
+        for cell, value in zip(cells.distinct, values, strict=True):
+            if dates.is_day_number(cell):
+                self._log.note(
+                    f"{self._sheet.label}, column {cells.heading}: numbers were read as Excel's "
+                    f"dates, so {quoted(cell)} is {value}."
+                )
+                return
+
+    def _times(self, position: int, days: "pd.Series[Any] | None") -> "pd.Series[Any]":
+        field = self._fields[position]
+        pairs = zip(self._clocks[position], self._settled(position), strict=True)
+        moments = [self._moment(written != "", day, clock) for (written, clock), day in pairs]
+        stamped = np.array([isinstance(moment, dt.datetime) for moment in moments], dtype=bool)
+        if days is None:
+            undated = Unreadable("has a date. Give the time alone, such as 07:30 or 25:10.")
+            return self._typed(
+                field, [undated if s else m for s, m in zip(stamped, moments, strict=True)]
+            )
+        origin = dt.datetime(1970, 1, 1)
+        minutes = self._typed(
+            field, [m - origin if isinstance(m, dt.datetime) else m for m in moments]
+        )
+        if not stamped.any():
+            return minutes
+        in_rows = field.cells.where(stamped)
+        midnights = (days - pd.Timestamp(origin).as_unit("s")).dt.total_seconds() / 60
+        minutes = minutes.mask(in_rows, ((minutes - midnights) * 60).round() / 60)
+        astray = in_rows & ((minutes < 0) | (minutes >= _SERVICE_DAY)).to_numpy()
+        why = Unreadable("is not within three days from the start of its service date.")
+        self._refuse(field, astray, [why] * len(moments))
+        return minutes.mask(astray)
+
+    def _moment(self, dated: bool, day: object, clock: times.Clock | None) -> object:
+        """A time since midnight or, of a timestamp, the local date and time."""
+        if clock is None or (not dated and clock.offset is not None):
+            return Unreadable()
+        time = dt.timedelta(seconds=clock.seconds)
+        if not dated:
+            return time
+        if not isinstance(day, dt.date) or not 1 < day.year < dt.MAXYEAR:
+            return day if isinstance(day, Unreadable) else Unreadable()
+        moment = dt.datetime.combine(day, dt.time()) + time
+        if clock.offset is not None and self._zone is not None:
+            local = moment.replace(tzinfo=dt.timezone(clock.offset)).astimezone(self._zone)
+            return local.replace(tzinfo=None)
+        if clock.offset == dt.timedelta(0):
+            return Unreadable("is in UTC. Give the local zone, such as --timezone Europe/Zurich.")
+        return moment
+
+    def _typed(self, field: Field, values: list[object]) -> "pd.Series[Any]":
+        cells = field.cells
+        blank = np.array([cell == "" for cell in cells.distinct], dtype=bool)
+        unread = np.array([isinstance(value, Unreadable) for value in values], dtype=bool)
+        unread |= np.array([isinstance(cell, Valueless) for cell in cells.distinct], dtype=bool)
+        plain = pd.Series(values, dtype=object).mask(blank | unread, "")
+        typed, refused = parse_column(field.column, plain)
+        # A stored NaN is no blank: it is what is left of a calculation that failed.
+        faulty = ~blank & (refused.to_numpy() | typed.isna().to_numpy())
+        self._refuse(field, cells.where(faulty), values)
+        if field.refuses_blank:
+            why = f"it is blank, and every row needs its {field.column.name}."
+            rows = self._sheet.rows[cells.where(blank)]
+            self._log.refuse_rows(self._sheet.label, rows, why, cells.heading)
+        return typed.take(cells.codes).set_axis(pd.Index(self._sheet.rows, copy=False))
+
+    def _refuse(self, field: Field, faulty: Bools, values: Sequence[object]) -> None:
+        codes = field.cells.codes[faulty]
+
+        def why(position: int) -> str:
+            cell, value = field.cells.distinct[codes[position]], values[codes[position]]
+            if isinstance(cell, Valueless):
+                return cell.cause
+            cause = value.why if isinstance(value, Unreadable) else ""
+            return f"{quoted(cell)} {cause or f'is not {EXPECTED[field.column.kind]}.'}"
+
+        self._log.refuse_rows(self._sheet.label, self._sheet.rows[faulty], why, field.cells.heading)
+
+
+def _in_one_currency(cells: Cells, values: list[object]) -> list[object]:
+    signs = ["".join(numbers.CURRENCY.findall(str(cell))) for cell in cells.distinct]
+    first = next(filter(None, signs), "")
+    mixed = Unreadable(f"is in another currency than this column's {first}.")
+    return [mixed if s not in ("", first) else v for s, v in zip(signs, values, strict=True)]
