@@ -26,6 +26,9 @@ def date_option(*names: str, help: str) -> Any:
 
 
 AsOf = Annotated[dt.date | None, date_option(help="As of this date, not the latest planned.")]
+AcceptDrift = Annotated[
+    bool, typer.Option("--accept-drift", help="Trust prices that jumped by drift_factor.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ModelName = Annotated[str | None, typer.Option("--model", help="Only this model.")]
 UnitName = Annotated[str | None, typer.Option("--unit", help="Only the unit of this name.")]

@@ -7,7 +7,15 @@ import typer
 
 from steadyplan import bundled
 from steadyplan.cli import decisions, terminal
-from steadyplan.cli.options import AsJson, AsOf, ModelName, UnitName, date_option, open_warehouse
+from steadyplan.cli.options import (
+    AcceptDrift,
+    AsJson,
+    AsOf,
+    ModelName,
+    UnitName,
+    date_option,
+    open_warehouse,
+)
 
 
 def run(
@@ -19,9 +27,7 @@ def run(
     force: Annotated[
         bool, typer.Option("--force", help="Issue the best plan even if the old one is good.")
     ] = False,
-    accept_drift: Annotated[
-        bool, typer.Option("--accept-drift", help="Trust prices that jumped by drift_factor.")
-    ] = False,
+    accept_drift: AcceptDrift = False,
     as_json: AsJson = False,
 ) -> None:
     """Plan one night, without a scheduler."""

@@ -6,16 +6,18 @@ Nothing here touches a database, so a night, a what-if and a back-test all use t
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from steadyplan import prose
 from steadyplan.errors import SolverError
-from steadyplan.models.protocol import Difference, OutdatedPlanError, Solution, Status
+from steadyplan.models.protocol import Difference, Night, OutdatedPlanError, Solution, Status
 from steadyplan.models.registry import AnyModel
 from steadyplan.pipeline import reasons
 from steadyplan.policy import Policy
 from steadyplan.stability.inputs import Readings, moves_between
 from steadyplan.stability.verdict import Cause, Decision, Evidence, Regret, Trigger, Verdict
+from steadyplan.tables import Tables
 
 STEADY_SHARE = 0.1
 """Of the tolerance: what a replan may give up in order to stay near the old plan."""
@@ -61,8 +63,10 @@ class Doubt:
 class Gate:
     """One unit's problem of today, and the plan that was in force before it."""
 
-    def __init__(self, model: AnyModel, problem: Any, policy: Policy, old: InForce | None) -> None:
-        self._model, self._problem, self._policy, self._old = model, problem, policy, old
+    def __init__(self, model: AnyModel, tables: Tables, night: Night, old: InForce | None) -> None:
+        """``tables`` are validated and estimated."""
+        self._model, self._policy, self._old = model, night.policy, old
+        self.problem = problem = model.build(tables, night, old.plan if old else None)
         self.readings = model.readings(problem)
         self._carried: Any = None
         self._misfit: tuple[Trigger, str] | None = None
@@ -76,6 +80,29 @@ class Gate:
         if broken := model.check(problem, self._carried):
             self._misfit = Trigger.INFEASIBLE, "; ".join(broken[:3]) + reasons.more(broken[3:])
 
+    @cached_property
+    def best(self) -> Solution[Any]:
+        """Today's best plan, checked by arithmetic that the solver has no part in."""
+        best = self._model.solve(self.problem, self._policy, self._carried if self._fits else None)
+        self._verify(best)
+        return best
+
+    @property
+    def old_objective(self) -> float | None:
+        """Of the old plan on today's data, if it fits."""
+        return self._model.value(self.problem, self._carried).objective if self._fits else None
+
+    def difference(self, plan: Any) -> Difference | None:
+        """From the old plan, if there is one."""
+        if self._old is None:
+            return None
+        old = self._old.plan if self._carried is None else self._carried
+        return self._model.difference(old, plan)
+
+    def decide(self, history: Sequence[Readings] = ()) -> Ruling:
+        ruling = self.screen()
+        return self.settle(history) if isinstance(ruling, Doubt) else ruling
+
     def screen(self) -> Ruling | Doubt:
         """The tests that need no integer solve."""
         if self._old is None:
@@ -83,12 +110,12 @@ class Gate:
         if self._misfit is not None:
             return Doubt(reasons.misfit(self._misfit[1], self._causes(self._old.certificate)))
         stored = self._old.certificate
-        regret = self._regret(self._carried, self._model.bound(self._problem, stored))
+        regret = self._regret(self._carried, self._model.bound(self.problem, stored))
         # Near the edge, an aged certificate would raise a false alarm that a fresh one avoids.
         if regret.used < near_edge(self._policy):
             return self._keep(Evidence.REGION, regret, stored)
-        fresh = self._model.relax(self._problem, stored, self._policy)
-        relaxed = self._regret(self._carried, self._model.bound(self._problem, fresh))
+        fresh = self._model.relax(self.problem, stored, self._policy)
+        relaxed = self._regret(self._carried, self._model.bound(self.problem, fresh))
         if regret.tolerated and regret.bound <= relaxed.bound:
             return self._keep(Evidence.REGION, regret, stored)
         if relaxed.tolerated:
@@ -97,12 +124,9 @@ class Gate:
 
     def settle(self, history: Sequence[Readings] = (), *, force: bool = False) -> Ruling:
         """Solves. With ``force``, issues the best plan even if the old one is good enough."""
-        model, problem = self._model, self._problem
-        fits = self._old is not None and self._misfit is None
-        best = model.solve(problem, self._policy, self._carried if fits else None)
-        self._verify(best)
-        certificate = model.certify(problem, best, self._policy)
-        before = self._regret(self._carried, best.bound) if fits else None
+        model, best = self._model, self.best
+        certificate = model.certify(self.problem, best, self._policy)
+        before = self._regret(self._carried, best.bound) if self._fits else None
         if before is not None and before.tolerated and not force:
             return self._keep(Evidence.SOLVE, before, certificate)
 
@@ -112,7 +136,7 @@ class Gate:
         status = Status.OPTIMAL if proved else Status.FEASIBLE
         new = NewPlan(
             Solution(plan, status, regret.objective, regret.objective if proved else best.bound),
-            None if self._old is None else model.difference(self._compared(), plan),
+            self.difference(plan),
             None if before is None else model.sense * (regret.objective - before.objective),
         )
         return Ruling(
@@ -120,6 +144,10 @@ class Gate:
             InForce(plan, certificate, self.readings),
             new,
         )
+
+    @property
+    def _fits(self) -> bool:
+        return self._old is not None and self._misfit is None
 
     def _keep(self, evidence: Evidence, regret: Regret, certificate: Any) -> Ruling:
         assert self._old is not None
@@ -165,22 +193,22 @@ class Gate:
         regret = self._regret(best.plan, best.bound)
         left = max(0.0, 1 - regret.used)
         plan = self._model.steady(
-            self._problem,
+            self.problem,
             best,
             best.plan if self._carried is None else self._carried,
             0 if self._carried is None else share * left * regret.tolerance,
             policy.model_copy(update={"sturdy": policy.sturdy * left}),
             history,
         )
-        if self._model.check(self._problem, plan):
+        if self._model.check(self.problem, plan):
             return best.plan
         steadied = self._regret(plan, best.bound)
         return plan if steadied.tolerated or steadied.bound <= regret.bound else best.plan
 
     def _verify(self, best: Solution[Any]) -> None:
-        faults = self._model.check(self._problem, best.plan)
+        faults = self._model.check(self.problem, best.plan)
         if not faults:
-            value = self._model.value(self._problem, best.plan)
+            value = self._model.value(self.problem, best.plan)
             if abs(value.objective - best.objective) > _disagreement(value.stake):
                 claimed, found = prose.apart(best.objective, value.objective)
                 faults = [f"its {self._model.objective_name} is {found}, not {claimed}"]
@@ -188,7 +216,7 @@ class Gate:
             raise SolverError(f"The solver's plan failed the independent check: {faults[0]}.")
 
     def _regret(self, plan: Any, bound: float) -> Regret:
-        value = self._model.value(self._problem, plan)
+        value = self._model.value(self.problem, plan)
         gap = self._model.sense * (bound - value.objective)
         if math.isnan(gap) or gap < -_disagreement(value.stake):
             gap = math.inf  # a feasible plan beats the bound, so the bound proves nothing
@@ -196,16 +224,12 @@ class Gate:
             gap = 0.0
         return Regret(value.objective, gap, self._policy.tolerated(value.stake))
 
-    def _compared(self) -> Any:
-        assert self._old is not None
-        return self._old.plan if self._carried is None else self._carried
-
     def _causes(self, certificate: Any) -> tuple[Cause, ...]:
         assert self._old is not None
         moves = moves_between(self._old.basis, self.readings)
         if not moves or self._carried is None:
             return ()
-        harm = self._model.blame(self._problem, self._carried, certificate, moves)
+        harm = self._model.blame(self.problem, self._carried, certificate, moves)
         causes = [Cause(move, min(h, 1e300)) for move, h in zip(moves, harm, strict=True) if h > 0]
         if not causes and len(moves) <= MOST_CAUSES:
             causes = [Cause(move, 1.0) for move in moves]

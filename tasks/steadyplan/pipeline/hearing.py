@@ -20,18 +20,16 @@ class Hearing:
             tables = documents.read_tables(connection, job.problem)
             self._before = ledger.standing_before(connection, job.unit, job.plan_date)
             old = recall.in_force(connection, job.unit, self._before) if self._before else None
-        self._problem = self._model.build(tables, recall.night(job), old.plan if old else None)
-        self._gate = Gate(self._model, self._problem, job.policy, old)
+        self._gate = Gate(self._model, tables, recall.night(job), old)
 
     def screen(self) -> Outcome | Doubt:
         ruling = Doubt("A new plan was asked for.") if self._job.force else self._gate.screen()
         return ruling if isinstance(ruling, Doubt) else self._outcome(ruling)
 
     def settle(self) -> Outcome:
-        job, history = self._job, []
-        if job.policy.sturdy:
-            with self._warehouse.reports.reading() as connection:
-                history = recall.history(connection, job.unit, job.plan_date)
+        job = self._job
+        with self._warehouse.reports.reading() as connection:
+            history = recall.history(connection, job.unit, recall.night(job))
         return self._outcome(self._gate.settle(history, force=job.force))
 
     def _outcome(self, ruling: Ruling) -> Outcome:
@@ -58,8 +56,8 @@ class Hearing:
         solution, certificate = ruling.new.solution, ruling.in_force.certificate
         return PlanReport(
             solution,
-            self._model.rows(self._problem, solution.plan),
-            self._model.analyse(self._problem, solution, certificate, self._job.policy),
+            self._model.rows(self._gate.problem, solution.plan),
+            self._model.analyse(self._gate.problem, solution, certificate, self._job.policy),
             self._before.plan_id if self._before else None,
             ruling.new.difference,
             ruling.new.gain,

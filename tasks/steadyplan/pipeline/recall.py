@@ -66,8 +66,10 @@ def accepted_inputs(connection: sa.Connection, unit: Unit, before: dt.date) -> T
         return {}
 
 
-def history(connection: sa.Connection, unit: Unit, before: dt.date) -> list[Readings]:
-    """The readings of recent nights, oldest first."""
-    nights = ledger.records(connection, unit, before - dt.timedelta(1), STURDY_NIGHTS)
+def history(connection: sa.Connection, unit: Unit, tonight: Night) -> list[Readings]:
+    """The readings of recent nights, oldest first, if the unit's plans are to be sturdy."""
+    if not tonight.policy.sturdy:
+        return []
+    nights = ledger.records(connection, unit, tonight.plan_date - dt.timedelta(1), STURDY_NIGHTS)
     digests = {n.standing.judged_on: n.standing.readings for n in nights if n.standing}
     return [read_readings(connection, digests[date]) for date in sorted(digests)]

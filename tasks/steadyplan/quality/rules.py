@@ -61,8 +61,8 @@ def _cell_rules(table: InputTable, column: Column, frame: pd.DataFrame) -> Itera
     if refused is not None:
         message = f"The value is not {EXPECTED[column.kind]}."
         yield Rule("ExpectColumnValuesToBeNull", refused, name, message, shown=f"{name}=" + refused)
-    # In a log, the model mends a blank measurement.
-    if column.required and (not table.observed_on or name in table.key):
+    # In a log, the model mends or leaves out a row with a blank, and says so.
+    if column.required and not table.observed_on:
         filled = values if refused is None else values.astype(object).fillna(refused)
         yield Rule("ExpectColumnValuesToNotBeNull", filled, name, "A value is required.")
     if column.choices:

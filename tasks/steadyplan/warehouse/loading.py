@@ -12,7 +12,7 @@ from steadyplan import prose
 from steadyplan.arrays import Bools, Ints
 from steadyplan.errors import RefusedInputError
 from steadyplan.tables import InputTable, Kind, conform
-from steadyplan.tables.parsing import spell, with_default
+from steadyplan.tables.parsing import spell, with_default, with_defaults
 from steadyplan.tables.validity import in_force
 from steadyplan.warehouse import rows
 from steadyplan.warehouse.schema import INPUTS, ROW_ID
@@ -77,7 +77,7 @@ def _dated(
     ended = (incoming["valid_to"] < pd.Timestamp(today)).to_numpy()
     historic = ended | _matching(table, incoming, incoming[since.notna()], table.key)
     known = ~historic & _matching(table, incoming, stored, table.key)
-    standing = in_force(table, _with_defaults(table, stored), today).assign(valid_from=pd.NaT)
+    standing = in_force(table, with_defaults(table, stored), today).assign(valid_from=pd.NaT)
     changed = known.copy()
     changed[known] = _differing(table, incoming[known], standing, table.key)
     dated = incoming.assign(valid_from=since.mask(changed, pd.Timestamp(today)))
@@ -106,10 +106,6 @@ def _stored_rows(
     ]
     raw = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=[ROW_ID])
     return conform(table, raw, defaults=False).assign(**{ROW_ID: raw[ROW_ID]})
-
-
-def _with_defaults(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.assign(**{c.name: with_default(c, frame[c.name]) for c in table.all_columns})
 
 
 def _numbered(

@@ -1,0 +1,1 @@
+"""Questions about plans: explain, what-if and back-test. Nothing here publishes."""

@@ -1,0 +1,131 @@
+"""The gate's answer, and the best plan, for inputs that a user has changed."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from steadyplan import prose
+from steadyplan.errors import InfeasibleError, UsageError
+from steadyplan.inquiry.edits import Edit, overlay
+from steadyplan.inquiry.naming import units_named
+from steadyplan.models.protocol import Change, Status
+from steadyplan.models.registry import MODELS, model_named
+from steadyplan.pipeline import preparation, reasons, recall, snapshot
+from steadyplan.pipeline.gate import Gate
+from steadyplan.pipeline.snapshot import Case
+from steadyplan.stability.verdict import Decision, Evidence
+from steadyplan.tables import Finding, Tables
+from steadyplan.tables.parsing import with_defaults
+from steadyplan.tables.validity import in_force
+from steadyplan.warehouse import ledger
+from steadyplan.warehouse.extract import extract
+from steadyplan.warehouse.warehouse import Warehouse
+
+
+@dataclass(frozen=True)
+class Answer:
+    plan_date: dt.date
+    model: str
+    unit: str
+    changed_inputs: list[str]
+    decision: Decision
+    reason: str
+    findings: tuple[Finding, ...]
+    evidence: Evidence | None = None
+    regret_bound: float | None = None
+    tolerance: float | None = None
+    kept_objective: float | None = None
+    """Of the plan in force on the changed data, if it still fits."""
+    best_objective: float | None = None
+    best_status: Status | None = None
+    best_changes: Sequence[Change] = ()
+    """From the plan in force to the best one."""
+    best_rows: dict[str, list[dict[str, object]]] = field(default_factory=dict)
+
+
+def what_if(
+    warehouse: Warehouse,
+    name: str,
+    edits: Sequence[Edit],
+    files: Tables,
+    *,
+    model: str | None = None,
+    date: dt.date | None = None,
+) -> Answer:
+    """Changes the warehouse's data of ``date``, by default the unit's last night, and judges
+    the plan in force at the end of that night. ``files`` are conformed, without defaults."""
+    case = _case(warehouse, name, model, date or _last_night(warehouse, name, model), files)
+    changed = [
+        f"{table}: {prose.counted(len(rows), 'row')} from a file" for table, rows in files.items()
+    ]
+    for edit in edits:
+        tables, words = edit.apply(case.model.inputs, case.tables, name)
+        case = replace(case, tables=tables)
+        changed.append(words)
+
+    def answer(decision: Decision, reason: str) -> Answer:
+        return Answer(case.night.plan_date, *case.unit, changed, decision, reason, case.findings)
+
+    (case,) = preparation.validated([case], {})
+    if case.sound:
+        case, estimate = preparation.estimated(case)
+    if not case.sound:
+        return answer(Decision.BLOCKED, reasons.bad_data(case.findings))
+    with warehouse.reports.reading() as connection:
+        standing = ledger.standing_on(connection, case.unit, case.night.plan_date)
+        old = recall.in_force(connection, case.unit, standing) if standing else None
+        history = recall.history(connection, case.unit, case.night)
+    try:
+        gate = Gate(case.model, estimate.tables, case.night, old)
+        verdict, best = gate.decide(history).verdict, gate.best
+    except InfeasibleError as error:
+        return answer(Decision.BLOCKED, str(error))
+    assert verdict.regret is not None
+    difference = gate.difference(best.plan)
+    rows = case.model.rows(gate.problem, best.plan)
+    return replace(
+        answer(verdict.decision, verdict.reason),
+        evidence=verdict.evidence,
+        regret_bound=verdict.regret.bound,
+        tolerance=verdict.regret.tolerance,
+        kept_objective=gate.old_objective,
+        best_objective=best.objective,
+        best_status=best.status,
+        best_changes=difference.changes if difference else (),
+        best_rows={table: _records(frame) for table, frame in rows.items()},
+    )
+
+
+def _last_night(warehouse: Warehouse, name: str, model: str | None) -> dt.date:
+    with warehouse.reports.reading() as connection:
+        nights = ledger.latest_decisions(connection)
+    return max(
+        (n.plan_date for n in nights if n.key.is_among(model, name)), default=dt.date.today()
+    )
+
+
+def _case(warehouse: Warehouse, name: str, model: str | None, date: dt.date, files: Tables) -> Case:
+    models = [model_named(model)] if model else list(MODELS.values())
+    declared = {table.name: table for chosen in models for table in chosen.inputs}
+    extracted = extract(warehouse, declared.values(), date)
+    for table in (declared[name] for name in files if name in declared):
+        rows = in_force(table, with_defaults(table, files[table.name]), date)
+        extracted.tables[table.name] = overlay(table, extracted.tables[table.name], rows)
+    cases = {
+        c.unit: c for m in models for c in snapshot.split(m, extracted, date, warehouse.settings)
+    }
+    case = cases[units_named(cases, name, model)[0]]
+    if strays := [table for table in files if table not in case.tables]:
+        raise UsageError(f"{case.unit} does not read {prose.listed(strays)}.")
+    for table in (declared[name] for name in files):
+        owners = files[table.name][table.key[0]]
+        if not owners.isin(case.tables[table.name][table.key[0]]).any():
+            raise UsageError(f"The file for {table.name} has no rows for {case.unit} on {date}.")
+    return case
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, object]]:
+    cells = frame.astype(object).where(frame.notna(), None)
+    return [{str(name): cell for name, cell in row.items()} for row in cells.to_dict("records")]
