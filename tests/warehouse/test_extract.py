@@ -1,0 +1,63 @@
+"""Replacement queries, and rows that reached the warehouse without `load`."""
+
+import pytest
+
+from tests.models.conveyor.published import greedy_trap
+from tests.workshop import MONDAY, TUESDAY, workshop
+
+
+def replace_query(site, table, text):
+    folder = site.folder / "queries"
+    folder.mkdir(exist_ok=True)
+    (folder / f"{table}.sql").write_text(text)
+    site.env["STEADYPLAN_SQL_DIR"] = str(folder)
+
+
+def test_a_replacement_query_gets_the_planning_date(any_site):
+    any_site.load(**workshop())
+    replace_query(
+        any_site,
+        "materials",
+        f"""-- Wood runs out after :plan_date passes Monday; 100% sure.
+        SELECT 'North' AS "Plant", 'Wood' AS material, '5%' AS remark,
+               CASE WHEN :plan_date > '{MONDAY}' THEN 0 ELSE 100 END AS available;""",
+    )
+    assert [any_site.run(day)["North"]["objective"] for day in (MONDAY, TUESDAY)] == [1300, 0]
+    assert "remark" in any_site.sql("SELECT message FROM report_validation")[0]["message"]
+
+
+def test_a_failing_query_blocks_only_its_models_units(any_site):
+    any_site.load(**workshop(), **greedy_trap())
+    replace_query(any_site, "products", "SELECT * FROM no_such_table")
+    night = any_site.run(MONDAY)
+    assert (night["North"]["decision"], night["Trap"]["decision"]) == ("blocked", "first_plan")
+    assert "no_such_table" in night["North"]["reason"]
+
+
+def test_a_query_named_after_no_table_is_wrong_usage(site):
+    replace_query(site, "product", "SELECT 1")
+    result = site.command("run")
+    assert result.status == 2
+    assert "product.sql" in result.err
+
+
+@pytest.mark.parametrize("value", ["NaN", "Infinity"])
+def test_a_stored_non_number_is_an_error_and_never_a_blank(any_site, value):
+    any_site.load(**workshop())
+    any_site.sql(f"UPDATE materials SET available = '{value}'")
+    assert "materials.available" in any_site.run(MONDAY)["North"]["reason"]
+
+
+def test_a_row_of_no_unit_is_reported(site):
+    site.load(**workshop())
+    site.sql("INSERT INTO orders (order_id, product, quantity) VALUES ('A-9', 'Chair', 5)")
+    assert site.run(MONDAY)["North"]["warnings"] == 1
+    assert "A-9" in site.sql("SELECT examples FROM report_validation")[0]["examples"]
+
+
+def test_a_date_stored_with_a_time_counts_from_that_day(site):
+    site.load(**workshop())
+    site.sql(
+        f"INSERT INTO materials VALUES ('North', 'Wood', 0, NULL, '{MONDAY} 08:00', NULL, NULL)"
+    )
+    assert site.run(MONDAY)["North"]["objective"] == 0
