@@ -4,14 +4,12 @@ import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
 from steadyplan.errors import SteadyplanError
 from steadyplan.models.protocol import Night
 from steadyplan.models.registry import MODELS, AnyModel
 from steadyplan.settings import Settings
-from steadyplan.tables import Finding, Severity, Tables, conform
-from steadyplan.tables.parsing import drop_unused_unreadable
+from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.tables.parsing import drop_unused_unreadable, no_rows
 from steadyplan.warehouse.extract import Extract, extract
 from steadyplan.warehouse.state import Unit
 from steadyplan.warehouse.warehouse import Warehouse
@@ -76,7 +74,7 @@ def split(
     )
     for unit in expected:
         if unit.model == model.name and unit.name not in units:
-            empty = {table.name: conform(table, pd.DataFrame()) for table in model.inputs}
+            empty = {table.name: no_rows(table) for table in model.inputs}
             cases.append(Case(model, night_of(unit.name), empty, (*shared, gone)))
     return cases
 

@@ -19,12 +19,11 @@ def jump_rules(
     table: InputTable, frame: pd.DataFrame, earlier: pd.DataFrame, blocking: "pd.Series[float]"
 ) -> Iterator[Rule]:
     """``blocking`` has, for each row, the factor at which a jump is an error."""
-    watched = [column.name for column in table.columns if column.watched]
-    if not watched or earlier.empty:
+    if earlier.empty:
         return
     key = [OWNER, *table.key]
     then = frame[key].merge(earlier.drop_duplicates(key), on=key, how="left").set_axis(frame.index)
-    for name in watched:
+    for name in (column.name for column in table.columns if column.watched):
         old, new = then[name], frame[name]
         comparable = np.sign(old) * np.sign(new) > 0
         factor = pd.concat([new / old, old / new], axis=1).max(axis=1).where(comparable)

@@ -1,37 +1,51 @@
 """The one place that knows Great Expectations, which takes seconds to import."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from steadyplan.arrays import Ints
 from steadyplan.errors import SteadyplanError
 from steadyplan.quality.rules import Rule
 
 
-def offenders(name: str, rules: Sequence[Rule]) -> list[list[int]]:
-    """Runs ``rules`` as one suite. For each, the positions of the rows that break it."""
+def offenders(rules: Sequence[Rule]) -> list[Ints]:
+    """For each rule, the positions of the rows that break it.
+
+    An expectation costs far more than a row does, so rules that expect the same of their values
+    are checked as one, on those values laid end to end.
+    """
+    alike = defaultdict(list)
+    for number, rule in enumerate(rules):
+        alike[rule.expectation, repr(rule.arguments)].append(number)
+    found = {}
+    for numbers in alike.values():
+        values = [rules[number].values for number in numbers]
+        unexpected = _unexpected(rules[numbers[0]], pd.concat(values, ignore_index=True))
+        start = 0
+        for number, own in zip(numbers, values, strict=True):
+            found[number] = (
+                unexpected[(start <= unexpected) & (unexpected < start + len(own))] - start
+            )
+            start += len(own)
+    return [found[number] for number in range(len(rules))]
+
+
+def _unexpected(rule: Rule, values: "pd.Series[Any]") -> Ints:
     gx, batches = _engine()
-    frame = pd.DataFrame({f"rule {n}": rule.values.array for n, rule in enumerate(rules)})
-    suite = gx.ExpectationSuite(name=name)
-    suite.expectations = [
-        getattr(gx.expectations, rule.expectation)(column=f"rule {n}", **rule.arguments)
-        for n, rule in enumerate(rules)
-    ]
+    expectation = getattr(gx.expectations, rule.expectation)(column="value", **rule.arguments)
+    batch = batches.get_batch({"dataframe": values.to_frame("value")})
     wanted = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
-    outcome = batches.get_batch({"dataframe": frame}).validate(suite, result_format=wanted)
-    results = {result.expectation_config.kwargs["column"]: result for result in outcome.results}
-    return [_positions(name, results[column]) for column in frame]
-
-
-def _positions(name: str, result: Any) -> list[int]:
-    if result.success:
-        return []
-    if not result.result.get("unexpected_index_list"):
-        raise SteadyplanError(f"Great Expectations could not check {name}: {result.exception_info}")
-    return list(result.result["unexpected_index_list"])
+    outcome = batch.validate(expectation, result_format=wanted)
+    positions = outcome.result.get("unexpected_index_list", [])
+    if not outcome.success and not positions:
+        raise SteadyplanError(f"Great Expectations could not check: {outcome.exception_info}")
+    return np.array(positions, dtype=np.int64)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""What is expected of a table, as plain data. ``expectations`` turns it into a suite.
+"""What is expected of a table, as plain data. ``expectations`` checks it.
 
 A table is validated once for all units. Its frame has each row's unit in the column ``OWNER``.
 """
@@ -22,7 +22,8 @@ class Rule:
     expectation: str
     """The class in ``great_expectations.expectations``."""
     values: "pd.Series[Any]"
-    """What it is applied to: one value per row of the table."""
+    """What it is applied to: one value per row of the table. It may be laid end to end with those
+    of other rules that expect the same."""
     column: str | None
     message: str
     arguments: Mapping[str, object] = field(default_factory=dict)
@@ -40,7 +41,8 @@ def declared_rules(table: InputTable, frames: Mapping[str, pd.DataFrame]) -> Ite
     for column in table.all_columns:
         yield from _cell_rules(table, column, frame)
     if not table.observed_on:
-        keys = frame.groupby([OWNER, *table.key], dropna=False, sort=False).ngroup()
+        numbers = frame.groupby([OWNER, *table.key], dropna=False, sort=False).ngroup()
+        keys = f"{table.name} " + numbers.astype("str")
         message = (
             f"Several rows have the same {prose.listed(table.key)} and the same valid_from. "
             "Keep one."

@@ -26,19 +26,29 @@ def validate(tables: Sequence[InputTable], subjects: Sequence[Subject]) -> list[
     """``subjects`` are units of one model, whose tables are ``tables``."""
     found = [list(_whole_table_findings(tables, subject)) for subject in subjects]
     frames = {t.name: _stacked(t, [subject.tables for subject in subjects]) for t in tables}
-    blocking = [math.inf if s.accept_drift else s.night.policy.drift_factor for s in subjects]
-    for table in tables:
-        frame = frames[table.name]
-        if frame.empty:
-            continue
-        earlier = _stacked(table, [subject.earlier for subject in subjects])
-        factors = frame[OWNER].map(dict(enumerate(blocking)))
-        rules = [*declared_rules(table, frames), *drift.jump_rules(table, frame, earlier, factors)]
-        rules = [rule for rule in rules if _can_fail(rule)]
-        for rule, positions in zip(rules, expectations.offenders(table.name, rules), strict=True):
-            for owner, rows in frame.iloc[positions].groupby(OWNER):
+    checks = [
+        (table, rule)
+        for table in tables
+        if not frames[table.name].empty
+        for rule in _rules(table, frames, subjects)
+        if _can_fail(rule)
+    ]
+    offenders = expectations.offenders([rule for _, rule in checks])
+    for (table, rule), positions in zip(checks, offenders, strict=True):
+        if len(positions):
+            for owner, rows in frames[table.name].iloc[positions].groupby(OWNER):
                 found[int(str(owner))].append(_finding(table, rule, rows))
     return found
+
+
+def _rules(table: InputTable, frames: Tables, subjects: Sequence[Subject]) -> Iterator[Rule]:
+    yield from declared_rules(table, frames)
+    if any(column.watched for column in table.columns):
+        frame, earlier = frames[table.name], _stacked(table, [s.earlier for s in subjects])
+        factors = [math.inf if s.accept_drift else s.night.policy.drift_factor for s in subjects]
+        yield from drift.jump_rules(
+            table, frame, earlier, frame[OWNER].map(dict(enumerate(factors)))
+        )
 
 
 def _whole_table_findings(tables: Sequence[InputTable], subject: Subject) -> Iterator[Finding]:

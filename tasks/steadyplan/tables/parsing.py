@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,15 @@ def with_default(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
         return values
     filled = values.fillna(column.default)
     return filled.astype(bool) if column.kind is Kind.BOOLEAN else filled
+
+
+def no_rows(table: InputTable) -> pd.DataFrame:
+    return _no_rows(table).copy()
+
+
+@cache
+def _no_rows(table: InputTable) -> pd.DataFrame:
+    return conform(table, pd.DataFrame())
 
 
 def with_defaults(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:

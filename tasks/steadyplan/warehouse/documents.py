@@ -85,7 +85,9 @@ def _pack(frame: pd.DataFrame) -> bytes:
 
 def _unpack(body: bytes) -> pd.DataFrame:
     def cells(column: dict[str, Any]) -> Any:
-        values = pd.Series(column["values"], dtype=object).astype(column["dtype"]).array
-        return values.take(np.array(column["codes"], dtype=np.intp), allow_fill=True)
+        dtype, values = column["dtype"], column["values"]
+        distinct = pd.array(values, dtype) if dtype == "str" else np.array(values, dtype)
+        codes = np.array(column["codes"], dtype=np.intp)
+        return pd.api.extensions.take(distinct, codes, allow_fill=True)
 
     return pd.DataFrame({name: cells(column) for name, column in from_json(body).items()})

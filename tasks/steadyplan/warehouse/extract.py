@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from steadyplan import bundled, prose
 from steadyplan.errors import UsageError
 from steadyplan.tables import Finding, InputTable, Severity, conform
+from steadyplan.tables.parsing import no_rows
 from steadyplan.tables.validity import in_force
 from steadyplan.warehouse import rows
 from steadyplan.warehouse.schema import ROW_ID
@@ -45,8 +46,7 @@ def extract(warehouse: Warehouse, tables: Iterable[InputTable], plan_date: dt.da
                 cause = f"The query failed: {warehouse.source.cause(error)}."
                 findings.append(Finding(table.name, None, Severity.ERROR, cause))
             findings += _column_faults(table, raw)
-            frame = conform(table, raw.loc[:, ~raw.columns.duplicated()])
-            frames[table.name] = _sorted(table, in_force(table, frame, plan_date))
+            frames[table.name] = _seen(table, raw, plan_date)
     return Extract(frames, tuple(findings))
 
 
@@ -94,6 +94,9 @@ def _column_faults(table: InputTable, raw: pd.DataFrame) -> list[Finding]:
     return faults
 
 
-def _sorted(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:
+def _seen(table: InputTable, raw: pd.DataFrame, plan_date: dt.date) -> pd.DataFrame:
+    if raw.empty:
+        return no_rows(table)
+    frame = in_force(table, conform(table, raw.loc[:, ~raw.columns.duplicated()]), plan_date)
     order = [*table.key, *(name for name in frame.columns if name not in table.key)]
     return frame.sort_values(order, ignore_index=True)
