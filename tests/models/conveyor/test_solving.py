@@ -145,6 +145,5 @@ def test_a_time_limit_gives_a_feasible_plan_and_a_true_bound():
     assert (
         best.objective < best.bound == MODEL.bound(problem, MODEL.certify(problem, best, hurried))
     )
-    rows["line_operations"][3]["plan_minimum"] = 1
     with pytest.raises(SolverError, match="in time"):
         MODEL.solve(build(rows), hurried)

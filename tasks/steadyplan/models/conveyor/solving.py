@@ -16,7 +16,7 @@ from steadyplan.models.protocol import Solution, Status
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
-from steadyplan.solvers.program import Stop
+from steadyplan.solvers.program import Program, Stop
 from steadyplan.stability.duality import dual_bound
 
 # Of the largest margin. A dual or reduced cost below it is rounding.
@@ -47,16 +47,15 @@ def solve(
     """
     found = optimum(problem, (policy or Policy()).solve_seconds)
     plans = list(found.plans)
-    if not found.proved:
-        plans += [Plan(problem.first_day, ())] + ([start] if start else [])
-        plans.sort(key=lambda plan: -check.earnings(problem, plan))
+    if start is not None and not found.proved:
+        plans = sorted([*plans, start], key=lambda plan: -check.earnings(problem, plan))
     plan = next((plan for plan in plans if not check.breaches(problem, plan)), None)
     if plan is None:
         raise SolverError(
             "The solver's plan breaks a limit by more than rounding. Choose units that bring "
             "the line's quantities and rates closer in size."
             if found.proved
-            else "No plan that meets the plan minimums was found in time. Raise solve_seconds."
+            else "No plan was found in time. Raise solve_seconds."
         )
     objective = check.earnings(problem, plan)
     bound = dual_bound(boxed(found.formulation), found.duals).value
@@ -71,18 +70,15 @@ def optimum(problem: Problem, seconds: float) -> Optimum:
     deadline = Deadline(seconds)
     formulation = formulate(network_of(problem))
     program = formulation.program
-    # The solver's tolerances are absolute, so margins are brought to the size of 1.
-    scale = float(np.abs(program.cost).max()) or 1.0
-    solver = Highs(replace(program, cost=program.cost / scale))
-    result = solver.solve(deadline.seconds_left)
+    scale = cost_scale(program.cost)
+    result = Highs(replace(program, cost=program.cost / scale)).solve(deadline.seconds_left)
     if result.stop is Stop.INFEASIBLE:
         raise InfeasibleError(describe_conflict(formulation, Deadline(seconds)))
     points = [] if result.values is None else [result.values]
     duals = np.zeros(len(program.row_lower))
     if result.duals is not None:
         duals = result.duals * scale
-        _keep_optimal(solver, formulation, points[0], duals, _NEGLIGIBLE * scale)
-        tidy = _tidiest(solver, formulation, duals, deadline)
+        tidy = _tidiest(formulation, _only_optimal(program, points[0], duals), duals, deadline)
         best = float(program.cost @ points[0])
         if tidy is not None and program.cost @ tidy >= best - rounding(best) / 2:
             points.insert(0, tidy)
@@ -90,25 +86,33 @@ def optimum(problem: Problem, seconds: float) -> Optimum:
     return Optimum(formulation, plans, duals, proved=result.duals is not None)
 
 
-def _keep_optimal(
-    solver: Highs, formulation: Formulation, values: Floats, duals: Floats, negligible: float
-) -> None:
+def cost_scale(margins: Floats) -> float:
+    """What to divide costs by. The solver overlooks gains below 1e-7, whatever their unit, and
+    over thousands of columns they would add up to a visible gap."""
+    return (float(np.abs(margins).max()) or 1.0) / 1e5
+
+
+def _only_optimal(program: Program, values: Floats, duals: Floats) -> Program:
     """By complementary slackness, the optimal plans are those that leave every column with a
-    reduced cost at 0 and every row with a dual at its limit. No dense objective row is needed."""
-    program = formulation.program
-    reduced = program.cost - program.matrix.T @ duals
-    idle = np.flatnonzero((reduced < -negligible) & (values <= 0))
-    solver.set_bounds(idle, np.zeros(len(idle)), np.zeros(len(idle)))
+    reduced cost at 0 and every row with a dual at its limit. No dense objective row is needed,
+    and presolve removes most of the programme."""
+    negligible = _NEGLIGIBLE * (float(np.abs(program.cost).max()) or 1.0)
+    idle = (program.cost - program.matrix.T @ duals < -negligible) & (values <= 0)
     limit = np.where(duals > 0, program.row_upper, program.row_lower)
-    binding = np.flatnonzero((np.abs(duals) > negligible) & np.isfinite(limit))
-    solver.set_row_limits(binding, limit[binding], limit[binding])
+    binding = (np.abs(duals) > negligible) & np.isfinite(limit)
+    return replace(
+        program,
+        upper=np.where(idle, 0, program.upper),
+        row_lower=np.where(binding, limit, program.row_lower),
+        row_upper=np.where(binding, limit, program.row_upper),
+    )
 
 
 def _tidiest(
-    solver: Highs, formulation: Formulation, duals: Floats, deadline: Deadline
+    formulation: Formulation, optimal: Program, duals: Floats, deadline: Deadline
 ) -> Floats | None:
     """Charges each unit of work by its day, then closes last days for as long as it can."""
-    solver.set_cost(-effort(formulation))
+    solver = Highs(replace(optimal, cost=-effort(formulation)))
     tidiest = None
     while (result := solver.solve(deadline.seconds_left)).values is not None:
         tidiest = result.values

@@ -27,12 +27,12 @@ def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: P
     program = with_floor(formulation.program, floor)
     if policy.tolerance_amount is None and allowance > 0:
         program = _lasting(program, formulation, found.duals, policy.tolerance / 2)
-    solver = Highs(_closest(program, formulation, formulation.network.work_of(old)))
-    values = solver.solve(deadline.seconds_left).values
+    closest = _closest(program, formulation, formulation.network.work_of(old))
+    values = Highs(closest).solve(deadline.seconds_left).values
     if values is None:
         return best
-    values = _without_useless_work(solver, formulation, values, deadline)
-    plan = formulation.network.plan_of(formulation.work_in(values))
+    work = _without_useless_work(program, formulation, formulation.work_in(values), deadline)
+    plan = formulation.network.plan_of(work)
     sound = check.earnings(problem, plan) >= floor - rounding(floor) / 2
     return plan if sound and not check.breaches(problem, plan) else best
 
@@ -93,14 +93,15 @@ def _closest(program: Program, formulation: Formulation, old: Floats) -> Program
 
 
 def _without_useless_work(
-    solver: Highs, formulation: Formulation, values: Floats, deadline: Deadline
+    program: Program, formulation: Formulation, work: Floats, deadline: Deadline
 ) -> Floats:
     """The least work, with none added, that finishes the same products on the same days."""
-    network, work = formulation.network, formulation.work_in(values)
+    network = formulation.network
     earning = network.margin @ network.performs[network.products] > 0
-    solver.set_bounds(formulation.work.ravel(), (work * earning).ravel(), work.ravel())
-    cost = np.zeros(len(values))
-    cost[formulation.work] = -1
-    solver.set_cost(cost)
-    trimmed = solver.solve(deadline.seconds_left).values
-    return values if trimmed is None else trimmed
+    cost, lower, upper = np.zeros(len(program.cost)), program.lower.copy(), program.upper.copy()
+    cost[formulation.work], lower[formulation.work] = -1, work * earning
+    # The first solve met the balances only to within rounding.
+    upper[formulation.work] = work + 1e-6 * (work > 0) * ~earning
+    trimmed = Highs(replace(program, cost=cost, lower=lower, upper=upper))
+    values = trimmed.solve(deadline.seconds_left).values
+    return work if values is None else formulation.work_in(values)

@@ -12,7 +12,7 @@ from steadyplan.errors import SolverError
 from steadyplan.models.conveyor.formulation import cost_of, formulate, most_output
 from steadyplan.models.conveyor.network import Network
 from steadyplan.models.conveyor.problem import Plan
-from steadyplan.models.conveyor.solving import Optimum, rounding
+from steadyplan.models.conveyor.solving import Optimum, cost_scale, rounding
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
@@ -112,22 +112,23 @@ class Study:
 
     def with_limits(self, rows: Ints, lower: Floats, upper: Floats) -> Probe:
         solver, program = self._live, self.program
-        solver.set_cost(program.cost / self.scale)
+        scale = cost_scale(program.cost)
+        solver.set_cost(program.cost / scale)
         solver.set_row_limits(rows, lower, upper)
         try:
-            return self._probe(self.run(solver), self.network, self.network.margin, self.scale)
+            return self._probe(self.run(solver), self.network, self.network.margin, scale)
         finally:
             solver.set_row_limits(rows, program.row_lower[rows], program.row_upper[rows])
 
     def with_margins(self, margin: Floats) -> Probe:
-        scale = float(np.abs(margin).max()) or 1.0
+        scale = cost_scale(margin)
         self._live.set_cost(cost_of(self.network, margin / scale))
         return self._probe(self.run(self._live), self.network, margin, scale)
 
     def with_speeds(self, network: Network) -> Probe:
-        program = formulate(network).program
-        result = self.solve(replace(program, cost=program.cost / self.scale))
-        return self._probe(result, network, network.margin, self.scale)
+        program, scale = formulate(network).program, cost_scale(network.margin)
+        result = self.solve(replace(program, cost=program.cost / scale))
+        return self._probe(result, network, network.margin, scale)
 
     def solve(self, program: Program) -> Result:
         return self.run(Highs(program))
