@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PORT ?= 8080
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
@@ -9,6 +10,9 @@ demo: .venv/core
 
 test: .venv/all
 	$(BIN)/pytest --numprocesses auto --dist loadgroup
+
+airflow: .venv/all
+	$(BIN)/python -m steadyplan.orchestration.local steadyplan-airflow $(PORT)
 
 lint: .venv/all
 	$(BIN)/ruff check .

@@ -1,0 +1,73 @@
+"""
+### Solve the units that the gate could not clear
+
+Starts when `steadyplan_nightly` leaves rows open in `report_replan_request`. Each unit is solved,
+checked, given its margins and published in one transaction, earliest date first. If the solve
+proves the old plan good after all, that plan is kept.
+
+The requests carry their own dates, so a run has none. It is safe to trigger by hand at any time.
+
+#### Runbook
+
+| you see | it means | do |
+|---|---|---|
+| `settle` skipped | an earlier run took every request | nothing |
+| a `blocked` alert, and a green run | that unit has no feasible plan | see the alert's reason |
+| a `settle` task failed | its request stays open; the others went on | see its log; clear it |
+| a `settle` task timed out | it far overran its budgets | give the worker more cores or memory |
+| `report` failed | plans stand, but pages or alerts are late | clear it |
+| no run, though units wait | this DAG is paused | unpause it |
+
+A request left open is tried again after the next night. `steadyplan status` lists those that wait.
+"""
+
+from airflow.sdk import TriggerRule, dag, task
+
+from steadyplan.orchestration import batches, closing
+from steadyplan.orchestration.batches import Batch, batch_task
+from steadyplan.orchestration.conventions import SOLVE_REQUESTS, TASK_DEFAULTS
+
+
+@task
+def list_requests() -> list[Batch]:
+    """The open requests, by unit."""
+    from steadyplan.orchestration.connections import open_warehouse
+    from steadyplan.warehouse import ledger
+
+    with open_warehouse() as warehouse, warehouse.reports.reading() as connection:
+        return batches.by_unit(ledger.open_requests(connection))
+
+
+@batch_task
+def settle(batch: Batch) -> None:
+    """Solves, checks, finds the margins and publishes."""
+    from steadyplan.orchestration.connections import open_warehouse
+    from steadyplan.pipeline import steps
+
+    with open_warehouse() as warehouse:
+        for unit in batches.units_of(batch):
+            steps.settle(warehouse, unit)
+
+
+@task(trigger_rule=TriggerRule.ALL_DONE)
+def report(requests: list[Batch] | None) -> None:
+    """Writes the pages of every date that had a request, and delivers alerts."""
+    dates = {job.plan_date for batch in requests or () for job in batches.unpack(batch)}
+    closing.write_reports(sorted(dates) if dates else [None])
+
+
+@dag(
+    schedule=[SOLVE_REQUESTS],
+    catchup=False,
+    max_active_runs=1,
+    default_args=TASK_DEFAULTS,
+    doc_md=__doc__,
+    tags=["steadyplan"],
+)
+def steadyplan_replan() -> None:
+    requests = list_requests()
+    reported = report(requests)  # type: ignore[arg-type]
+    settle.expand(batch=requests) >> reported >> closing.alert_on_failure()
+
+
+steadyplan_replan()
