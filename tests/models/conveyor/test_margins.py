@@ -13,7 +13,7 @@ from steadyplan.solvers.meter import metered
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Keeps
 from tests.models.conveyor import oracle
-from tests.models.conveyor.lines import MODEL, build, random_line, workshop
+from tests.models.conveyor.lines import MODEL, build, date_of, random_line, workshop
 
 POLICIES = (Policy(tolerance=0.05), Policy(tolerance=0), Policy(tolerance_amount=1))
 # parameter: table, column, and the columns that name an item
@@ -58,12 +58,13 @@ def moved(rows, name, value):
 class Judge:
     def __init__(self, rows, plan, policy):
         self.rows, self.work, self.policy = rows, oracle.work_of(plan.loads), policy
-        line = oracle.Line(rows)
+        self.first_day = plan.loads.first_day
+        line = oracle.Line(rows, self.first_day)
         self.today, self.amount = line.optimum(), policy.tolerated(line.earnings(self.work))
         self.solved = cache(self.solved)
 
     def solved(self, name, value):
-        line = oracle.Line(moved(self.rows, name, value))
+        line = oracle.Line(moved(self.rows, name, value), self.first_day)
         return line.optimum(), line.earnings(self.work)
 
     def excess(self, margin, value):
@@ -144,6 +145,19 @@ def test_ranges_of_a_plan_that_gave_up_some_margin_to_stay_steady(seed):
     plan, analysis = analysed(rows, policy, old)
     assert Keeps.PLAN not in {margin.keeps for margin in analysis.margins}
     judge = Judge(rows, plan, policy)
+    for margin in analysis.margins:
+        judge.verify(margin)
+
+
+@pytest.mark.parametrize("seed", range(50, 52))
+def test_ranges_of_a_plan_made_in_the_middle_of_the_period(seed):
+    rows, policy = random_line(seed, most_operations=4), POLICIES[seed % 3]
+    rows["lines"][0] |= {"days": rows["lines"][0]["days"] + 1, "start_date": date_of(0)}
+    for product in oracle.products(rows):
+        product["plan_minimum"] = 0
+    plan, analysis = analysed(rows, policy)
+    judge = Judge(rows, plan, policy)
+    assert judge.first_day == 2
     for margin in analysis.margins:
         judge.verify(margin)
 

@@ -54,6 +54,11 @@ def test_plans_match_the_independent_formulation(seed):
     for key, units in work.items():  # None of it is useless.
         less = line.earnings(work | {key: units * 0.99})
         assert less is None or less < best.objective - 1e-9 or units < 1e-3
+    last_day = max((day for day, _, _ in work), default=0)
+    if last_day > 1:  # No optimal plan ends earlier.
+        rows["lines"][0]["days"] = last_day - 1
+        earlier = oracle.Line(rows).optimum()
+        assert earlier is None or earlier < best.objective - 1e-9
 
 
 def test_report_rows_show_both_kinds_of_need():
@@ -80,6 +85,27 @@ def test_margins_of_any_size(factor):
     for product in oracle.products(rows):
         product["margin"] *= factor
     assert solved(rows)[0].objective / factor == pytest.approx(301.015, abs=5e-4)
+
+
+def furniture_counted_in(factor):
+    rows = published.furniture(30)
+    for row in rows["line_operations"]:
+        row["queue"] *= factor
+    for row in rows["line_usage"]:
+        row["time_per_unit"] /= factor
+    return rows
+
+
+@pytest.mark.parametrize("factor", [1e-6, 1e-3, 1e6])
+def test_small_and_large_quantities(factor):
+    best, _ = solved(furniture_counted_in(factor))
+    assert best.status is Status.OPTIMAL
+    assert best.objective / factor == pytest.approx(477.452, abs=5e-4)
+
+
+def test_times_too_small_for_the_solver_give_an_error_and_no_wrong_plan():
+    with pytest.raises(SolverError, match="Choose units"):
+        solved(furniture_counted_in(1e9))
 
 
 def test_a_library_problem_with_an_assembly():

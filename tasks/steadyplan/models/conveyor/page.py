@@ -1,0 +1,149 @@
+"""A line's remaining days in the morning report."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from steadyplan import prose
+from steadyplan.arrays import Floats
+from steadyplan.models.conveyor.check import Replay, replay
+from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.rolling import DatedProblem
+from steadyplan.models.exhibits import Bar, Bars, Chart, Note, Place, Section, Series, Shape, Table
+
+_ROUNDING = 1e-6
+_MOST_CHARTS = 8
+"""With more resources than this, their charts get a page of their own."""
+
+
+def page(problem: DatedProblem, plan: Plan) -> list[Section]:
+    line, run = problem.line, replay(problem.line, plan)
+    dates = [problem.period.date_of(day) for day in range(line.first_day, line.days + 1)]
+    summary = f"Day {line.first_day} of {line.days} in the period from {problem.period}."
+    return [
+        Section("The plan", [_first_day(run, dates[0]), _output(line, run)], summary=summary),
+        _bottlenecks(line, run),
+        _loads(line, run, dates),
+        _queues(line, run, dates),
+    ]
+
+
+def _first_day(run: Replay, date: dt.date) -> Table | Note:
+    times: dict[str, list[str]] = {}
+    for (resource, operation), time in run.time.items():
+        if time[0] > _ROUNDING:
+            times.setdefault(operation, []).append(f"{resource}: {prose.number(time[0])}")
+    rows = [
+        (operation, units[0], ", ".join(times.get(operation, ())))
+        for operation, units in run.output.items()
+        if units[0] > _ROUNDING
+    ]
+    if not rows:
+        return Note(f"No work is planned on {date}.")
+    return Table(f"Work on {date}", ("Operation", "Units", "Resource-days"), rows)
+
+
+def _output(line: Problem, run: Replay) -> Bars:
+    bars = []
+    for product in line.products:
+        planned = float(run.output[product.name].sum())
+        bars.append(
+            Bar(
+                product.name,
+                product.completed + planned,
+                mark=product.plan_minimum,
+                limit=product.demand_limit,
+                details=(product.completed, planned, planned * product.margin),
+            )
+        )
+    return Bars(
+        "Output by the end of the period",
+        bars,
+        label_name="Final operation",
+        value_name="Units",
+        mark_name="Minimum" if any(bar.mark for bar in bars) else "",
+        limit_name="Demand" if np.isfinite([p.demand_limit for p in line.products]).any() else "",
+        detail_names=("Done", "To do", "Margin to earn"),
+    )
+
+
+def _work_of(run: Replay, resource: str) -> dict[str, Floats]:
+    """Its resource-days, by operation."""
+    return {op: time for (own, op), time in run.time.items() if own == resource and time.any()}
+
+
+def _bottlenecks(line: Problem, run: Replay) -> Section:
+    ranked = []
+    for resource in line.resources:
+        daily = resource.count * resource.availability
+        used = sum(_work_of(run, resource.name).values(), np.zeros(line.days_left))
+        full_days = int(((used >= daily * (1 - _ROUNDING)) & (used > 0)).sum())
+        share = float(used.mean()) / daily if daily else 0.0
+        details = (f"{share:.0%}", full_days)
+        bar = Bar(resource.name, float(used.sum()), limit=daily * line.days_left, details=details)
+        ranked.append((share, full_days, bar))
+    ranked.sort(key=lambda each: -each[0])
+    full = [f"{bar.label} on {prose.counted(days, 'day')}" for _, days, bar in ranked if days]
+    bars = Bars(
+        "",
+        [bar for _, _, bar in ranked],
+        label_name="Resource",
+        value_name="Resource-days",
+        limit_name="Available",
+        detail_names=("Load", "Full days"),
+        shared_scale=False,
+    )
+    summary = (
+        f"Fully loaded: {prose.listed(full)}." if full else "No resource is ever fully loaded."
+    )
+    return Section("Bottlenecks", [bars], summary=summary)
+
+
+def _loads(line: Problem, run: Replay, dates: Sequence[dt.date]) -> Section:
+    charts = [
+        Chart(
+            resource.name,
+            dates,
+            _series(_work_of(run, resource.name)),
+            y_name="Resource-days",
+            shape=Shape.STACKED,
+            limit=Series("Available", [resource.count * resource.availability] * len(dates)),
+        )
+        for resource in line.resources
+    ]
+    place = Place.OPEN if len(charts) <= _MOST_CHARTS else Place.OWN_PAGE
+    return Section("Load by resource and day", charts, place=place)
+
+
+def _queues(line: Problem, run: Replay, dates: Sequence[dt.date]) -> Section:
+    opening = {operation.name: operation.queue for operation in line.operations}
+    levels = dict(run.queues)
+    for flow in line.flows:
+        if flow.per_unit is not None:
+            name = f"{flow.target}: parts from {flow.source}"
+            opening[name], levels[name] = flow.stock, run.stocks[flow.source, flow.target]
+    levels = {name: np.where(level > _ROUNDING, level, 0.0) for name, level in levels.items()}
+    bars = [
+        Bar(name, level[-1], mark=opening[name], details=(max(opening[name], level.max()),))
+        for name, level in sorted(levels.items(), key=lambda each: -each[1][-1])
+    ]
+    waiting = _series({name: level for name, level in levels.items() if level.any()})
+    return Section(
+        "Queues",
+        [
+            Chart("At the end of each day", dates, waiting, y_name="Units", shape=Shape.STACKED),
+            Bars(
+                "Left at the end of the period",
+                bars,
+                label_name="Operation",
+                value_name="Left",
+                mark_name="Now",
+                detail_names=("Longest",),
+            ),
+        ],
+    )
+
+
+def _series(values: Mapping[str, Floats]) -> list[Series]:
+    return [Series(name, daily.tolist()) for name, daily in values.items()]
