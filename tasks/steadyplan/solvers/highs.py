@@ -19,37 +19,48 @@ _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _CONCLUSIVE = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kInfeasible)
 _OPTIONS: dict[str, bool | int | float] = {
     "output_flag": False,
+    # A second thread doubles the processor time of these solves and does not shorten them.
+    "threads": 1,
     # HiGHS would call a point within 0.01% "optimal". Here the word means proved.
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-7,
     # At the default of 1e-6, a launch flag of 0.000001 buys whole units of a large product.
     "mip_feasibility_tolerance": 1e-8,
 }
-# Given a good start on a small programme, searching costs less than preparing to search.
-_LEAN: dict[str, bool | int | float] = {
+_WITHOUT_HEURISTICS: dict[str, bool | int | float | str] = {
     "mip_allow_cut_separation_at_nodes": False,
-    "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
+    "mip_pscost_minreliable": 2,
+}
+_WITHOUT_CUTS: dict[str, bool | int | float | str] = {
+    "mip_allow_restart": False,
+    "mip_lp_age_limit": 0,
+    "mip_pool_age_limit": 0,
+    "mip_pool_soft_limit": 1,
+    "presolve": "off",
 }
 
 
 class Highs:
     """Solves ``program``, or its linear relaxation when ``relaxed``.
 
-    ``lean`` suits a small integer programme that is solved many times from good starts.
+    Given a good start on a small integer programme, searching costs less than preparing to: it is
+    several times faster without ``heuristics``, and without ``cuts`` if its relaxation is tight.
     """
 
-    def __init__(self, program: Program, *, relaxed: bool = False, lean: bool = False) -> None:
+    def __init__(
+        self, program: Program, *, relaxed: bool = False, heuristics: bool = True, cuts: bool = True
+    ) -> None:
         self._integer = program.integer & (not relaxed)
         self._cost = program.cost
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in (_OPTIONS | _LEAN if lean else _OPTIONS).items():
+        spared = ({} if heuristics else _WITHOUT_HEURISTICS) | ({} if cuts else _WITHOUT_CUTS)
+        for name, value in (_OPTIONS | spared).items():
             self._highs.setOptionValue(name, value)
         rows, columns = program.matrix.shape
         accepted = self._highs.passModel(
@@ -136,6 +147,8 @@ class Highs:
         if status not in _CONCLUSIVE:
             # Presolve cannot tell unbounded from infeasible, and an old basis can stall.
             self._highs.clearSolver()
+            # If other code has started HiGHS in this process, its number of threads must stand.
+            self._highs.setOptionValue("threads", 0)
             self._highs.setOptionValue("presolve", "off")
             self._highs.run()
             status = self._highs.getModelStatus()

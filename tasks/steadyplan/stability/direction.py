@@ -99,6 +99,19 @@ class Optimum(Generic[Plan]):
         relaxed._bounds = self._bounds
         return relaxed
 
+    def first_crossing(
+        self, ceiling: Line[Plan], since: float = 0.0
+    ) -> tuple[float, Line[Plan] | None]:
+        """Where a known plan first rises over the ceiling, and that plan; or else the edge."""
+        steeper = [
+            line for line in self._lines if line.slope > ceiling.slope + self.noise(math.inf)
+        ]
+        steps = [(ceiling.value - line.value) / (line.slope - ceiling.slope) for line in steeper]
+        step = max(since, min(steps, default=math.inf))
+        if step > self.edge or math.isinf(step):
+            return self.edge, None
+        return step, self.best_at(step)
+
     def stays_under(
         self,
         ceiling: Line[Plan],
@@ -116,9 +129,9 @@ class Optimum(Generic[Plan]):
         self.add_bound(since, ceiling.at(since))
         tried = set()
         while True:
-            crossing, rival = self._first_crossing(ceiling, since)
+            crossing, rival = self.first_crossing(ceiling, since)
             proved, target = self._proved_under(ceiling, since), min(crossing, until)
-            if proved >= target:
+            if proved >= target * (1 - NOISE):
                 exact = crossing <= until
                 return Reach(target, exact, rival if exact else None)
             if target in tried or not self._probe(target, solve):
@@ -137,9 +150,10 @@ class Optimum(Generic[Plan]):
             step = self._sinks_at(last, floor)
             if step >= self.edge or self._rises_from(step, floor):
                 return Reach(self.edge, exact=True)
-            past = min(step + 10 * self.noise(step) / -last.slope, self.edge)
-            sunk = (at <= past and top < floor - self.noise(at) for at, top in self._bounds.items())
-            if any(sunk):
+            nudge = 10 * self.noise(step) / -last.slope
+            past = min(step + nudge, self.edge)
+            near = [at for at in self._bounds if at <= past + nudge]
+            if any(self._bounds[at] < floor - self.noise(at) for at in near):
                 return Reach(step, exact=True, rival=last)
             if past in tried or not self._probe(past, solve):
                 return Reach(step, exact=False)
@@ -169,16 +183,6 @@ class Optimum(Generic[Plan]):
             if probe.line is not None:
                 self.add_line(probe.line)
         return probe is not None
-
-    def _first_crossing(self, ceiling: Line[Plan], since: float) -> tuple[float, Line[Plan] | None]:
-        steeper = [
-            line for line in self._lines if line.slope > ceiling.slope + self.noise(math.inf)
-        ]
-        steps = [(ceiling.value - line.value) / (line.slope - ceiling.slope) for line in steeper]
-        step = max(since, min(steps, default=math.inf))
-        if step > self.edge or math.isinf(step):
-            return self.edge, None
-        return step, self.best_at(step)
 
     def _proved_under(self, ceiling: Line[Plan], since: float) -> float:
         excess = {at: top - ceiling.at(at) for at, top in self._bounds.items() if at >= since}

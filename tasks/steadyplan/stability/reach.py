@@ -73,9 +73,10 @@ def _within_tolerance(
 
     bend = -plan.value / plan.slope if plan.value * plan.slope < 0 else math.inf
     before = optimum.stays_under(ceiling(plan.value or plan.slope), solve, until=bend)
-    if math.isinf(bend) or before.step < bend:
+    # The plan's own line crosses the first ceiling at the bend, give or take float noise.
+    if math.isinf(bend) or abs(plan.at(before.step)) > optimum.noise(before.step):
         return before
-    return optimum.stays_under(ceiling(plan.slope), solve, since=bend)
+    return optimum.stays_under(ceiling(plan.slope), solve, since=before.step)
 
 
 def _near_objective(

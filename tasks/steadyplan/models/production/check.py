@@ -7,7 +7,7 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Bools, Floats
-from steadyplan.models.production.problem import NOISE, Problem, Programme, ratio, round_up, slip
+from steadyplan.models.production.problem import Problem, Programme, ratio, round_up, slip
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def accounts_of(problem: Problem, quantities: Floats) -> Accounts:
 
 
 def exceeds(need: Floats, limit: Floats) -> Bools:
-    return need > limit * (1 + NOISE)
+    return need - limit > slip(need)
 
 
 def check(problem: Problem, plan: Programme) -> list[str]:
@@ -83,9 +83,6 @@ def order_names(problem: Problem, product: int) -> str:
 def _product_limits(problem: Problem, quantities: Floats) -> Iterator[str]:
     products, ordered = problem.products, problem.ordered
 
-    def above(amount: Floats, limit: Floats) -> Bools:
-        return amount - limit > slip(amount)
-
     def compared(product: int, limit: Floats) -> tuple[str, str]:
         made, wanted = prose.apart(quantities[product], limit[product])
         return f"it makes {made} of {products.names[product]}", wanted
@@ -95,16 +92,16 @@ def _product_limits(problem: Problem, quantities: Floats) -> Iterator[str]:
     for k in np.flatnonzero(products.whole & (quantities != quantities.round())).tolist():
         if np.isfinite(quantities[k]):
             yield f"{compared(k, quantities.round())[0]}, which comes in whole units"
-    for k in np.flatnonzero(above(ordered, quantities) & (ordered > 0)).tolist():
+    for k in np.flatnonzero(exceeds(ordered, quantities) & (ordered > 0)).tolist():
         makes, wanted = compared(k, ordered)
         yield f"{makes}, short of the {wanted} of {order_names(problem, k)}"
-    for k in np.flatnonzero(problem.made_to_order & above(quantities, ordered)).tolist():
+    for k in np.flatnonzero(problem.made_to_order & exceeds(quantities, ordered)).tolist():
         makes, wanted = compared(k, ordered)
         yield f"{makes}, more than the {wanted} of fixed {order_names(problem, k)}"
-    for k in np.flatnonzero(above(quantities, products.demand_limit)).tolist():
+    for k in np.flatnonzero(exceeds(quantities, products.demand_limit)).tolist():
         makes, wanted = compared(k, products.demand_limit)
         yield f"{makes}, and its demand limit is {wanted}"
-    off_pin = above(quantities, products.pin) | above(products.pin, quantities)
+    off_pin = exceeds(quantities, products.pin) | exceeds(products.pin, quantities)
     for k in np.flatnonzero(off_pin).tolist():
         makes, wanted = compared(k, products.pin)
         yield f"{makes}, which is pinned at {wanted}"

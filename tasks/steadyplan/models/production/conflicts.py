@@ -13,7 +13,7 @@ from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.errors import InfeasibleError
 from steadyplan.models.production.check import broken_limits, exceeds, load_of, order_names
-from steadyplan.models.production.problem import Problem, round_up, slip
+from steadyplan.models.production.problem import Problem, round_up
 from steadyplan.models.production.shortfall import least_shortfall
 from steadyplan.solvers.deadline import Deadline
 
@@ -68,7 +68,7 @@ def _product_conflicts(problem: Problem) -> Iterator[_Conflict]:
     products, least = problem.products, problem.least
 
     def over(limit: Floats) -> list[int]:
-        return np.flatnonzero(least - limit > slip(least)).tolist()
+        return np.flatnonzero(exceeds(least, limit)).tolist()
 
     def needed(k: int) -> str:
         return (

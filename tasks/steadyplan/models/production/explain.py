@@ -11,7 +11,7 @@ from steadyplan.models.production.conflicts import require_best_plan
 from steadyplan.models.production.directions import single_prices
 from steadyplan.models.production.problem import Problem, Programme, slip
 from steadyplan.models.production.rivals import Ray, Rivals
-from steadyplan.models.production.solve import noise_in, relaxation
+from steadyplan.models.production.solving import noise_in, relaxation
 from steadyplan.models.production.tree import root_prices
 from steadyplan.models.production.worths import lifted_pins, one_more, worths
 from steadyplan.models.protocol import Remark

@@ -180,7 +180,7 @@ class Formulation:
         rows = len(problem.materials.names) + self.staffed
         hours = self._whole_crews(values[self.crew_columns]) * problem.worker_hours[self.staffed]
         supply[rows] = np.minimum(supply[rows], hours)
-        for resource in np.flatnonzero(exceeds(problem.usage @ quantities, supply)).tolist():
+        for resource in np.flatnonzero(problem.usage @ quantities > supply * (1 + 1e-14)).tolist():
             _cut_back(problem, quantities, resource, supply[resource])
         return quantities
 
@@ -199,11 +199,12 @@ class Formulation:
 
 
 def _scale(size: Floats) -> Floats:
-    """Powers of two that lift small limits to about a thousand.
+    """Powers of two that bring limits to between about a thousand and a million.
 
-    A solver's tolerance is absolute. On a lifted row it falls well inside the check's.
+    A solver's tolerance is absolute. On such a row it is above float noise, and inside the check's.
     """
-    scales: Floats = np.exp2(np.clip(10.0 - np.frexp(size)[1], 0, 60))
+    exponent = np.frexp(size)[1].astype(float)
+    scales: Floats = np.exp2(np.minimum(exponent.clip(10, 20) - exponent, 60))
     return scales
 
 
@@ -214,7 +215,7 @@ def _cut_back(problem: Problem, quantities: Floats, resource: int, supply: float
     whole = problem.products.whole
     for index in np.lexsort((problem.unit_margin[users] / each, whole[users])):
         need, k = each @ quantities[users], users[index]
-        if not exceeds(need, np.array(supply)):
+        if need <= supply or (whole[k] and not exceeds(need, np.array(supply))):
             return
         cut = np.array((need - supply) / each[index])
         quantities[k] = max(problem.least[k], quantities[k] - (round_up(cut) if whole[k] else cut))

@@ -13,7 +13,7 @@ from steadyplan.models.production.limits import feasible_ranges
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.radius import RADIUS, Radius, radius_margin
 from steadyplan.models.production.rivals import Ray, Rivals
-from steadyplan.models.production.solve import noise_in
+from steadyplan.models.production.solving import noise_in
 from steadyplan.models.production.worths import lifted_pins, one_more, worths
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.policy import Policy
@@ -22,7 +22,7 @@ from steadyplan.stability.direction import Reach
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin
 from steadyplan.stability.reach import reach, widen
 
-BREAKPOINTS = 4
+BREAKPOINTS = 3
 """Reported on each side of a group of prices. A plan in whole units may have hundreds."""
 
 
@@ -103,12 +103,12 @@ class PriceMargins:
     def make_exact(self, deadline: Deadline) -> None:
         """One hard end must not starve the rest: it gets more time once all have had a turn."""
         ends = [(ray, keeps) for ray in self._by_importance for keeps in self._meanings]
-        for share in (0.05, 0.5):
+        for turn in (deadline.seconds_left / 20, deadline.seconds_left / 2):
             unfinished = []
             for ray, keeps in ends:
                 if deadline.passed:
                     return
-                solve = ray.exactly(deadline.share(share))
+                solve = ray.exactly(Deadline(min(turn, deadline.seconds_left)))
                 if not reach(keeps, ray.optimum, ray.plan, self._policy, solve).exact:
                     unfinished.append((ray, keeps))
             ends = unfinished

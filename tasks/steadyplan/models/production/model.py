@@ -6,7 +6,7 @@ from dataclasses import replace
 from steadyplan.models.production import reports, tables
 from steadyplan.models.production.blame import blame
 from steadyplan.models.production.build import build
-from steadyplan.models.production.certificate import Certificate, bound, proof_of
+from steadyplan.models.production.certificate import Certificate, bound
 from steadyplan.models.production.check import accounts_of, check
 from steadyplan.models.production.conflicts import is_feasible
 from steadyplan.models.production.explain import explain
@@ -14,9 +14,9 @@ from steadyplan.models.production.inspection import inspect
 from steadyplan.models.production.margins import analyse
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.readings import readings
-from steadyplan.models.production.solve import solve
+from steadyplan.models.production.solving import solve
 from steadyplan.models.production.steady import steady
-from steadyplan.models.production.tree import grow
+from steadyplan.models.production.tree import certify, grow
 from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
 from steadyplan.policy import Policy
 from steadyplan.stability.inputs import Move, Readings
@@ -88,8 +88,7 @@ class ProductionModel(Model[Problem, Programme, Certificate]):
     def certify(
         self, problem: Problem, solution: Solution[Programme], policy: Policy
     ) -> Certificate:
-        leaves = grow(problem, policy, problem.quantities(solution.plan))
-        return Certificate(leaves, proof_of(problem, solution.bound))
+        return certify(problem, solution, policy)
 
     def rows(self, problem: Problem, plan: Programme) -> Tables:
         return reports.rows(problem, plan)

@@ -26,13 +26,19 @@ class Found:
 
 
 class Optimiser:
-    """For the integer programme, or its relaxation when ``relaxed``."""
+    """For the integer programme, or its relaxation when ``relaxed``.
 
-    def __init__(self, formulation: Formulation, *, relaxed: bool = False) -> None:
+    ``loose`` says that columns were added which leave the relaxation far from tight.
+    """
+
+    def __init__(
+        self, formulation: Formulation, *, relaxed: bool = False, loose: bool = False
+    ) -> None:
         program = formulation.program()
         self.formulation = formulation
         self.integer_columns = 0 if relaxed else int(program.integer.sum())
-        self._highs = Highs(program, relaxed=relaxed, lean=self.integer_columns <= SMALL)
+        large = self.integer_columns > SMALL
+        self._highs = Highs(program, relaxed=relaxed, heuristics=large, cuts=large or loose)
 
     def maximise(
         self,

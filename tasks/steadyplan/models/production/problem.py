@@ -206,11 +206,12 @@ class Problem:
         spare = np.maximum(supply - self.usage @ self.least, 0.0)
         resource = np.repeat(np.arange(len(supply)), np.diff(self.usage.indptr))
         product = self.usage.indices
-        room = spare[resource] + NOISE * supply[resource] * self.products.whole[product]
+        room = spare[resource] + slip(supply)[resource] * self.products.whole[product]
         extra = np.full(len(self.least), np.inf)
         np.minimum.at(extra, product, room / self.usage.data)
         extra = np.where(self.products.whole, np.floor(extra), extra)
-        return np.maximum(self.least, np.minimum(self.allowed, self.least + extra))
+        reachable: Floats = np.minimum(self.allowed, self.least + extra)
+        return np.maximum(self.least, reachable)
 
     # Plans by name and by position.
 
@@ -238,7 +239,7 @@ def ratio(amount: Floats, per: Floats) -> Floats:
 
 
 def slip(amount: Floats) -> Floats:
-    """How far float noise may have carried a count. It stays far below one unit."""
+    """How far float noise may have carried an amount. It stays far below one unit."""
     noise: Floats = np.minimum(NOISE * np.abs(amount), 1e-3)
     return noise
 

@@ -60,7 +60,12 @@ class Radius:
         self._optimum.add_bound(0.0, rivals.bound)
         for plan in rivals.plans:
             self._optimum.add_line(self._line(plan))
-        reach = self._optimum.stays_under(self._ceiling, self._exactly(deadline))
+        reach = self._optimum.stays_under(self._ceiling, self._exactly(deadline.share(0.7)))
+        if not reach.exact:
+            # The proof is hardest at the very end, where plans tie. Half way is far easier.
+            halfway = (reach.step + self._optimum.first_crossing(self._ceiling)[0]) / 2
+            self._optimum.stays_under(self._ceiling, self._exactly(deadline), until=halfway)
+            reach = self._optimum.stays_under(self._ceiling)
         if not reach.exact or math.isinf(reach.step):
             return radius_margin(self._keeps, reach, None)
         if reach.rival is None or reach.rival.plan is None:
@@ -127,4 +132,4 @@ class Radius:
             form.require(form.weighted(money, price) - over + under == centre)
             form.require(over <= most_over[price] * is_over)
             form.require(under <= most_under[price] * (1 - is_over))
-        return Optimiser(form)
+        return Optimiser(form, loose=True)

@@ -11,7 +11,7 @@ from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser, cost_scale
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.slack import Slack, cushions
-from steadyplan.models.production.solve import noise_in
+from steadyplan.models.production.solving import noise_in
 from steadyplan.models.protocol import Solution
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline

@@ -10,10 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from steadyplan.arrays import Floats
-from steadyplan.models.production.certificate import ROOT, Leaf, Split, cell
+from steadyplan.models.production.certificate import ROOT, Certificate, Leaf, Split, cell, proof_of
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import cost_scale
-from steadyplan.models.production.problem import Problem, ratio
+from steadyplan.models.production.problem import Problem, Programme, ratio
+from steadyplan.models.protocol import Solution
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
@@ -33,6 +34,11 @@ class _Node:
     values: Floats | None
 
 
+def certify(problem: Problem, solution: Solution[Programme], policy: Policy) -> Certificate:
+    leaves = grow(problem, policy, problem.quantities(solution.plan))
+    return Certificate(leaves, proof_of(problem, solution.bound))
+
+
 def grow(problem: Problem, policy: Policy, known: Floats) -> tuple[Leaf, ...]:
     """The leaves for a feasible problem, of which ``known`` is a feasible programme."""
     deadline = Deadline(policy.solve_seconds)
@@ -48,7 +54,7 @@ def grow(problem: Problem, policy: Policy, known: Floats) -> tuple[Leaf, ...]:
         tolerance = policy.tolerated(reached)
         bounds.append(weakest.bound)
         stalled = len(bounds) > PATIENCE and bounds[-PATIENCE - 1] - bounds[-1] < tolerance / 50
-        split = relaxation.costliest_fraction(weakest.leaf, weakest.values)
+        split = relaxation.costliest_fraction(weakest.values)
         if split is None or stalled or weakest.bound - reached <= GAP * tolerance:
             break
         nodes.remove(weakest)
@@ -101,16 +107,15 @@ class _Relaxation:
             workers=_priced(sections, form.section_rows.duals(duals, len(sections))),
         )
 
-    def costliest_fraction(self, leaf: Leaf, values: Floats) -> Split | None:
+    def costliest_fraction(self, values: Floats) -> Split | None:
         """The lower side of the split whose fraction stands for the most money, if any."""
         form, problem = self.formulation, self.problem
         products, crews = problem.products.names, [problem.groups.names[g] for g in form.staffed]
-        hour_prices = np.array([leaf.crew_hours.get(name, 0.0) for name in crews])
         money = np.concatenate(
             [
                 np.abs(problem.unit_margin) * problem.products.whole,
                 problem.products.launch_cost[form.launched],
-                hour_prices * problem.worker_hours[form.staffed],
+                self._earned_by_last_workers(values),
             ]
         )
         fraction = np.abs(values - values.round())
@@ -125,6 +130,22 @@ class _Relaxation:
         if column < len(form.launched):
             return Split("quantity", products[form.launched[column]], 0.0, above=False)
         return Split("crew", crews[column - len(form.launched)], threshold, above=False)
+
+    def _earned_by_last_workers(self, values: Floats) -> Floats:
+        """By the poorest work of each crew; 0 where its section can round all its crews up."""
+        form, problem = self.formulation, self.problem
+        routing = problem.routing[form.staffed].tocoo()
+        optional = values[routing.col] > problem.least[routing.col] + 1e-7
+        hourly = np.full(len(form.staffed), np.inf)
+        earned = np.abs(problem.unit_margin)[routing.col] / routing.data
+        np.minimum.at(hourly, routing.row[optional], earned[optional])
+        # A crew that works only for orders must be rounded up, whatever that costs elsewhere.
+        hourly[np.isinf(hourly)] = earned.max(initial=0)
+        sections = problem.groups.section[form.staffed]
+        rounded = np.ceil(values[form.crew_columns] - 1e-7)
+        needed = np.bincount(sections, rounded, len(problem.sections.names))
+        short = (needed > problem.sections.workers)[sections]
+        return hourly * problem.worker_hours[form.staffed] * short
 
 
 def _priced(names: tuple[str, ...], prices: Floats) -> dict[str, float]:

@@ -11,7 +11,7 @@ from steadyplan.models.production.certificate import ceiling
 from steadyplan.models.production.conflicts import runaways
 from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.rivals import Rivals
-from steadyplan.models.production.solve import noise_in, solve
+from steadyplan.models.production.solving import noise_in, solve
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import Input
