@@ -18,7 +18,7 @@ which the run was started. Running a date again changes nothing unless its input
 | a unit blocked by a true price jump | the drift check | trigger with `accept_drift` |
 | `pull` failed | a database, a query or a setting | see its log; clear the task |
 | a task in `judge` failed | that unit is undecided; the others went on | see its log; clear it |
-| `report` failed | decisions stand, but pages or alerts are late | clear it |
+| no report or alert | `report` logs why; alerts wait for the next run | mend the cause; clear it |
 
 `steadyplan status` shows each unit's decision, and `report_validation` what is wrong with its data.
 """
@@ -114,12 +114,6 @@ def request_replan() -> None:
             raise AirflowSkipException("No unit waits for a solve.")
 
 
-@task(trigger_rule=TriggerRule.ALL_DONE)
-def report() -> None:
-    """Writes the date's pages and delivers alerts."""
-    closing.write_reports([planning_date(get_current_context())])
-
-
 @dag(
     # With this timetable the logical date is the morning of the run, however Airflow is set up.
     schedule=CronTriggerTimetable("0 4 * * *", timezone=TIME_ZONE),
@@ -138,7 +132,7 @@ def report() -> None:
 )
 def steadyplan_nightly() -> None:
     judged = judge.expand(batch=validate(pull()))  # type: ignore[arg-type]
-    judged >> request_replan() >> report() >> closing.alert_on_failure()
+    judged >> request_replan() >> closing.report(dated=True) >> closing.alert_on_failure()
 
 
 steadyplan_nightly()

@@ -15,13 +15,13 @@ The requests carry their own dates, so a run has none. It is safe to trigger by 
 | a `blocked` alert, and a green run | that unit has no feasible plan | see the alert's reason |
 | a `settle` task failed | its request stays open; the others went on | see its log; clear it |
 | a `settle` task timed out | it far overran its budgets | give the worker more cores or memory |
-| `report` failed | plans stand, but pages or alerts are late | clear it |
+| no report or alert | `report` logs why; alerts wait for the next run | mend the cause; clear it |
 | no run, though units wait | this DAG is paused | unpause it |
 
 A request left open is tried again after the next night. `steadyplan status` lists those that wait.
 """
 
-from airflow.sdk import TriggerRule, dag, task
+from airflow.sdk import dag, task
 
 from steadyplan.orchestration import batches, closing
 from steadyplan.orchestration.batches import Batch, batch_task
@@ -49,13 +49,6 @@ def settle(batch: Batch) -> None:
             steps.settle(warehouse, unit)
 
 
-@task(trigger_rule=TriggerRule.ALL_DONE)
-def report(requests: list[Batch] | None) -> None:
-    """Writes the pages of every date that had a request, and delivers alerts."""
-    dates = {job.plan_date for batch in requests or () for job in batches.unpack(batch)}
-    closing.write_reports(sorted(dates) if dates else [None])
-
-
 @dag(
     schedule=[SOLVE_REQUESTS],
     catchup=False,
@@ -65,9 +58,8 @@ def report(requests: list[Batch] | None) -> None:
     tags=["steadyplan"],
 )
 def steadyplan_replan() -> None:
-    requests = list_requests()
-    reported = report(requests)  # type: ignore[arg-type]
-    settle.expand(batch=requests) >> reported >> closing.alert_on_failure()
+    settled = settle.expand(batch=list_requests())
+    settled >> closing.report(dated=False) >> closing.alert_on_failure()
 
 
 steadyplan_replan()

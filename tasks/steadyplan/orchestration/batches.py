@@ -84,4 +84,5 @@ def _fit_task_to_batch(context: Any) -> None:
     task = context["ti"].task
     batch: Batch = task.op_kwargs["batch"]
     task.execution_timeout = dt.timedelta(seconds=batch["seconds"])
-    context["batch_label"] = batch["label"]
+    # A task that times out ends without rendering its map_index_template.
+    context["ti"].rendered_map_index = context["batch_label"] = batch["label"]

@@ -1,9 +1,7 @@
 """The last two tasks of every DAG. They run however the others ended."""
 
-import datetime as dt
 import logging
 from collections import Counter
-from collections.abc import Iterable
 
 from airflow.sdk import Context, TaskInstanceState, TriggerRule, get_current_context, task
 from airflow.sdk.exceptions import AirflowFailException
@@ -14,15 +12,19 @@ from steadyplan.orchestration.conventions import planning_date
 _log = logging.getLogger(__name__)
 
 
-def write_reports(dates: Iterable[dt.date | None]) -> None:
-    """Writes each date's pages and delivers the alerts that wait. None is the latest date."""
+@task(trigger_rule=TriggerRule.ALL_DONE)
+def report(*, dated: bool) -> None:
+    """Writes the morning report and delivers the alerts that wait. A mishap is only a warning.
+
+    The report is of the latest planning date, or of a ``dated`` run's own if that is later.
+    """
     from steadyplan import reports
     from steadyplan.orchestration.connections import open_warehouse
 
+    date = planning_date(get_current_context()) if dated else None
     with open_warehouse() as warehouse:
-        for date in dates:
-            for warning in reports.wrap_up(warehouse, date):
-                _log.warning("%s", warning)
+        for warning in reports.wrap_up(warehouse, date):
+            _log.warning("%s", warning)
 
 
 @task(trigger_rule=TriggerRule.ALL_DONE)

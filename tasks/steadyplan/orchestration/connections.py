@@ -2,15 +2,20 @@
 
 import logging
 import os
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import sqlalchemy as sa
 from airflow.sdk import Connection
-from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException
+from airflow.sdk.exceptions import (
+    AirflowFailException,
+    AirflowNotFoundException,
+    AirflowSkipException,
+)
 from airflow.sdk.log import mask_secret
 
-from steadyplan.errors import UsageError
+from steadyplan.errors import SteadyplanError, UsageError
 from steadyplan.settings import Settings
 from steadyplan.warehouse.warehouse import Warehouse
 
@@ -26,8 +31,7 @@ def open_warehouse() -> Iterator[Warehouse]:
     for library in "alembic", "great_expectations":  # which would bury the log in their details
         logging.getLogger(library).setLevel(logging.WARNING)
     try:
-        with Warehouse(read_settings()) as warehouse:
-            _mask_passwords(warehouse.settings)
+        with Warehouse(read_settings()) as warehouse, _secrets_hidden(warehouse.settings):
             yield warehouse
     except UsageError as error:
         raise AirflowFailException(str(error)) from None
@@ -68,10 +72,29 @@ def url_of(connection: Connection) -> str:
     return url.render_as_string(hide_password=False)
 
 
-def _mask_passwords(settings: Settings) -> None:
-    """Our messages hold none. This covers what a driver or a traceback might print."""
+@contextmanager
+def _secrets_hidden(settings: Settings) -> Iterator[None]:
+    """Our own messages hold none. This covers what a library might log or raise."""
+    _mask(settings)
+    try:
+        yield
+    except (SteadyplanError, AirflowSkipException):
+        raise
+    except Exception as error:
+        from steadyplan.reports.redaction import redacted
+
+        # Airflow does not mask a traceback that it prints on a console.
+        trace = "".join(traceback.format_exception(error))
+        if (clean := redacted(trace, settings)) == trace:
+            raise
+        raise RuntimeError(clean) from None
+
+
+def _mask(settings: Settings) -> None:
     for secret in filter(None, (settings.warehouse_url, settings.report_url)):
         url = sa.make_url(secret.get_secret_value())
         for password in filter(None, (url.password, *url.normalized_query.get("password", ()))):
             mask_secret(password)
             mask_secret(secret.get_secret_value())  # in which the password may be percent-encoded
+    for secret in filter(None, (settings.alert_urls, *(each.url for each in settings.alerts))):
+        mask_secret(secret.get_secret_value().split())  # any part of one may be a token
