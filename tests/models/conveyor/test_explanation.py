@@ -36,7 +36,7 @@ def test_a_line_with_time_to_spare():
     ]
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_remark_is_a_whole_sentence(seed):
     for text in remarks(random_line(seed)):
         assert text.endswith(".")

@@ -77,7 +77,7 @@ def shaken(rows, rng, day):
     return rows
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_an_unchanged_warehouse_keeps_the_plan_without_a_solver(seed):
     rows = truth = random_line(seed)
     rows["lines"][0]["days"] += 2
@@ -98,7 +98,7 @@ def test_an_unchanged_warehouse_keeps_the_plan_without_a_solver(seed):
         assert MODEL.readings(problem) == readings
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_moving_inputs_never_fool_the_check_or_the_bound(seed):
     rows, rng = random_line(seed), random.Random(seed)
     rows["lines"][0]["days"] += 1

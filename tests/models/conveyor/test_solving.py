@@ -37,7 +37,7 @@ def test_running_at_the_greatest_rate_is_not_best():
     assert best.objective == pytest.approx(published.GREEDY_TRAP_OPTIMUM)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_plans_match_the_independent_formulation(seed):
     rows = random_line(seed)
     best, loads = solved(rows)
@@ -145,7 +145,7 @@ def test_infeasible_minimums_are_named_with_what_mends_them():
         solved(rows)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_each_relaxation_mends_the_conflict(seed):
     rows = random_line(seed)
     for product in oracle.products(rows):

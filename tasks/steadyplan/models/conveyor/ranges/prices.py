@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
@@ -30,12 +30,12 @@ class Prices(Direction):
     """[product]: each margin's rise for one more of the input."""
 
     def guaranteed(self, study: Study, keeps: Keeps, side: int) -> End:
-        plan = self._plan(study, side)
+        plan = self._line(study, side, study.plan.made)
         found = reach(keeps, self._known(study, side), plan, study.policy)
         return self.end(side, self.base + side * found.step, exact=False)
 
     def exact(self, study: Study, keeps: Keeps, side: int, known: End) -> End:
-        optimum, plan = self._known(study, side), self._plan(study, side)
+        optimum, plan = self._known(study, side), self._line(study, side, study.plan.made)
         found = reach(
             keeps, optimum, plan, study.policy, partial(self._solve, study, side, optimum)
         )
@@ -54,12 +54,6 @@ class Prices(Direction):
 
     def _line(self, study: Study, side: int, made: Floats) -> Line[Floats]:
         return Line(float(study.network.margin @ made), float(side * self.amounts @ made), made)
-
-    def _plan(self, study: Study, side: int) -> Line[Floats]:
-        """Raised by a hair. A plan meets its own relative tolerance where it earns 0, and rounding
-        must not make it its own rival there."""
-        line = self._line(study, side, study.plan.made)
-        return replace(line, value=line.value + 1e-13 * abs(line.value))
 
     def _known(self, study: Study, side: int) -> Optimum[Floats]:
         """By the duals, a unit of a product adds at most its demand's price plus its best reduced
