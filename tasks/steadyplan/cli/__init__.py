@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from steadyplan.cli import data, inquiries, planning
+from steadyplan.cli import data, demo, inquiries, planning, reporting
 from steadyplan.cli.terminal import complain
 from steadyplan.errors import SteadyplanError, UsageError
 
@@ -17,10 +17,12 @@ app = typer.Typer(
 )
 
 for _command in (
+    demo.demo,
     data.load,
     data.template,
     planning.run,
     planning.status,
+    reporting.report,
     inquiries.explain,
     inquiries.what_if,
     inquiries.backtest,

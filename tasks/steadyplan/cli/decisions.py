@@ -8,18 +8,22 @@ from steadyplan.cli import terminal
 if TYPE_CHECKING:
     from steadyplan.warehouse.ledger import Decided
 
-_COLOURS = {"first_plan": "cyan", "keep": "green", "replan": "yellow", "blocked": "red"}
+COLOURS = {"first_plan": "cyan", "keep": "green", "replan": "yellow", "blocked": "red"}
+
+
+def outcome(decided: "Decided") -> str:
+    words = decided.decision.replace("_", " ")
+    if decided.decision == "keep":
+        words += f" by {decided.evidence}"
+        if decided.tolerance_used is not None:
+            words += f", {decided.tolerance_used:.0%} of the tolerance used"
+    return words
 
 
 def show(decisions: Sequence["Decided"]) -> None:
     for decided in decisions:
-        outcome = decided.decision.replace("_", " ")
-        if decided.decision == "keep":
-            outcome += f" by {decided.evidence}"
-            if decided.tolerance_used is not None:
-                outcome += f", {decided.tolerance_used:.0%} of the tolerance used"
         terminal.heading(
-            f"{decided.plan_date}  {decided.key}: {outcome}", _COLOURS[decided.decision]
+            f"{decided.plan_date}  {decided.key}: {outcome(decided)}", COLOURS[decided.decision]
         )
         terminal.say(decided.reason, indent=4)
         if decided.instability:

@@ -32,6 +32,7 @@ def run(
 ) -> None:
     """Plan one night, without a scheduler."""
     from steadyplan.pipeline.night import run_night
+    from steadyplan.reports import wrap_up
 
     with open_warehouse() as warehouse, terminal.progress() as progress:
         decided = run_night(
@@ -43,6 +44,10 @@ def run(
             accept_drift=accept_drift,
             progress=progress,
         )
+        progress("Writing the report and sending the alerts")
+        warnings = wrap_up(warehouse, None)
+    for warning in warnings:
+        terminal.complain(warning)
     if as_json:
         terminal.print_json(decided)
     else:

@@ -94,6 +94,21 @@ documents = sa.Table(
     sa.Column("body", sa.LargeBinary, nullable=False),
     _moment("stored_at"),
 )
+channels = sa.Table(
+    "steadyplan_channel",
+    REPORTS,
+    sa.Column("channel", sa.Text, primary_key=True),
+    sa.Column("last_alert_id", sa.Integer, nullable=False),
+)
+deliveries = sa.Table(
+    "steadyplan_delivery",
+    REPORTS,
+    sa.Column("channel", sa.Text, primary_key=True),
+    sa.Column("alert_id", sa.Integer, primary_key=True),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    _moment("claimed_until"),
+    _moment("sent_at"),
+)
 nights = sa.Table(
     "steadyplan_night",
     REPORTS,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from steadyplan import prose
 from steadyplan.models import protocol
+from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Difference, Estimate, Night, Remark, Solution, Value
 from steadyplan.models.transit import certificate as certificates
 from steadyplan.models.transit import formulation, od, readings, reports, steady
@@ -13,6 +14,7 @@ from steadyplan.models.transit.certificate import BusPrice
 from steadyplan.models.transit.check import check, total_waiting
 from steadyplan.models.transit.explanation import explain
 from steadyplan.models.transit.inspection import empty_periods, outsized
+from steadyplan.models.transit.page import page
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.tables import INPUTS, OD
 from steadyplan.policy import Policy
@@ -108,3 +110,6 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
 
     def explain(self, problem: Fleet, plan: Allocation, policy: Policy) -> list[Remark]:
         return explain(problem, plan)
+
+    def page(self, problem: Fleet, plan: Allocation, nightly: Tables) -> list[Section]:
+        return page(problem, plan, nightly[OD.name])

@@ -10,6 +10,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from steadyplan.errors import DatabaseError
+from steadyplan.warehouse import views
 from steadyplan.warehouse.database import Database
 
 History = Literal["inputs", "reports"]
@@ -42,6 +43,8 @@ def upgrade(database: Database, history: History) -> None:
         raise DatabaseError(f"A newer Steadyplan has written to {database.name}. Upgrade this one.")
     with database.writing("schema") as connection:
         command.upgrade(configuration(history, connection), "head")
+        if history == "reports":
+            views.create(connection)
 
 
 def is_refusal(error: DatabaseError) -> bool:

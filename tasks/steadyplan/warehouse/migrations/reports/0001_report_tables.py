@@ -247,6 +247,20 @@ def upgrade() -> None:
         sa.Column("stored_at", sa.DateTime(timezone=True)),
     )
     op.create_table(
+        "steadyplan_channel",
+        sa.Column("channel", sa.Text, primary_key=True),
+        sa.Column("last_alert_id", sa.Integer, nullable=False),
+    )
+    op.create_table(
+        "steadyplan_delivery",
+        sa.Column("channel", sa.Text),
+        sa.Column("alert_id", sa.Integer),
+        sa.Column("attempts", sa.Integer, nullable=False),
+        sa.Column("claimed_until", sa.DateTime(timezone=True)),
+        sa.Column("sent_at", sa.DateTime(timezone=True)),
+        sa.PrimaryKeyConstraint("channel", "alert_id"),
+    )
+    op.create_table(
         "steadyplan_night",
         sa.Column("plan_date", sa.Date),
         sa.Column("model", sa.Text),

@@ -1,0 +1,194 @@
+"""An allocation in the morning report, with a page for each route."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from steadyplan import prose
+from steadyplan.arrays import Ints
+from steadyplan.models.exhibits import (
+    Bar,
+    Bars,
+    Chart,
+    Exhibit,
+    Figure,
+    Figures,
+    HeatMap,
+    Note,
+    Place,
+    Section,
+    Series,
+)
+from steadyplan.models.transit import reports
+from steadyplan.models.transit.check import buses
+from steadyplan.models.transit.problem import Allocation, Fleet, Route
+
+_FULLEST = 10
+_ByDirection = Mapping[Any, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class _Service:
+    """A route with the buses of the plan."""
+
+    route: Route
+    buses: int
+    waiting: float
+    current_waiting: float | None
+    peak_load: float
+
+    @property
+    def title(self) -> str:
+        return f"Route {self.route.name}"
+
+    @property
+    def headway(self) -> float | None:
+        return self.route.cycle_minutes / self.buses if self.buses else None
+
+    @property
+    def change(self) -> int:
+        return 0 if self.route.current_buses is None else self.buses - self.route.current_buses
+
+
+def page(fleet: Fleet, plan: Allocation, od: pd.DataFrame) -> list[Section]:
+    """``od`` has the night's rows of ``report_od``."""
+    tables = reports.rows(fleet, plan)
+    figures = tables[reports.ALLOCATION.name].to_dict("records")
+    services = [_service(route, row) for route, row in zip(fleet.routes, figures, strict=True)]
+    loads = dict(iter(tables[reports.LOAD.name].groupby(["route", "direction"])))
+    journeys = dict(iter(od.groupby(["route", "direction"])))
+    return [
+        _allocation(fleet, services),
+        _bottlenecks(services),
+        *(_route_page(service, loads, journeys) for service in services),
+    ]
+
+
+def _service(route: Route, row: Mapping[Any, Any]) -> _Service:
+    now = None if pd.isna(row["current_waiting_minutes"]) else row["current_waiting_minutes"]
+    peak = row["peak_load"] if route.flows else 0.0
+    return _Service(route, int(row["buses"]), row["waiting_minutes"], now, peak)
+
+
+def _allocation(fleet: Fleet, services: list[_Service]) -> Section:
+    bars = [
+        Bar(
+            each.title,
+            each.buses,
+            mark=each.route.current_buses,
+            details=(
+                each.headway,
+                *((each.route.riders, each.waiting) if each.route.flows else (None, None)),
+                each.current_waiting if each.route.flows else None,
+            ),
+        )
+        for each in sorted(services, key=lambda each: (-abs(each.change), -each.route.riders))
+    ]
+    shown = Bars(
+        "Buses by route, largest changes first",
+        bars,
+        label_name="Route",
+        value_name="Proposed",
+        mark_name="Now",
+        detail_names=("Headway, minutes", "Riders", "Waiting, minutes", "Waiting now"),
+    )
+    return Section("The plan", [_totals(fleet, services), shown])
+
+
+def _totals(fleet: Fleet, services: list[_Service]) -> Figures:
+    riders = sum(each.route.riders for each in services)
+    planned = sum(each.waiting for each in services)
+    used = sum(each.buses for each in services)
+    figures = [
+        Figure("Buses used", used, f"of {fleet.buses:,}"),
+        Figure("Riders", round(riders), "in the period of a mean day"),
+        Figure("Mean wait", planned / riders if riders else None, "minutes"),
+    ]
+    now = [each.current_waiting for each in services if each.route.riders]
+    if now and None not in now:
+        current = sum(filter(None, now))
+        note = f"minutes; the plan has {abs(planned / current - 1):.1%} "
+        note += "less" if planned <= current else "more"
+        figures.append(Figure("Mean wait with the buses as now", current / riders, note))
+    return Figures(figures)
+
+
+def _bottlenecks(services: list[_Service]) -> Section:
+    ranked = sorted(services, key=lambda each: -each.peak_load / each.route.capacity)
+    bars = [
+        Bar(
+            each.title,
+            each.peak_load,
+            limit=each.route.capacity,
+            details=(f"{each.peak_load / each.route.capacity:.0%}",),
+        )
+        for each in ranked[:_FULLEST]
+    ]
+    full = [each.route.name for each in ranked if each.peak_load > each.route.capacity]
+    summary = (
+        f"Full buses leave riders behind on {prose.counted(len(full), 'route')}: "
+        f"{prose.listed(full, most=8)}."
+        if full
+        else "No bus leaves riders behind."
+    )
+    shown = Bars(
+        "The fullest routes, at their busiest stop and time",
+        bars,
+        label_name="Route",
+        value_name="Riders for one bus",
+        limit_name="Capacity",
+        detail_names=("Load",),
+        shared_scale=False,
+    )
+    return Section("Bottlenecks", [shown], summary=summary)
+
+
+def _route_page(service: _Service, loads: _ByDirection, journeys: _ByDirection) -> Section:
+    route = service.route
+    summary = buses(service.buses)
+    summary += f", now {route.current_buses:,}" if service.change else ""
+    summary += (
+        f", every {prose.number(round(service.headway, 1))} minutes" if service.headway else ""
+    )
+    exhibits: list[Exhibit] = []
+    for flow in route.flows:
+        key = (route.name, flow.direction)
+        exhibits.append(_load_chart(flow.direction, loads[key]))
+        if key in journeys:
+            exhibits.append(_matrix(flow.direction, journeys[key]))
+    unknown = Note("It has no usable counts, so its riders are unknown and it keeps its buses.")
+    return Section(
+        service.title, exhibits or [unknown], summary=f"{summary}.", place=Place.OWN_PAGE
+    )
+
+
+def _load_chart(direction: str, rows: pd.DataFrame) -> Chart:
+    return Chart(
+        f"Load along the route, direction {direction}",
+        rows["stop"].fillna("").tolist(),
+        [
+            Series("Busiest bus", rows["peak_load"].tolist()),
+            Series("Mean bus", rows["mean_load"].tolist()),
+        ],
+        y_name="Riders on leaving each stop",
+        limit=Series("Capacity", rows["capacity"].tolist()),
+    )
+
+
+def _matrix(direction: str, cells: pd.DataFrame) -> HeatMap:
+    def axis(end: str) -> tuple[list[str], Ints]:
+        _, first, places = np.unique(
+            cells[f"{end}_sequence"].to_numpy(), return_index=True, return_inverse=True
+        )
+        return cells[end].to_numpy()[first].tolist(), places
+
+    (origins, rows), (destinations, columns) = axis("origin"), axis("destination")
+    layers = {}
+    for name in ("estimate", "lower", "upper"):
+        layers[name] = np.full((len(origins), len(destinations)), np.nan)
+        layers[name][rows, columns] = cells[name].to_numpy()
+    title = f"Journeys from each row's stop to each column's, direction {direction}"
+    return HeatMap(title, origins, destinations, value_name="riders", **layers)

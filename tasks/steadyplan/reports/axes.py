@@ -1,0 +1,59 @@
+"""Axes with round ticks. A place along an axis is in percent, so a chart fits any width."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from steadyplan.reports.wording import short_date
+
+_MOST_TICKS = 6
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+
+    def place(self, value: float) -> float:
+        return round(100 * (value - self.low) / (self.high - self.low), 2)
+
+
+def of_numbers(values: Iterable[float], *, from_zero: bool = False, pad: float = 0) -> Axis:
+    """It runs from tick to tick, unless it is to reach just ``pad`` past the values."""
+    finite = [value for value in values if math.isfinite(value)] + [0.0] * from_zero or [0.0]
+    low, high = min(finite) - pad, max(finite) + pad
+    if high - low <= 1e-9 * max(abs(low), abs(high), 1):
+        low, high = (0, 1) if abs(high) < 1e-9 else (low - abs(low) / 10, high + abs(high) / 10)
+    step = max(_round_step((high - low) / (_MOST_TICKS - 1)), 2 * pad)
+    if not pad:
+        low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
+    steps = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    return Axis(low, high, [(n * step, _tick(n * step, step)) for n in steps])
+
+
+def of_dates(dates: Sequence[dt.date], pad: float) -> Axis:
+    """Over their ordinals."""
+    first, last = dates[0].toordinal(), dates[-1].toordinal()
+    days = range(first, last + 1, math.ceil((last - first + 1) / _MOST_TICKS))
+    ticks = [(float(day), short_date(dt.date.fromordinal(day))) for day in days]
+    return Axis(first - pad, last + pad, ticks)
+
+
+def of_names(names: Sequence[str], most: int) -> Axis:
+    """Over their positions. At most ``most`` of them are shown."""
+    shown = range(0, len(names), math.ceil(len(names) / most))
+    return Axis(-0.5, len(names) - 0.5, [(position, names[position]) for position in shown])
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))
+
+
+def _tick(value: float, step: float) -> str:
+    for size, suffix in (1e9, "bn"), (1e6, "M"), (1e3, "k"):
+        if step >= size * (10 if suffix == "k" else 0.1) and value:
+            return f"{value / size:,.10g}{suffix}"
+    return f"{value:z,.{max(0, -math.floor(math.log10(step)))}f}"

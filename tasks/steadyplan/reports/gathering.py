@@ -1,0 +1,133 @@
+"""A morning, read from the report tables in one transaction."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+import sqlalchemy as sa
+
+from steadyplan.errors import UsageError
+from steadyplan.models.registry import MODELS
+from steadyplan.pipeline import recall
+from steadyplan.reports.morning import NIGHTS_SHOWN, Morning, PlanInForce, Status, UnitMorning
+from steadyplan.settings import Settings
+from steadyplan.tables import Kind, ReportTable, Severity
+from steadyplan.warehouse import ledger, outbox, report_tables, schema
+from steadyplan.warehouse.documents import RemovedDocumentError
+from steadyplan.warehouse.ledger import Decided
+from steadyplan.warehouse.state import Standing, Unit, read_readings
+
+SHARED_BY_PLAN = tuple(table for table in report_tables.SHARED if table.per == "plan")
+
+
+def gather(
+    connection: sa.Connection,
+    settings: Settings,
+    *,
+    as_of: dt.date | None = None,
+    not_before: dt.date | None = None,
+) -> Morning:
+    until = as_of or dt.date.max
+    latest = {decided.key: decided for decided in ledger.latest_decisions(connection, until)}
+    last_decided = max((decided.plan_date for decided in latest.values()), default=dt.date.min)
+    failures = outbox.failures(connection, last_decided, until)
+    requests = [job for job in ledger.open_requests(connection) if job.plan_date <= until]
+    waiting = {job.unit: job.plan_date for job in requests}
+    dates = [*(decided.plan_date for decided in latest.values()), *waiting.values()]
+    dates += [failure.plan_date for failure in failures]
+    if not dates:
+        by_then = f" by {as_of}" if as_of else ""
+        raise UsageError(
+            f"Nothing was planned{by_then}. Try `steadyplan run` or `steadyplan demo`."
+        )
+    date = as_of or max(*dates, not_before or dt.date.min)
+
+    history = defaultdict(list)
+    for decided in ledger.decisions(connection, date - dt.timedelta(NIGHTS_SHOWN - 1), date):
+        history[decided.key].append(decided)
+    units = []
+    for unit in sorted({*latest, *waiting}):
+        last = latest.get(unit)
+        if last is None or waiting.get(unit, dt.date.min) >= last.plan_date:
+            (request,) = ledger.night_rows(connection, schema.requests, unit, waiting[unit])
+            status, reason = Status.WAITING, request["reason"]
+        else:
+            status, reason = _standing_of(last, date, settings.policy(*unit).stale_days)
+        units.append(_unit(connection, unit, status, reason, last, history[unit]))
+    urgency = list(Status)
+    units.sort(key=lambda unit: (urgency.index(unit.status), unit.headroom or 0))
+    return Morning(date, units, [failure.message for failure in failures])
+
+
+def _standing_of(last: Decided, date: dt.date, stale_days: int) -> tuple[Status, str]:
+    if last.plan_date == date:
+        return Status.of(last), last.reason
+    status = Status.MISSED if (date - last.plan_date).days <= stale_days else Status.RETIRED
+    return status, f"Nothing has been decided since {last.plan_date}. That night: {last.reason}"
+
+
+def _unit(
+    connection: sa.Connection,
+    unit: Unit,
+    status: Status,
+    reason: str,
+    last: Decided | None,
+    history: Sequence[Decided],
+) -> UnitMorning:
+    if last is None or status is Status.RETIRED:
+        return UnitMorning(unit, status, reason, last, history, (), (), None)
+    findings = ledger.night_rows(connection, schema.findings, unit, last.plan_date)
+    findings.sort(key=lambda finding: finding["severity"] != Severity.ERROR)
+    causes = ledger.night_rows(connection, schema.headroom, unit, last.plan_date)
+    causes.sort(key=lambda cause: -(cause["share"] or 0))
+    standing = ledger.standing_on(connection, unit, last.plan_date)
+    plan = _plan(connection, unit, standing) if standing else None
+    return UnitMorning(unit, status, reason, last, history, findings, causes, plan)
+
+
+def _plan(connection: sa.Connection, unit: Unit, standing: Standing) -> PlanInForce:
+    model = MODELS[unit.model]
+    owners: Mapping[str, Mapping[str, object]] = {
+        "plan": {"plan_id": standing.plan_id},
+        "night": {"plan_date": standing.judged_on, model.unit_column: unit.name},
+    }
+    tables = {
+        table.name: _rows(connection, table, owners[table.per])
+        for table in (*model.reports, *SHARED_BY_PLAN)
+    }
+    (row,) = ledger.plan_rows(connection, schema.plans, standing.plan_id)
+    plan = PlanInForce(row, standing.judged_on, tables, sections=(), basis={}, readings={})
+    try:
+        readings = read_readings(connection, standing.readings)
+        judged = recall.judged(connection, unit, standing)
+        plan = replace(plan, basis=judged.in_force.basis, readings=readings)
+        nightly = {
+            table.name: tables[table.name] for table in model.reports if table.per == "night"
+        }
+        return replace(plan, sections=model.page(judged.problem, judged.in_force.plan, nightly))
+    except RemovedDocumentError:
+        return plan
+    except sa.exc.DBAPIError:
+        raise
+    except Exception as error:  # a fault in one model must not cost the other units their pages
+        fault = f"The plan of {unit} could not be drawn: {type(error).__name__}: {error}."
+        return replace(plan, fault=fault)
+
+
+def _rows(
+    connection: sa.Connection, table: ReportTable, owner: Mapping[str, object]
+) -> pd.DataFrame:
+    """Its declared columns. Numbers are floats, with NaN for a blank; other blanks are None."""
+    stored, names = schema.REPORTS.tables[table.name], [column.name for column in table.columns]
+    query = sa.select(*(stored.c[name] for name in names))
+    rows = connection.execute(query.where(*(stored.c[c] == v for c, v in owner.items()))).all()
+    columns = zip(*rows, strict=True) if rows else [() for _ in names]
+    numeric = (Kind.NUMBER, Kind.INTEGER)
+    return pd.DataFrame(
+        {
+            column.name: pd.Series(cells, dtype=float if column.kind in numeric else object)
+            for column, cells in zip(table.columns, columns, strict=True)
+        }
+    )

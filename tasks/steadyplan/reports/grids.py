@@ -1,0 +1,140 @@
+"""Tables, bars and heat maps as rows of cells.
+
+A report may hold a hundred thousand cells, so their markup is joined here and not in a template.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from markupsafe import Markup, escape
+
+from steadyplan.models.exhibits import Bar, Bars, Cell, HeatMap, Table
+from steadyplan.reports.wording import is_numeric, spelt_column
+
+MOST_ROWS = 1000
+"""Of one table. The workbook has them all."""
+_SHADES = 6
+_LARGEST_SPELT_OUT = 14
+"""A heat map with more columns has no room for the intervals as text."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: Markup
+    rows: Sequence[Markup]
+    left_out: int
+
+
+@dataclass(frozen=True)
+class Heat:
+    columns: Sequence[str]
+    rows: Sequence[tuple[str, Markup]]
+    largest: float
+    widest: float
+    spelt_out: bool
+
+
+@dataclass(frozen=True)
+class _Column:
+    header: str
+    cells: Sequence[str]
+
+
+def table_grid(table: Table, links: Mapping[str, str]) -> Grid:
+    """``links`` has the addresses of the unit's own pages, by title. A row so named leads there."""
+    cells = zip(*table.rows[:MOST_ROWS], strict=True) if table.rows else [()] * len(table.columns)
+    (first, labels), *rest = zip(table.columns, cells, strict=True)
+    columns = [_labels(first, labels, links), *(_column(name, own) for name, own in rest)]
+    return _grid(columns, len(table.rows))
+
+
+def bars_grid(bars: Bars, links: Mapping[str, str]) -> Grid:
+    shown = bars.bars[:MOST_ROWS]
+    longest = max(map(_reach, shown), default=0)
+    drawn = [_bar(bar, longest if bars.shared_scale else _reach(bar)) for bar in shown]
+    figures: list[tuple[str, Sequence[Cell]]] = [
+        (bars.mark_name, [bar.mark for bar in shown]),
+        (bars.limit_name, [bar.limit for bar in shown]),
+        *((name, [bar.details[n] for bar in shown]) for n, name in enumerate(bars.detail_names)),
+    ]
+    columns = [
+        _labels(bars.label_name, [bar.label for bar in shown], links),
+        _column(bars.value_name, [bar.value for bar in shown]),
+        _Column('<td class="drawn">', drawn),
+        *(_column(name, cells) for name, cells in figures if name),
+    ]
+    return _grid(columns, len(bars.bars))
+
+
+def heat_grid(heat: HeatMap) -> Heat:
+    """Rows and columns with no value are left out."""
+    known = ~np.isnan(heat.estimate)
+    rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
+    widths = heat.upper - heat.lower
+    largest = float(np.max(heat.estimate, where=known, initial=0))
+    widest = float(np.max(widths, where=known & np.isfinite(widths), initial=0))
+    # By the square root: on a linear scale, a few busy cells would leave all others blank.
+    shades = np.ceil(_SHADES * np.sqrt(np.nan_to_num(heat.estimate).clip(0) / (largest or 1)))
+    lengths = np.ceil(100 * np.nan_to_num(widths / (widest or 1)).clip(0, 1))
+    spelt_out = len(columns) <= _LARGEST_SPELT_OUT
+    digits = 0 if largest >= 10 else 1
+    layers = np.stack([heat.estimate, heat.lower, heat.upper, shades, lengths], axis=-1)
+
+    def cell(value: float, lower: float, upper: float, shade: float, length: float) -> str:
+        if math.isnan(value):
+            return "<td>"
+        interval = f"<small>{lower:.{digits}f}–{upper:.{digits}f}</small>" if spelt_out else ""
+        return (
+            f'<td class="h{shade:.0f}" style="--w:{length:.0f}%" '
+            f'title="{value:.1f}, between {lower:.1f} and {upper:.1f}">{value:.{digits}f}{interval}'
+        )
+
+    cells = [
+        (heat.rows[row], Markup("".join(cell(*each) for each in layers[row, columns].tolist())))
+        for row in rows.tolist()
+    ]
+    return Heat([heat.columns[n] for n in columns.tolist()], cells, largest, widest, spelt_out)
+
+
+def _grid(columns: Sequence[_Column], count: int) -> Grid:
+    rows = [Markup("".join(cells)) for cells in zip(*(c.cells for c in columns), strict=True)]
+    return Grid(Markup("".join(column.header for column in columns)), rows, count - len(rows))
+
+
+def _column(name: str, cells: Sequence[Cell]) -> _Column:
+    texts = spelt_column(cells)
+    figures = is_numeric(cells) or all(text.endswith("%") for text in texts if text)
+    style = "" if figures else ' class="text"'
+    return _Column(f"<th{style}>{escape(name)}", [f"<td{style}>{escape(text)}" for text in texts])
+
+
+def _labels(name: str, cells: Sequence[Cell], links: Mapping[str, str]) -> _Column:
+    def label(text: str) -> str:
+        return (
+            f'<a href="{escape(links[text])}">{escape(text)}</a>' if text in links else escape(text)
+        )
+
+    labels = [f'<th scope="row">{label(text)}' for text in spelt_column(cells)]
+    return _Column(f'<th class="text">{escape(name)}', labels)
+
+
+def _reach(bar: Bar) -> float:
+    marks = (bar.value, bar.limit, bar.mark)
+    return max((abs(mark) for mark in marks if mark is not None and math.isfinite(mark)), default=0)
+
+
+def _bar(bar: Bar, reach: float) -> str:
+    def length(value: float) -> str:
+        return f"{min(100, 100 * abs(value) / reach) if reach and value == value else 0:.1f}%"
+
+    limited = bar.limit is not None and math.isfinite(bar.limit)
+    parts, style = [], "minus" if bar.value < 0 else "value"
+    if limited and bar.limit is not None:
+        parts.append(f'<i class="limit" style="width:{length(bar.limit)}"></i>')
+        style = "full" if bar.value >= bar.limit * 0.995 and bar.value > 0 else style
+    parts.append(f'<i class="{style}" style="width:{length(bar.value)}"></i>')
+    if bar.mark:
+        parts.append(f'<i class="mark" style="left:{length(bar.mark)}"></i>')
+    return f'<td class="drawn"><span class="bar">{"".join(parts)}</span>'

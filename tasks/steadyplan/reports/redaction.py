@@ -1,0 +1,16 @@
+"""Text from outside, such as an exception's, without the secrets that it may quote."""
+
+import re
+
+from steadyplan.settings import Settings
+
+_CREDENTIALS = re.compile(r"(?<=://)[^\s/]*(?=@)|(?<=password=)[^\s&]+", re.IGNORECASE)
+
+
+def redacted(text: str, settings: Settings) -> str:
+    """An alert URL goes whole, since its token may be any part of it."""
+    urls = [channel.url.get_secret_value() for channel in settings.alerts]
+    urls += settings.alert_urls.get_secret_value().split() if settings.alert_urls else []
+    for url in sorted(filter(None, urls), key=len, reverse=True):
+        text = text.replace(url, "***")
+    return _CREDENTIALS.sub("***", text)

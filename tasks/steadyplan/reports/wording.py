@@ -1,0 +1,73 @@
+"""Values and names as the report spells them."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from numbers import Real
+
+from steadyplan import prose
+from steadyplan.models.exhibits import Cell
+from steadyplan.stability.inputs import ALL, Input
+
+_ABBREVIATIONS = {"Od": "OD"}
+
+
+def spelt(cell: Cell) -> str:
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, str | dt.date):
+        return str(cell)
+    return prose.number(cell)
+
+
+def is_numeric(cells: Sequence[Cell]) -> bool:
+    first = next((cell for cell in cells if cell is not None), None)
+    return isinstance(first, Real) and not isinstance(first, bool)
+
+
+def spelt_column(cells: Sequence[Cell]) -> list[str]:
+    """Numbers get the same decimals, so that they line up, unless that would hide a small one."""
+    numbers = {n: c for n, c in enumerate(cells) if isinstance(c, float) and math.isfinite(c)}
+    sizes = sorted(abs(number) for number in numbers.values() if abs(number) > 1e-9)
+    whole = all(abs(size - round(size)) < 1e-9 for size in sizes)
+    decimals = 0 if whole or sizes[len(sizes) // 2] >= 200 else 2
+    hidden = 0.1 if decimals else 1
+    return [
+        f"{numbers[n]:z,.{decimals}f}"
+        if n in numbers and not 1e-9 < abs(numbers[n]) < hidden
+        else spelt(cell)
+        for n, cell in enumerate(cells)
+    ]
+
+
+def percent(share: float, *, signed: bool = False) -> str:
+    """A small share keeps a digit: ``0.04%`` is not ``0%``."""
+    value, sign = share * 100, "+" if signed else ""
+    if abs(value) < 1e-7:
+        return "0%"
+    decimals = 0 if abs(value) >= 9.95 else max(1, -math.floor(math.log10(abs(value))))
+    return f"{value:{sign},.{decimals}f}".removesuffix(".0").replace("-", "−") + "%"
+
+
+def long_date(date: dt.date) -> str:
+    return f"{date:%A} {date.day} {date:%B %Y}"
+
+
+def short_date(date: dt.date) -> str:
+    return f"{date.day} {date:%b}"
+
+
+def heading(name: str) -> str:
+    """``Unit margin`` for ``unit_margin``."""
+    words = name.replace("_", " ").capitalize()
+    return _ABBREVIATIONS.get(words, words)
+
+
+def table_title(name: str) -> str:
+    return heading(name.removeprefix("report_"))
+
+
+def input_name(name: Input) -> str:
+    return f"{heading(name.parameter)}: {'all together' if name.item == ALL else name.item}"
