@@ -50,6 +50,7 @@ def load(
     as_json: AsJson = False,
 ) -> None:
     """Load files into the input tables, all or nothing. Name a file or sheet after its table."""
+    from steadyplan.ingest.deriving import with_derived
     from steadyplan.ingest.load import read, store
 
     conventions = _conventions(decimal=decimal, dates=dates, encoding=encoding, timezone=timezone)
@@ -57,6 +58,7 @@ def load(
         with open_warehouse() as warehouse, terminal.progress() as progress:
             progress("Reading the files")
             reading = read(paths, conventions, warehouse.settings.mappings, mapping)
+            reading = with_derived(reading, warehouse)
             progress("Storing the rows")
             loaded = store(warehouse, reading, date=date, replace=replace)
     except RefusedInputError as refusal:

@@ -30,7 +30,7 @@ class Batch:
     log: Log = field(default_factory=Log)
     parts: list[Part] = field(default_factory=list)
     trips: list[pd.DataFrame] = field(default_factory=list)
-    """The service that transit feeds describe, as ``feeds.service`` takes it."""
+    """The service that transit feeds describe, as ``feeds.routes`` takes it."""
 
     def add(self, label: str, table: InputTable, frame: pd.DataFrame) -> None:
         earlier = sum(len(part.frame) for part in self.parts if part.table is table)

@@ -31,7 +31,10 @@ def read_table(
         _report_strangers(sheet, table, log)
     values = interpret(sheet, fields, conventions, log, table.observed_on)
     found = {field.column.name: typed for field, typed in zip(fields, values, strict=True)}
-    return completed(table, found, pd.Index(sheet.rows))
+    frame = completed(table, found, pd.Index(sheet.rows))
+    if strict and _ends_in_totals(table, frame):
+        log.refuse(f"{sheet.label}, row {frame.index[-1]}: it totals the rows above. Delete it.")
+    return frame
 
 
 def headings(table: InputTable) -> list[str]:
@@ -60,6 +63,15 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A question that starts with a space, or nothing."""
     near = names.nearest(name, known)
     return f" Did you mean {near}?" if near else ""
+
+
+def _ends_in_totals(table: InputTable, frame: pd.DataFrame) -> bool:
+    """The name alone is no proof, since a plant may be called Total."""
+    if len(frame) < 3 or not any(names.is_total(frame[name].iloc[-1]) for name in table.key):
+        return False
+    figures = frame.select_dtypes("float64")
+    last = figures.iloc[-1]
+    return bool((np.isclose(figures.iloc[:-1].sum(), last) & (last != 0)).any())
 
 
 def _report_strangers(sheet: Sheet, table: InputTable, log: Log) -> None:

@@ -16,7 +16,8 @@ _MARKS = (
 )
 _CYRILLIC, _WESTERN = "windows-1251", "windows-1252"
 _WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
-_PUNCTUATION = re.compile("[\xa0«»„“”‘’–—…•°·€№§©®™±]+")
+_BETWEEN_WORDS = re.compile("[\xa0’–—…]+")
+_AROUND_WORDS = "«»„“”‘•°·€№§©®™±£¥²³½¼¾×µ¿¡"
 _SAMPLE = 5_000
 
 
@@ -86,8 +87,8 @@ def _read(word: bytes, page: str) -> str:
 
 def _fits(words: list[bytes], page: str) -> bool:
     """Some word is typical of the code page, and at most one in twenty is impossible in it."""
-    parts = [part for word in words for part in _PUNCTUATION.split(_read(word, page))]
-    parts = [part for part in parts if not part.isascii()]
+    pieces = (piece for word in words for piece in _BETWEEN_WORDS.split(_read(word, page)))
+    parts = [part for piece in pieces if not (part := piece.strip(_AROUND_WORDS)).isascii()]
     if page == _CYRILLIC:
         possible = [part for part in parts if _is_word(part) and not _has_latin(part)]
         typical = any(len(part) >= 3 for part in possible)

@@ -19,6 +19,7 @@ from steadyplan.mappings import Conventions
 from steadyplan.tables import Column, Kind
 from steadyplan.tables.parsing import EXPECTED, parse_column
 
+_MONTHS = 12
 _DAY = 24 * 60
 _SERVICE_DAY = 3 * _DAY  # no trip leaves later than this after its service day began
 
@@ -103,6 +104,7 @@ class _Interpreter:
         values = self._settled(position)
         if field.column.kind is Kind.DATE:
             self._note_day_numbers(field.cells, values)
+            self._refuse_half_converted(self._evidence[position])
             return values
         return _in_one_currency(field.cells, values)
 
@@ -134,6 +136,21 @@ class _Interpreter:
                     f"dates, so {quoted(cell)} is {value}."
                 )
                 return
+
+    def _refuse_half_converted(self, column: Evidence) -> None:
+        """Excel, given dates in another country's order, turns those up to the 12th into dates
+        with day and month swapped, and leaves the others as text."""
+        cells = column.cells
+        converted = [cell for cell in cells.distinct if isinstance(cell, dt.date)]
+        pairs = zip(cells.distinct, column.readings, strict=True)
+        texts = [cell for cell, readings in pairs if 0 < len(readings) < len(dates.ORDERS)]
+        swappable = [day for day in converted if day.day != day.month]
+        if texts and swappable and all(day.day <= _MONTHS for day in converted):
+            self._log.refuse(
+                f"{self._sheet.label}, column {cells.heading}: {quoted(texts[0])} is text while "
+                f"{swappable[0]:%Y-%m-%d} is a date, so Excel may have swapped day and month in "
+                "the dates. Check them, and write all alike."
+            )
 
     def _times(self, position: int, days: "pd.Series[Any] | None") -> "pd.Series[Any]":
         field = self._fields[position]

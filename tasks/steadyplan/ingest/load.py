@@ -11,7 +11,7 @@ from steadyplan import prose
 from steadyplan.ingest import mapped, named
 from steadyplan.ingest.batch import Batch, Document
 from steadyplan.ingest.doubts import note_doubts
-from steadyplan.ingest.feeds import READERS
+from steadyplan.ingest.feeds.register import READERS
 from steadyplan.ingest.files import File, gather
 from steadyplan.mappings import Conventions, FileMapping
 from steadyplan.models.registry import INPUT_TABLES

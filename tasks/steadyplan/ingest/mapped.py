@@ -132,9 +132,7 @@ def _fields(
         return [Field(column, Cells(heading, [_cell(source.constant)], codes))]
     fields = []
     for heading in source.headings:
-        cells = _column(sheet, heading)
-        distinct = ["" if shown(cell) in mapping.blank else cell for cell in cells.distinct]
-        cells = replace(cells, distinct=distinct)
+        cells = _column(sheet, heading).with_blanks(mapping.blank)
         if source.values is not None:
             cells = _translated(sheet, cells, source.values, column, log)
         fields.append(Field(column, cells))

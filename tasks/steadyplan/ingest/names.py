@@ -31,3 +31,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 def is_remark(name: str) -> bool:
     """Whether a file, sheet or column is, by its name, meant for people."""
     return name.startswith("#") or _REMARKS.fullmatch(folded(name)) is not None
+
+
+def is_total(cell: object) -> bool:
+    return folded(cell) in ("total", "totals", "grandtotal", "sum", "summe", "итого", "всего")

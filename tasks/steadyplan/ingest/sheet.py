@@ -14,7 +14,7 @@ from steadyplan import prose
 from steadyplan.arrays import Bools, Ints
 from steadyplan.errors import RefusedInputError
 from steadyplan.ingest import limits
-from steadyplan.ingest.log import Log, named_rows, quoted
+from steadyplan.ingest.log import Log, named_rows, quoted, shown
 from steadyplan.ingest.names import folded
 
 Row = Sequence[object]
@@ -41,6 +41,12 @@ class Cells:
 
     def filled(self) -> Bools:
         return self.where([cell != "" for cell in self.distinct])
+
+    def with_blanks(self, spellings: Collection[str]) -> Self:
+        """With those texts taken for blanks."""
+        if not spellings:
+            return self
+        return replace(self, distinct=["" if shown(c) in spellings else c for c in self.distinct])
 
     def only(self, kept: Bools) -> Self:
         """Values that only the other rows had are forgotten, lest they count as evidence."""

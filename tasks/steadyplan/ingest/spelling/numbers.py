@@ -7,6 +7,8 @@ MARKS = ("point", "comma")
 CURRENCY = re.compile("[$€£¥₽₹₴]")
 
 _SPACES = str.maketrans({**dict.fromkeys("\xa0\u202f\u2009", " "), "’": "'", "−": "-", "–": "-"})
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
+_PLAIN = _SPACES | _WIDE_DIGITS
 _DRESS = re.compile(rf"([+-]?) ?{CURRENCY.pattern} ?(.+)|(.+?) ?{CURRENCY.pattern}")
 
 
@@ -27,7 +29,7 @@ def readings(cell: object, *, share: bool) -> dict[str, object]:
     """The cell's value under each decimal mark that can explain it. A ``share`` may be in %."""
     if isinstance(cell, int | float | Decimal):
         return dict.fromkeys(MARKS, cell)
-    text = str(cell).translate(_SPACES)
+    text = str(cell).translate(_PLAIN)
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     if per_cent := share and text.endswith("%"):

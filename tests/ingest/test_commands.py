@@ -1,0 +1,63 @@
+import zipfile
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from steadyplan.ingest.load import read
+from steadyplan.models.registry import MODELS
+from tests.ingest.saving import save
+
+
+def test_nothing_of_a_refused_load_is_stored_and_the_refusal_is_json(site):
+    site.load(plants=[{"plant": "Old"}])
+    folder = site.files(plants=[{"plant": "New"}], products=[{"plant": "New", "product": ""}])
+    result = site.command("load", folder, "--json")
+    assert result.status == 1
+    assert "products.csv, row 2, column product" in result.json["faults"][0]
+    assert site.sql("SELECT plant FROM plants") == [{"plant": "Old"}]
+
+
+def test_an_option_settles_a_file_and_notices_are_printed(any_site):
+    path = save(any_site.folder, "plants.csv", "Title\nplant;fixed_cost\n007;1,234")
+    assert any_site.command("load", path).status == 1
+    result = any_site.command("load", path, "--decimal", "comma", "--json")
+    assert result.json["tables"][0]["stored"] == 1
+    assert "skipped row 1" in result.json["notices"][0]
+    stored = any_site.sql("SELECT plant, fixed_cost FROM plants")
+    assert stored == [{"plant": "007", "fixed_cost": 1.234}]
+
+
+@pytest.mark.parametrize(
+    "option", ["--decimal", "--dates", "--encoding", "--timezone", "--mapping"]
+)
+def test_a_wrong_option_is_wrong_usage(site, option):
+    result = site.command("load", site.files(plants=[{"plant": "A"}]), option, "nonsense")
+    assert result.status == 2
+    assert option[2:] in result.err
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_template_has_every_column_explained_and_loads(site, model):
+    assert site.command("template", model).status == 0
+    path = site.folder / f"{model}.xlsx"
+    book = CalamineWorkbook.from_path(path)
+    guide = str(book.get_sheet_by_name("Read me").to_python())
+    for table in MODELS[model].inputs:
+        names = [column.name for column in table.all_columns]
+        assert book.get_sheet_by_name(table.name).to_python() == [names]
+        assert all(name in guide for name in names)
+    assert site.command("load", path).status == 0
+
+
+def test_a_filled_template_loads_back_and_is_not_overwritten(site):
+    site.command("template", "transit", "--out", "empty.xlsx")
+    row = '<c r="A2" t="inlineStr"><is><t>007</t></is></c><c r="B2"><v>12</v></c>'
+    filled = site.folder / "filled.xlsx"
+    with zipfile.ZipFile("empty.xlsx") as empty, zipfile.ZipFile(filled, "w") as copy:
+        for name in empty.namelist():
+            part = empty.read(name)
+            if name.endswith("sheet2.xml"):
+                part = part.replace(b"</sheetData>", f'<row r="2">{row}</row></sheetData>'.encode())
+            copy.writestr(name, part)
+    assert site.command("template", "transit", "--out", filled).status == 2
+    assert read([filled])["fleets"][["fleet", "buses"]].to_numpy().tolist() == [["007", 12]]
