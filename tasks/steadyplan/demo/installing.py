@@ -11,7 +11,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from steadyplan import prose
-from steadyplan.demo import furniture, plant, town
+from steadyplan.demo import furniture, metro, plant, town
 from steadyplan.demo.sample import FED_NIGHTS, Sample, working_days
 from steadyplan.errors import SteadyplanError
 from steadyplan.ingest import load
@@ -24,6 +24,7 @@ _UNITS = (
     plant,
     furniture,
     town,
+    metro,
 )
 
 
@@ -65,7 +66,9 @@ def _foreign_inputs(warehouse: Warehouse, sample: Tables) -> str | None:
             return f"the warehouse has other tables: {prose.listed(others)}"
         for table in (INPUT_TABLES[name] for name in present if name in INPUT_TABLES):
             owner = table.key[0]
-            query = sa.select(sa.column(owner, sa.Text)).select_from(sa.table(table.name)).distinct()
+            query = (
+                sa.select(sa.column(owner, sa.Text)).select_from(sa.table(table.name)).distinct()
+            )
             own = set(sample[table.name][owner]) if table.name in sample else set()
             if strangers := sorted(map(str, set(connection.scalars(query)) - own)):
                 return f"{table.name} has rows for {prose.listed(strangers)}"

@@ -11,7 +11,7 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from steadyplan.models.exhibits import Bar, Bars, Cell, HeatMap, Table
-from steadyplan.reports.wording import is_numeric, spelt_column
+from steadyplan.reports.wording import are_figures, spelt_column
 
 MOST_ROWS = 1000
 """Of one table. The workbook has them all."""
@@ -33,6 +33,7 @@ class Heat:
     rows: Sequence[tuple[str, Markup]]
     largest: float
     widest: float
+    decimals: int
     spelt_out: bool
 
 
@@ -80,22 +81,26 @@ def heat_grid(heat: HeatMap) -> Heat:
     lengths = np.ceil(100 * np.nan_to_num(widths / (widest or 1)).clip(0, 1))
     spelt_out = len(columns) <= _LARGEST_SPELT_OUT
     digits = 0 if largest >= 10 else 1
-    layers = np.stack([heat.estimate, heat.lower, heat.upper, shades, lengths], axis=-1)
+    # Outwards, so that the interval shown holds the true one.
+    lowers = np.floor(np.round(heat.lower * 10**digits, 6)) / 10**digits
+    uppers = np.ceil(np.round(heat.upper * 10**digits, 6)) / 10**digits
+    layers = np.stack([heat.estimate, lowers, uppers, shades, lengths], axis=-1)
 
     def cell(value: float, lower: float, upper: float, shade: float, length: float) -> str:
         if math.isnan(value):
             return "<td>"
-        interval = f"<small>{lower:.{digits}f}–{upper:.{digits}f}</small>" if spelt_out else ""
-        return (
-            f'<td class="h{shade:.0f}" style="--w:{length:.0f}%" '
-            f'title="{value:.1f}, between {lower:.1f} and {upper:.1f}">{value:.{digits}f}{interval}'
-        )
+        interval = f"{lower:z.{digits}f}–{upper:.{digits}f}"
+        start = f'<td class="h{shade:.0f}" style="--w:{length:.0f}%"'
+        if spelt_out:
+            return f"{start}>{value:.{digits}f}<small>{interval}</small>"
+        return f'{start} title="{interval}">{value:.{digits}f}'
 
     cells = [
         (heat.rows[row], Markup("".join(cell(*each) for each in layers[row, columns].tolist())))
         for row in rows.tolist()
     ]
-    return Heat([heat.columns[n] for n in columns.tolist()], cells, largest, widest, spelt_out)
+    names = [heat.columns[n] for n in columns.tolist()]
+    return Heat(names, cells, largest, widest, digits, spelt_out)
 
 
 def _grid(columns: Sequence[_Column], count: int) -> Grid:
@@ -105,8 +110,7 @@ def _grid(columns: Sequence[_Column], count: int) -> Grid:
 
 def _column(name: str, cells: Sequence[Cell]) -> _Column:
     texts = spelt_column(cells)
-    figures = is_numeric(cells) or all(text.endswith("%") for text in texts if text)
-    style = "" if figures else ' class="text"'
+    style = "" if are_figures(texts) else ' class="text"'
     return _Column(f"<th{style}>{escape(name)}", [f"<td{style}>{escape(text)}" for text in texts])
 
 

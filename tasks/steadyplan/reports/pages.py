@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import groupby
 
 import jinja2
 
@@ -15,7 +16,7 @@ from steadyplan.models.exhibits import Place, Section
 from steadyplan.reports import grids, plots, story, wording
 from steadyplan.reports.folder import INDEX
 from steadyplan.reports.morning import NIGHTS_SHOWN, Morning, Status, UnitMorning
-from steadyplan.reports.ranges import ranges
+from steadyplan.reports.ranges import ranges, varied
 from steadyplan.warehouse.state import Unit
 
 WORKBOOK = "plans.xlsx"
@@ -36,17 +37,19 @@ def _unit_pages(morning: Morning, unit: UnitMorning) -> Iterator[tuple[str, str]
     plan = unit.plan
     before, after = [], []
     if plan:
-        before = [*story.changes(unit, plan), *plan.sections, *story.worths(unit, plan)]
-        after = [*story.breakpoints(unit, plan), *story.published(unit, plan)]
-    if plan and not plan.sections:
-        before, after = [*before, *after[::-1]], []
+        published = list(story.published(unit, plan))
+        described = plan.sections or published
+        before = [*story.changes(unit, plan), *described, *story.worths(unit, plan)]
+        after = [*story.breakpoints(unit, plan), *(published if plan.sections else ())]
     before += story.regret(unit)
     own = _own_pages(unit.unit, [*before, *after])
+    addresses = {id(section): f"part-{n}" for n, section in enumerate([*before, *after], 1)}
+    addresses |= {id(section): name for name, section in own.items()}
     margins = ranges(plan) if plan else []
     context = {
         "root": "../",
         "unit": unit,
-        "addresses": {id(section): name for name, section in own.items()},
+        "addresses": addresses,
         "links": {section.title: name for name, section in own.items()},
         "margins": margins,
         "margins_page": _file_name(*unit.unit, "margins"),
@@ -79,6 +82,10 @@ def _file_name(*names: str, repeat: int = 0) -> str:
     return "-".join([*words, digest]) + ".html"
 
 
+def _runs(sections: Sequence[Section]) -> list[tuple[Place, list[Section]]]:
+    return [(place, list(run)) for place, run in groupby(sections, lambda section: section.place)]
+
+
 def _tally(morning: Morning) -> list[tuple[Status, int]]:
     return list(Counter(unit.status for unit in morning.units).items())
 
@@ -107,7 +114,10 @@ def _templates() -> jinja2.Environment:
         "spelt": wording.spelt,
         "long_date": wording.long_date,
         "counted": prose.counted,
-        "sentence": prose.sentence,
+        "percent": wording.percent,
+        "runs": _runs,
+        "in_lines": wording.in_lines,
+        "varied": varied,
         "kind": lambda exhibit: type(exhibit).__name__,
         "address": lambda unit: f"{_UNITS}/{_file_name(*unit)}",
         "anchor": lambda unit: _file_name(*unit).removesuffix(".html"),

@@ -1,16 +1,19 @@
 """A plan's margins as ranges to draw, with today's value in each, tightest first."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from steadyplan import prose
 from steadyplan.reports.morning import PlanInForce
-from steadyplan.reports.wording import input_name, percent
+from steadyplan.reports.wording import input_name, percent, rounded_towards
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import End, Keeps
 from steadyplan.warehouse.report_tables import MARGIN
 
+_OF_EACH_KIND = 2
+_OF_EACH_PROMISE = 7
 _NOISE = 1e-6
 """An end this near, as a share of the value, leaves no room."""
 
@@ -41,13 +44,15 @@ class Range:
     def is_factor(self) -> bool:
         return self.input.item == ALL and self.base == 1 and self.today is None
 
-    @property
+    @cached_property
     def rooms(self) -> tuple[float, float]:
         """Downwards and upwards, as shares of the value; negative once an end is passed."""
         if self.value == 0 or math.isinf(self.value):  # no share of it means anything
             outside = (self.value < self.lower.value, self.value > self.upper.value)
             return (-1 if outside[0] else math.inf), (-1 if outside[1] else math.inf)
         down, up = self.value - self.lower.value, self.upper.value - self.value
+        if self.lower == End(0, exact=True) and down > 0:  # it may fall as far as it can
+            down = math.inf
         return down / abs(self.value), up / abs(self.value)
 
     @property
@@ -65,45 +70,40 @@ class Range:
     @property
     def nearest(self) -> End:
         down, up = self.rooms
-        return self.lower if down <= up else self.upper
+        return self.lower if down < up else self.upper
 
     @property
     def verdict(self) -> str:
         down, up = self.rooms
         if self.is_outside:
             return "below its range" if down < up else "above its range"
+        surely = "" if self.nearest.exact else "at least "
         if math.isinf(self.room):
-            return (
-                "no limit" if math.isinf(self.lower.value) and math.isinf(self.upper.value) else ""
-            )
-        way = "move" if max(down, up) <= _NOISE else "fall" if down <= up else "rise"
+            limited = self.value < self.upper.value < math.inf
+            return f"can rise {surely}to {self.spell(self.upper.value)}" if limited else ""
+        way = "move" if abs(down - up) <= _NOISE else "fall" if down < up else "rise"
         if self.is_at_end:
             return f"cannot {way}" if self.nearest.exact else f"no room proved to {way}"
-        return f"can {way} {'' if self.nearest.exact else 'at least '}{percent(self.room)}"
+        return f"can {way} {surely}{percent(self.room, guaranteed=True)}"
 
-    def spell(self, value: float) -> str:
-        if math.isinf(value):
+    def spell(self, end: float) -> str:
+        """Rounded into the range, so that what is shown is guaranteed too."""
+        if math.isinf(end):
             return "no limit"
         if self.is_factor:
-            return percent(value - 1, signed=True)
-        return prose.apart(value, self.value)[0] if self._is_near(value) else prose.number(value)
+            return percent(end - 1, signed=True, guaranteed=True)
+        return rounded_towards(end, self.base)
 
     def position(self, value: float) -> float:
-        """Along the drawing, in percent. The finite ends and marks span its middle."""
-        marks = (self.lower.value, self.upper.value, self.base, self.value)
-        finite = [mark for mark in marks if math.isfinite(mark)] or [0.0]
-        low, high = min(finite), max(finite)
-        if math.isinf(value):
-            return 0 if value < 0 else 100
-        if low == high:
-            return 50 if value == low else 0 if value < low else 100
-        # An open side takes room too, lest a value there look as if it were at an end.
-        start = 40 if math.isinf(self.lower.value) else 8
-        stop = 60 if math.isinf(self.upper.value) else 92
-        return min(100, max(0, start + (stop - start) * (value - low) / (high - low)))
-
-    def _is_near(self, value: float) -> bool:
-        return abs(value - self.value) > _NOISE * abs(self.value)
+        """Along the drawing, in percent, with today's value in the middle. All ranges share one
+        scale, that of the move as a share; its square root keeps a narrow range visible."""
+        if value == self.value:
+            return 50
+        if math.isinf(value) or math.isinf(self.value):
+            return 0 if value < self.value else 100
+        ends = [abs(end.value) for end in (self.lower, self.upper) if math.isfinite(end.value)]
+        share = (value - self.value) / (abs(self.value) or max([*ends, abs(value)]))
+        return round(50 + math.copysign(45 * math.sqrt(min(abs(share), 1)), share), 1)
 
 
 def ranges(plan: PlanInForce) -> list[Range]:
@@ -123,6 +123,19 @@ def ranges(plan: PlanInForce) -> list[Range]:
             )
         )
     return sorted(chosen, key=lambda each: (0 if each.is_at_end else each.room, each.input))
+
+
+def varied(tightest_first: Sequence[Range]) -> list[Range]:
+    """The tightest few of each kind of input, lest one kind crowd out the rest. Likewise limits,
+    which are tight in any good plan, leave room for prices and demand."""
+    of_kind, of_promise, kept = Counter[str](), Counter[str](), []
+    for margin in tightest_first:
+        kind = margin.input.parameter
+        if of_kind[kind] < _OF_EACH_KIND and of_promise[margin.keeps] < _OF_EACH_PROMISE:
+            of_kind[kind] += 1
+            of_promise[margin.keeps] += 1
+            kept.append(margin)
+    return kept
 
 
 def _margins(plan: PlanInForce) -> Iterator[Range]:

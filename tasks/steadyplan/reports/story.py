@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from steadyplan import prose
 from steadyplan.models.exhibits import (
     Chart,
     Curve,
@@ -20,26 +21,31 @@ from steadyplan.models.exhibits import (
     Table,
 )
 from steadyplan.reports.morning import NIGHTS_SHOWN, PlanInForce, UnitMorning
-from steadyplan.reports.wording import heading, input_name, percent, table_title
+from steadyplan.reports.wording import heading, input_name, percent, spelt, table_title
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.verdict import Decision
 from steadyplan.warehouse.report_tables import BREAKPOINT, CHANGE, WORTH
 
 _MOST_CURVES = 6
+_WORTH_LISTING = 0.01
 
 
 def key_figures(unit: UnitMorning, plan: PlanInForce) -> Figures:
     latest, name = unit.latest, heading(unit.model.objective_name)
-    proved = "proved optimal then" if plan.row["status"] == "optimal" else "not proved optimal"
-    made = Figure("Plan made", plan.row["plan_date"], f"plan {plan.row['plan_id']}, {proved}")
+    proved = ", proved optimal then" if plan.row["status"] == "optimal" else ""
+    made = Figure("Plan made", plan.row["plan_date"], f"plan {plan.row['plan_id']}{proved}")
     if latest is None or unit.headroom is None:
         return Figures([Figure(name, plan.row["objective"], "when the plan was made"), made])
     regret = math.inf if latest.regret_bound is None else latest.regret_bound
     return Figures(
         [
-            Figure(name, latest.objective, "on tonight's data"),
+            Figure(name, latest.objective, "on today's data"),
             Figure("Regret", regret, "the most that a new plan could gain"),
-            Figure("Tolerance", latest.tolerance, f"{unit.headroom:.0%} of it is left"),
+            Figure(
+                "Tolerance",
+                latest.tolerance,
+                f"{percent(unit.headroom, guaranteed=True)} of it is left",
+            ),
             made,
         ]
     )
@@ -48,10 +54,10 @@ def key_figures(unit: UnitMorning, plan: PlanInForce) -> Figures:
 def changes(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
     rows, made = plan.tables[CHANGE.name], plan.row["plan_date"]
     changed = [
-        (item, old, new, new - old)
+        (item, old, new, ("+" if new > old else "−") * (new != old) + spelt(abs(new - old)))
         for item, old, new in rows[["item", "old_value", "new_value"]].itertuples(index=False)
     ]
-    table = Table("The plan", ("Decision", "Before", "Now", "Change"), changed)
+    table = Table("", ("Decision", "Before", "Now", "Change"), changed)
     share = plan.row["changed_share"]
     extent = f"{percent(share)} of the plan changed." if share else "No decision changed."
     if unit.latest and unit.latest.decision == Decision.REPLAN:
@@ -67,11 +73,14 @@ def changes(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
 
 def _causes(unit: UnitMorning, title: str) -> list[Table]:
     rows = []
-    for cause in unit.causes:
+    for rank, cause in enumerate(unit.causes):
+        if rank and (cause["share"] or 0) < _WORTH_LISTING:
+            break
         old, new = cause["old_value"], cause["new_value"]
+        values = (spelt(old), spelt(new)) if None in (old, new) else prose.apart(old, new)
         move = percent((new - old) / abs(old), signed=True) if old and new is not None else ""
         name = input_name(Input(cause["parameter"], cause["item"]))
-        rows.append((name, old, new, move, percent(cause["share"] or 0)))
+        rows.append((name, *values, move, percent(cause["share"] or 0)))
     return [Table(title, ("Input", "Then", "Now", "Move", "Weight"), rows)] if rows else []
 
 
@@ -82,12 +91,12 @@ def worths(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
     gaining = rows[rows["gain"] > 0].sort_values("gain", ascending=False, kind="stable")
     columns = ["parameter", "item", "step", "gain", "gain_bound"]
     cells = [
-        (input_name(Input(parameter, item)), "lift it" if parameter == "pin" else step, gain, most)
+        (input_name(Input(parameter, item)), None if parameter == "pin" else step, gain, most)
         for parameter, item, step, gain, most in gaining[columns].itertuples(index=False)
     ]
     summary = (
-        f"What more of one limit would gain in {unit.model.objective_name}, "
-        f"on the data of {plan.row['plan_date']}."
+        f"How much the {unit.model.objective_name} would improve with more of one limit, or "
+        f"without one pin, on the data of {plan.row['plan_date']}."
     )
     table = Table("", ("Limit", "More by", "Gains at least", "At most"), cells)
     none = Note("A step more of any one limit is not proved to gain anything.")

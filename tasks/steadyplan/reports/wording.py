@@ -2,14 +2,17 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Sequence
-from numbers import Real
 
 from steadyplan import prose
 from steadyplan.models.exhibits import Cell
 from steadyplan.stability.inputs import ALL, Input
 
 _ABBREVIATIONS = {"Od": "OD"}
+_FIGURE = re.compile(r"[-−+]?[\d,.]*(e[-+]\d+)?%?|unlimited")
+_NEXT_PART = re.compile(r"(?<=\.) (?=Since it was made|The new plan|See |That night)")
+_LONG_REASON = 180
 
 
 def spelt(cell: Cell) -> str:
@@ -22,9 +25,13 @@ def spelt(cell: Cell) -> str:
     return prose.number(cell)
 
 
-def is_numeric(cells: Sequence[Cell]) -> bool:
-    first = next((cell for cell in cells if cell is not None), None)
-    return isinstance(first, Real) and not isinstance(first, bool)
+def are_figures(texts: Sequence[str]) -> bool:
+    return all(_FIGURE.fullmatch(text) for text in set(texts))
+
+
+def in_lines(reason: str) -> str:
+    """A long reason with a line for each of its parts: what broke, why, and what was done."""
+    return _NEXT_PART.sub("\n", reason) if len(reason) > _LONG_REASON else reason
 
 
 def spelt_column(cells: Sequence[Cell]) -> list[str]:
@@ -33,22 +40,38 @@ def spelt_column(cells: Sequence[Cell]) -> list[str]:
     sizes = sorted(abs(number) for number in numbers.values() if abs(number) > 1e-9)
     whole = all(abs(size - round(size)) < 1e-9 for size in sizes)
     decimals = 0 if whole or sizes[len(sizes) // 2] >= 200 else 2
-    hidden = 0.1 if decimals else 1
+    small = 0.1 if decimals else 100
     return [
         f"{numbers[n]:z,.{decimals}f}"
-        if n in numbers and not 1e-9 < abs(numbers[n]) < hidden
+        if n in numbers and not 1e-9 < abs(numbers[n]) < small
         else spelt(cell)
         for n, cell in enumerate(cells)
     ]
 
 
-def percent(share: float, *, signed: bool = False) -> str:
-    """A small share keeps a digit: ``0.04%`` is not ``0%``."""
+def percent(share: float, *, signed: bool = False, guaranteed: bool = False) -> str:
+    """A small share keeps a digit: ``0.04%``. A guaranteed one is never rounded away from 0."""
     value, sign = share * 100, "+" if signed else ""
     if abs(value) < 1e-7:
         return "0%"
-    decimals = 0 if abs(value) >= 9.95 else max(1, -math.floor(math.log10(abs(value))))
+    decimals = 0 if abs(value) >= 10 else max(1, -math.floor(math.log10(abs(value))))
+    if guaranteed:
+        value = math.trunc(value * 10**decimals * (1 + 1e-9)) / 10**decimals
     return f"{value:{sign},.{decimals}f}".removesuffix(".0").replace("-", "−") + "%"
+
+
+def rounded_towards(end: float, inside: float) -> str:
+    """A range's end, rounded towards a value in the range, with the digits to tell them apart."""
+    if abs(end - round(end)) < 1e-9 or math.isclose(end, inside, rel_tol=1e-9):
+        return prose.number(end)
+    size = abs(end)
+    fewest = 0 if size >= 1000 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
+    for decimals in range(fewest, fewest + 10):
+        scaled = round(end * 10**decimals, 6)
+        shown = (math.ceil(scaled) if end < inside else math.floor(scaled)) / 10**decimals
+        if shown < inside if end < inside else shown > inside:
+            break
+    return f"{shown:,.{decimals}f}"
 
 
 def long_date(date: dt.date) -> str:

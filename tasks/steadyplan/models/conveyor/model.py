@@ -9,10 +9,12 @@ from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.explanation import explain
 from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate
 from steadyplan.models.conveyor.network import network_of
+from steadyplan.models.conveyor.page import page
 from steadyplan.models.conveyor.readings import readings
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.steady import nearest
 from steadyplan.models.conveyor.tables import INPUTS, LOADS, REPORTS
+from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
 from steadyplan.policy import Policy
 from steadyplan.stability.duality import dual_bound
@@ -108,6 +110,9 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
 
     def explain(self, problem: DatedProblem, plan: DatedPlan, policy: Policy) -> list[Remark]:
         return explain(problem.line, plan.loads, policy)
+
+    def page(self, problem: DatedProblem, plan: DatedPlan, nightly: Tables) -> list[Section]:
+        return page(problem, plan.loads)
 
 
 def _priced(problem: DatedProblem, certificate: Certificate) -> tuple[Formulation, Floats]:

@@ -101,19 +101,20 @@ def _bottlenecks(line: Problem, run: Replay) -> Section:
 
 
 def _loads(line: Problem, run: Replay, dates: Sequence[dt.date]) -> Section:
-    charts = [
-        Chart(
-            resource.name,
-            dates,
-            _series(_work_of(run, resource.name)),
-            y_name="Resource-days",
-            shape=Shape.STACKED,
-            limit=Series("Available", [resource.count * resource.availability] * len(dates)),
+    charts, idle = [], []
+    for resource in line.resources:
+        if not (work := _series(_work_of(run, resource.name))):
+            idle.append(resource.name)
+            continue
+        limit = Series("Available", [resource.count * resource.availability] * len(dates))
+        charts.append(
+            Chart(
+                resource.name, dates, work, y_name="Resource-days", shape=Shape.STACKED, limit=limit
+            )
         )
-        for resource in line.resources
-    ]
+    summary = f"No work is planned for {prose.listed(idle)}." if idle else ""
     place = Place.OPEN if len(charts) <= _MOST_CHARTS else Place.OWN_PAGE
-    return Section("Load by resource and day", charts, place=place)
+    return Section("Load by resource and day", charts, summary=summary, place=place)
 
 
 def _queues(line: Problem, run: Replay, dates: Sequence[dt.date]) -> Section:

@@ -1,5 +1,6 @@
 """An allocation in the morning report, with a page for each route."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -63,7 +64,7 @@ def page(fleet: Fleet, plan: Allocation, od: pd.DataFrame) -> list[Section]:
     return [
         _allocation(fleet, services),
         _bottlenecks(services),
-        *(_route_page(service, loads, journeys) for service in services),
+        *(_route_page(each, loads, journeys) for each in sorted(services, key=_by_number)),
     ]
 
 
@@ -71,6 +72,11 @@ def _service(route: Route, row: Mapping[Any, Any]) -> _Service:
     now = None if pd.isna(row["current_waiting_minutes"]) else row["current_waiting_minutes"]
     peak = row["peak_load"] if route.flows else 0.0
     return _Service(route, int(row["buses"]), row["waiting_minutes"], now, peak)
+
+
+def _by_number(service: _Service) -> str:
+    """Route 2 before route 10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), service.route.name)
 
 
 def _allocation(fleet: Fleet, services: list[_Service]) -> Section:
@@ -149,10 +155,10 @@ def _bottlenecks(services: list[_Service]) -> Section:
 def _route_page(service: _Service, loads: _ByDirection, journeys: _ByDirection) -> Section:
     route = service.route
     summary = buses(service.buses)
-    summary += f", now {route.current_buses:,}" if service.change else ""
-    summary += (
-        f", every {prose.number(round(service.headway, 1))} minutes" if service.headway else ""
-    )
+    if service.headway:
+        summary += f", every {round(service.headway, 1):g} minutes"
+    if service.change:
+        summary += f"; it has {route.current_buses:,} now"
     exhibits: list[Exhibit] = []
     for flow in route.flows:
         key = (route.name, flow.direction)
