@@ -97,4 +97,5 @@ def _mask(settings: Settings) -> None:
             mask_secret(password)
             mask_secret(secret.get_secret_value())  # in which the password may be percent-encoded
     for secret in filter(None, (settings.alert_urls, *(each.url for each in settings.alerts))):
-        mask_secret(secret.get_secret_value().split())  # any part of one may be a token
+        for address in secret.get_secret_value().split():
+            mask_secret(address)  # whole, since any part may be a token
