@@ -40,7 +40,7 @@ def blame(
     """Each route's part of the regret bound, shared among its inputs by how far they moved."""
     price = certificate.minutes_per_bus
     harm = _route_harm(fleet, plan, price)
-    sizes = [0.0 if move.input == FLEET_SIZE else _size(move) for move in moves]
+    sizes = [0.0 if move.input == FLEET_SIZE else size_of(move) for move in moves]
     moved = dict.fromkeys((move.input.item for move in moves), 0.0)
     for move, size in zip(moves, sizes, strict=True):
         moved[move.input.item] += size
@@ -71,7 +71,7 @@ def _route_harm(fleet: Fleet, plan: Allocation, price: float) -> dict[str, float
     return harm
 
 
-def _size(move: Move) -> float:
+def size_of(move: Move) -> float:
     """From 0 to 1."""
     if move.before is None or move.after is None or math.isinf(move.before + move.after):
         return 1.0

@@ -69,12 +69,12 @@ LOAD = ReportTable(
 def rows(fleet: Fleet, plan: Allocation) -> Tables:
     planned = [(route, plan.buses[route.name]) for route in fleet.routes]
     return {
-        ALLOCATION.name: _frame(ALLOCATION, [_allocation_row(*pair) for pair in planned]),
-        LOAD.name: _frame(LOAD, [row for pair in planned for row in _load_rows(*pair)]),
+        ALLOCATION.name: frame_of(ALLOCATION, [_allocation_row(*pair) for pair in planned]),
+        LOAD.name: frame_of(LOAD, [row for pair in planned for row in _load_rows(*pair)]),
     }
 
 
-def _frame(table: ReportTable, records: list[tuple[object, ...]]) -> pd.DataFrame:
+def frame_of(table: ReportTable, records: list[tuple[object, ...]]) -> pd.DataFrame:
     frame = pd.DataFrame(records, columns=[column.name for column in table.columns])
     return frame.astype({c.name: "str" if c.kind is Kind.TEXT else float for c in table.columns})
 

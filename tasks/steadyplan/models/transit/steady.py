@@ -11,14 +11,14 @@ from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.solvers import meter
 
 
-def difference(old: Allocation, new: Allocation) -> Difference:
+def difference(old: Allocation, new: Allocation, preposition: str = "on") -> Difference:
     changes, size = [], 0
     for route in {**old.buses, **new.buses}:
         before, after = old.buses.get(route, 0), new.buses.get(route, 0)
         size += max(before, after)
         if step := abs(after - before):
             more = "more" if after > before else "fewer"
-            words = f"{step:,} {more} {'bus' if step == 1 else 'buses'} on route {route}"
+            words = f"{step:,} {more} {'bus' if step == 1 else 'buses'} {preposition} route {route}"
             changes.append(Change(route, before, after, words))
     changes.sort(key=lambda change: (-abs(change.after - change.before), change.item))
     moved = sum(abs(change.after - change.before) for change in changes)

@@ -10,10 +10,10 @@ from steadyplan import prose
 from steadyplan.arrays import Ints
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.models.transit.formulation import allocation, counts_of
-from steadyplan.models.transit.margins.dials import Limit, Parameter, dials
+from steadyplan.models.transit.margins.dials import Parameter, dials
 from steadyplan.models.transit.margins.fleet_size import FleetSizes, limit_margins
-from steadyplan.models.transit.margins.promises import NOISE, LowRegret, Promise, SteadyOptimum
-from steadyplan.models.transit.margins.stretch import Baseline, View
+from steadyplan.models.transit.margins.promises import NOISE, LowRegret, SteadyOptimum
+from steadyplan.models.transit.margins.stretch import Baseline, Stretch, View
 from steadyplan.models.transit.margins.walk import Walk
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.steady import difference
@@ -21,6 +21,7 @@ from steadyplan.models.transit.worth import worths
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin
+from steadyplan.stability.walk import Limit, Promise
 
 _FIRST_STEPS = 2
 """Of every walk, whatever the budget. They finish one on which no bus fills."""
@@ -76,11 +77,11 @@ def analyse(fleet: Fleet, solution: Solution[Allocation], policy: Policy) -> Ana
 
 def _promises(
     solution: Solution[Allocation], plan: Ints, optimum: float, policy: Policy
-) -> dict[Keeps, Promise]:
+) -> dict[Keeps, Promise[Stretch]]:
     """Those that hold today."""
     tolerance = policy.tolerated(solution.objective)
     noise = NOISE * solution.objective
-    promises: dict[Keeps, Promise] = {}
+    promises: dict[Keeps, Promise[Stretch]] = {}
     if solution.status is Status.OPTIMAL and solution.objective - optimum <= noise:
         promises[Keeps.PLAN] = LowRegret(plan)
     if solution.objective - optimum <= tolerance + noise:
@@ -97,7 +98,7 @@ def _whole_buses(
     solution: Solution[Allocation],
     optimum: float,
     tolerance: float,
-    promises: dict[Keeps, Promise],
+    promises: dict[Keeps, Promise[Stretch]],
 ) -> tuple[list[Margin], list[Breakpoint]]:
     sizes = FleetSizes(fleet, solution.plan, optimum - tolerance)
     margins = [

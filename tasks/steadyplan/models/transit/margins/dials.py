@@ -9,6 +9,7 @@ import numpy as np
 
 from steadyplan.models.transit.problem import Fleet, Flow
 from steadyplan.stability.inputs import ALL, Input
+from steadyplan.stability.walk import Limit
 
 FARTHEST = 100.0
 """The factor, either way, at which a search that has found no end gives up."""
@@ -20,15 +21,6 @@ class Parameter(StrEnum):
     CAPACITY = "capacity"
     SHIFT = "terminal_shift"
     """So many of every stop's riders, or all if it has fewer, stay aboard to the last stop."""
-
-
-@dataclass(frozen=True)
-class Limit:
-    """Where a search along a dial stops."""
-
-    position: float
-    claim: float | None
-    """The exact end that is proved by getting there, if one is."""
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,15 @@
 """What a margin keeps, as something to prove over a stretch or to refute at a point."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from steadyplan.arrays import Ints
-from steadyplan.models.transit.margins.stretch import Stretch, last_positive, total
+from steadyplan.models.transit.margins.stretch import Stretch, total
+from steadyplan.stability.walk import last_positive
 
 NOISE = 1e-10
 """Differences below this share of the waiting are rounding."""
-
-
-class Promise(Protocol):
-    def proved(self, stretch: Stretch) -> float:
-        """The part of the stretch, from its near end, all over which it certainly holds."""
-
-    def refuted(self, point: Stretch) -> bool:
-        """Whether it certainly fails on a stretch of no length."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.transit.kernels.enclosing import Ends, enclose_extra_waiting
+from steadyplan.models.transit.kernels.affine import Ends
+from steadyplan.models.transit.kernels.enclosing import enclose_extra_waiting
 from steadyplan.models.transit.kernels.sharing import add_row, cheapest
 from steadyplan.models.transit.margins.dials import Dial, Parameter, resting, shifted_peak
 from steadyplan.models.transit.problem import Fleet, Flow, Route
 from steadyplan.models.transit.simulation import WaitingTable
+from steadyplan.stability.walk import last_positive
 
 
 class Baseline:
@@ -173,14 +175,6 @@ class Stretch:
 def total(lines: Floats, counts: Ints) -> Floats:
     """The ends of the sum of one line from each of the first rows."""
     return np.asarray(lines[:, np.arange(len(counts)), counts].sum(axis=1))
-
-
-def last_positive(line: Floats) -> float:
-    """The part of a stretch, from its near end, over which a line is 0 or more."""
-    near, far = line
-    if not near >= 0:
-        return 0.0
-    return 1.0 if far >= 0 else float(near / (near - far))
 
 
 def _scaled(ends: Ends, factor: float) -> Ends:
