@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from steadyplan.cli import data, demo, inquiries, planning, reporting
+from steadyplan.cli import closure, data, demo, inquiries, planning, reporting, upkeep
 from steadyplan.cli.terminal import complain
 from steadyplan.errors import SteadyplanError, UsageError
 
@@ -26,6 +26,8 @@ for _command in (
     inquiries.explain,
     inquiries.what_if,
     inquiries.backtest,
+    closure.closure,
+    upkeep.prune,
     planning.dags_folder,
 ):
     app.command()(_command)

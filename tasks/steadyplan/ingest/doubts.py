@@ -35,7 +35,7 @@ def _doubts(
     yield f"the same {prose.listed(table.key, most=len(slot))} again", keys.duplicated()
     unit = table.key[0]
     for reference in table.references:
-        if (target := load.get(reference.table)) is not None:
+        if (target := load.get(reference.table)) is not None and unit in target:
             known = pd.MultiIndex.from_frame(target[[unit, reference.target or reference.column]])
             found = pd.MultiIndex.from_frame(frame[[unit, reference.column]]).isin(known)
             named = frame[reference.column].notna() & frame[unit].isin(target[unit])

@@ -94,7 +94,7 @@ def what_if(
         best_objective=best.objective,
         best_status=best.status,
         best_changes=difference.changes if difference else (),
-        best_rows={table: _records(frame) for table, frame in rows.items()},
+        best_rows={table: records(frame) for table, frame in rows.items()},
     )
 
 
@@ -126,6 +126,6 @@ def _case(warehouse: Warehouse, name: str, model: str | None, date: dt.date, fil
     return case
 
 
-def _records(frame: pd.DataFrame) -> list[dict[str, object]]:
+def records(frame: pd.DataFrame) -> list[dict[str, object]]:
     cells = frame.astype(object).where(frame.notna(), None)
     return [{str(name): cell for name, cell in row.items()} for row in cells.to_dict("records")]

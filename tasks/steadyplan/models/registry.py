@@ -4,6 +4,7 @@ from typing import Any
 
 from steadyplan import prose
 from steadyplan.errors import UsageError
+from steadyplan.models.closure import ClosureModel
 from steadyplan.models.conveyor import ConveyorModel
 from steadyplan.models.production import ProductionModel
 from steadyplan.models.protocol import Model
@@ -15,6 +16,7 @@ _ALL: tuple[AnyModel, ...] = (
     ProductionModel(),
     ConveyorModel(),
     TransitModel(),
+    ClosureModel(),
 )
 
 MODELS = {model.name: model for model in _ALL}

@@ -1,11 +1,12 @@
 """Validates many units at once, and gives each the findings about its own rows."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from steadyplan.arrays import Ints
 from steadyplan.models.protocol import Night
 from steadyplan.quality import drift, expectations
 from steadyplan.quality.rules import OWNER, Rule, declared_rules
@@ -22,7 +23,11 @@ class Subject:
     accept_drift: bool = False
 
 
-def validate(tables: Sequence[InputTable], subjects: Sequence[Subject]) -> list[list[Finding]]:
+def validate(
+    tables: Sequence[InputTable],
+    subjects: Sequence[Subject],
+    engine: Callable[[Sequence[Rule]], list[Ints]] = expectations.offenders,
+) -> list[list[Finding]]:
     """``subjects`` are units of one model, whose tables are ``tables``."""
     found = [list(_whole_table_findings(tables, subject)) for subject in subjects]
     frames = {t.name: _stacked(t, [subject.tables for subject in subjects]) for t in tables}
@@ -33,12 +38,14 @@ def validate(tables: Sequence[InputTable], subjects: Sequence[Subject]) -> list[
         for rule in _rules(table, frames, subjects)
         if _can_fail(rule)
     ]
-    offenders = expectations.offenders([rule for _, rule in checks])
+    offenders = engine([rule for _, rule in checks])
     for (table, rule), positions in zip(checks, offenders, strict=True):
         if len(positions):
             for owner, rows in frames[table.name].iloc[positions].groupby(OWNER):
                 found[int(str(owner))].append(_finding(table, rule, rows))
-    return found
+    # A misspelt reference comes before the empty table that follows from it.
+    order = [table.name for table in tables]
+    return [sorted(own, key=lambda finding: order.index(finding.table)) for own in found]
 
 
 def _rules(table: InputTable, frames: Tables, subjects: Sequence[Subject]) -> Iterator[Rule]:

@@ -257,3 +257,39 @@ def upgrade() -> None:
         sa.Column("boardings", sa.Double),
         sa.Column("alightings", sa.Double),
     )
+    create_input_table(
+        "closures",
+        "closure",
+        sa.Column("closure", sa.Text),
+        sa.Column("metro_line", sa.Text),
+        sa.Column("from_station", sa.Text),
+        sa.Column("to_station", sa.Text),
+        sa.Column("start_time", sa.Text),
+        sa.Column("minutes", sa.Double),
+        sa.Column("fleet", sa.Text),
+        sa.Column("retention", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "metro_stations",
+        "metro_line",
+        sa.Column("metro_line", sa.Text),
+        sa.Column("stop_sequence", sa.Integer),
+        sa.Column("station", sa.Text),
+        sa.Column("bus_minutes", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "metro_flows",
+        "metro_line",
+        sa.Column("metro_line", sa.Text),
+        sa.Column("origin", sa.Text),
+        sa.Column("destination", sa.Text),
+        sa.Column("riders_per_hour", sa.Double),
+        sa.Column("start_time", sa.Text),
+        sa.Column("end_time", sa.Text),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )

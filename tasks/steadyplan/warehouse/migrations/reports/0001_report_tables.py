@@ -109,6 +109,33 @@ def upgrade() -> None:
     )
     op.create_index("ix_report_bus_load", "report_bus_load", ["plan_id"])
     op.create_table(
+        "report_closure",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("route", sa.Text),
+        sa.Column("buses_kept", sa.Integer),
+        sa.Column("buses_released", sa.Integer),
+        sa.Column("buses_spare", sa.Integer),
+        sa.Column("headway_minutes", sa.Double),
+        sa.Column("waiting_caused", sa.Double),
+        sa.Column("back_at", sa.Text),
+    )
+    op.create_index("ix_report_closure", "report_closure", ["plan_id"])
+    op.create_table(
+        "report_closure_summary",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("bridge_buses", sa.Integer),
+        sa.Column("riders", sa.Double),
+        sa.Column("riders_carried", sa.Double),
+        sa.Column("riders_to_metro", sa.Double),
+        sa.Column("waiting_without_bridge", sa.Double),
+        sa.Column("waiting_saved", sa.Double),
+        sa.Column("waiting_caused", sa.Double),
+        sa.Column("waiting_added", sa.Double),
+        sa.Column("bridge_clears_at", sa.Text),
+        sa.Column("queues_clear_at", sa.Text),
+    )
+    op.create_index("ix_report_closure_summary", "report_closure_summary", ["plan_id"])
+    op.create_table(
         "report_decision",
         sa.Column("plan_date", sa.Date),
         sa.Column("model", sa.Text),

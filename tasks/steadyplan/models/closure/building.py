@@ -1,0 +1,95 @@
+"""From the warehouse's tables to each closure's own, and from those to its problem."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from steadyplan.errors import InfeasibleError
+from steadyplan.models import transit
+from steadyplan.models.closure.platforms import Journey
+from steadyplan.models.closure.problem import Closure, Donor
+from steadyplan.models.closure.tables import CLOSURES, FLOWS, STATIONS
+from steadyplan.models.protocol import Night
+from steadyplan.models.transit import building
+from steadyplan.models.transit.od.window import recent
+from steadyplan.models.transit.tables import COUNTS, FLEETS, PINS, ROUTES
+from steadyplan.tables import Tables
+
+_OWNERS = {
+    STATIONS: "metro_line",
+    FLOWS: "metro_line",
+    FLEETS: "fleet",
+    ROUTES: "fleet",
+    PINS: "fleet",
+}
+
+
+def split(tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
+    """Each closure's row, with its line and its fleet. Any cell may be blank."""
+    units = {}
+    for name, row in tables[CLOSURES.name].groupby("closure"):
+        own = {CLOSURES.name: row}
+        for table, owner in _OWNERS.items():
+            rows = tables[table.name]
+            own[table.name] = rows[rows[owner].isin(row[owner].dropna())]
+        own[COUNTS.name] = recent(tables[COUNTS.name], own[ROUTES.name], night_of(str(name)))
+        units[str(name)] = own
+    return units
+
+
+def with_current_buses(tables: Tables) -> pd.DataFrame:
+    """The routes, where those with no ``current_buses`` share what the others leave of the fleet,
+    as its best allocation would. Raises InfeasibleError if that is too little."""
+    routes = tables[ROUTES.name]
+    fleet = building.build(tables, None)
+    unknown = tuple(route for route in fleet.routes if route.current_buses is None)
+    if not unknown:
+        return routes
+    left = max(0, fleet.buses - int(routes["current_buses"].sum()))
+    try:
+        shared = transit.solve(replace(fleet, buses=left, routes=unknown)).plan.buses
+    except InfeasibleError as error:
+        cause = f"The routes with no current_buses cannot share the {left:,} that the others leave."
+        raise InfeasibleError(f"{cause} {error}") from None
+    return routes.assign(current_buses=routes["current_buses"].fillna(routes["route"].map(shared)))
+
+
+def build(tables: Tables) -> Closure:
+    """From inspected tables, with the fleet's estimate and every route's current buses."""
+    row, routes = tables[CLOSURES.name].iloc[0], tables[ROUTES.name]
+    transfer = dict(zip(routes["route"], routes["transfer_minutes"], strict=True))
+    closed = closed_stretch(tables)
+    return Closure(
+        tuple(closed["station"]),
+        float(closed["bus_minutes"].iloc[1:].sum()),
+        tuple(journeys(tables)),
+        float(row["start_time"]),
+        float(row["minutes"]),
+        tuple(
+            Donor(route, route.current_buses or 0, float(transfer[route.name]))
+            for route in building.build(tables, None).routes
+        ),
+        float(row["retention"]),
+    )
+
+
+def closed_stretch(tables: Tables) -> pd.DataFrame:
+    """Its stations, in the line's order, whichever end was named first."""
+    row, line = tables[CLOSURES.name].iloc[0], tables[STATIONS.name].sort_values("stop_sequence")
+    ends = line["stop_sequence"][line["station"].isin([row["from_station"], row["to_station"]])]
+    return line[line["stop_sequence"].between(ends.min(), ends.max())]
+
+
+def journeys(tables: Tables) -> Iterator[Journey]:
+    """Riders from beyond the stretch come by train to its end, and go on by train from it."""
+    line, closed = tables[STATIONS.name], closed_stretch(tables)
+    places = line["stop_sequence"].clip(*closed["stop_sequence"].iloc[[0, -1]])
+    names = dict(zip(closed["stop_sequence"], closed["station"], strict=True))
+    nearest = dict(zip(line["station"], places.map(names), strict=True))
+    flows = tables[FLOWS.name].fillna({"start_time": -math.inf, "end_time": math.inf})
+    columns = ["origin", "destination", "riders_per_hour", "start_time", "end_time"]
+    for origin, destination, riders, start, end in flows[columns].itertuples(index=False):
+        if nearest[origin] != nearest[destination]:
+            yield Journey(nearest[origin], nearest[destination], riders, start, end)

@@ -1,0 +1,30 @@
+"""Whether a plan takes only buses that the routes can spare."""
+
+from steadyplan.models.closure.problem import Closure, Donor, Loans
+from steadyplan.models.transit.check import buses
+
+
+def check(closure: Closure, plan: Loans) -> list[str]:
+    """A clause for each limit that the plan breaks."""
+    broken = []
+    for donor in closure.donors:
+        kept, released = plan.kept.get(donor.name), plan.released.get(donor.name)
+        if kept is None or released is None:
+            broken.append(f"it leaves out route {donor.name}")
+        elif kept + released != donor.buses or released < 0:
+            counted = buses(kept + released)
+            broken.append(
+                f"it counts on {counted} on route {donor.name}, which has {donor.buses:,}"
+            )
+        elif released > donor.spare:
+            broken.append(f"it takes {buses(released)} from route {donor.name}, {limit(donor)}")
+    return broken
+
+
+def limit(donor: Donor) -> str:
+    """Why the route can spare no more, as a relative clause."""
+    if donor.route.pin is not None:
+        return "which is pinned"
+    if not donor.route.flows:
+        return "which has no usable counts"
+    return f"which must keep {max(donor.route.min_buses, 1):,} of its {donor.buses:,}"

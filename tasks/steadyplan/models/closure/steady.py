@@ -1,0 +1,48 @@
+"""How two plans differ, and the good one that differs least from the old."""
+
+import time
+
+import numpy as np
+
+from steadyplan.models.closure.formulation import loans, released_by, study
+from steadyplan.models.closure.problem import Closure, Loans
+from steadyplan.models.protocol import Difference, Solution
+from steadyplan.models.transit import steady
+from steadyplan.models.transit.formulation import ROUNDING
+from steadyplan.models.transit.problem import Allocation
+from steadyplan.solvers import meter
+
+
+def difference(old: Loans, new: Loans) -> Difference:
+    return steady.difference(Allocation(old.released), Allocation(new.released), "from")
+
+
+def nearest(closure: Closure, best: Solution[Loans], old: Loans, allowance: float) -> Loans:
+    """Of the plans within ``allowance`` of the best, one with the least Σ|new − old| of buses
+    released, and of those the one that adds least waiting."""
+    from steadyplan.models.closure.sharing import Sharing  # it imports numba
+
+    started = time.perf_counter()
+    today = study(closure).at()
+    pools, before = today.study.pools, released_by(closure, old)
+    costs = today.below.caused[0] + today.study.barred
+    farthest = int(np.abs(released_by(closure, best.plan) - before).sum())
+    moves = np.abs(np.arange(costs.shape[1]) - before[:, None])
+    sharing = Sharing(pools, costs, moves, farthest)
+    by_moves = sharing.least.reshape(len(pools.members), farthest + 1, -1)
+    # A route outside the pool takes back all that it lent.
+    outside = np.array([before.sum() - before[list(rows)].sum() for rows in pools.members])
+    plan = best.plan
+    for moved in range(farthest):
+        inside = moved - outside
+        caused = by_moves[np.arange(len(inside)), np.maximum(inside, 0)]
+        caused[inside < 0] = np.inf
+        pool, buses = today.cheapest(caused)
+        saved = today.below.saved[0, pools.service_of[pool, buses]]
+        waiting = today.below.unbridged[0] - saved + caused[pool, buses]
+        if waiting <= best.objective * (1 + ROUNDING) + allowance:
+            state = int(inside[pool]) * by_moves.shape[2] + buses
+            plan = loans(closure, sharing.released(pool, state))
+            break
+    meter.record(time.perf_counter() - started, integer=True)
+    return plan

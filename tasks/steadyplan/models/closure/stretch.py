@@ -1,0 +1,169 @@
+"""Lines below and above the waiting of every plan, while the flow or the length moves.
+
+A plan's waiting is that with no bridge, less what its service saves, plus what each loan causes.
+Lines are held as their two ends, on the first axis. On a stretch of no length they are the truth.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadyplan.arrays import Floats, Ints
+from steadyplan.models.closure.kernels import along, enclose_crowding, enclose_saving, timetable
+from steadyplan.models.closure.pools import Pools
+from steadyplan.models.closure.problem import Closure, Donor
+from steadyplan.models.closure.ridership import arrival_curve, may_fill
+from steadyplan.models.closure.sharing import Sharing
+from steadyplan.models.transit.kernels.affine import Ends, between
+
+_BATCH = 32
+"""Services simulated between two looks at which is best."""
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    released: Ints
+    service: int
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    unbridged: Floats
+    saved: Floats
+    """By service."""
+    caused: Floats
+    """By donor and buses released."""
+
+    def waiting(self, choice: Choice) -> Floats:
+        caused = self.caused[:, np.arange(len(choice.released)), choice.released].sum(axis=1)
+        return np.asarray(self.unbridged - self.saved[:, choice.service] + caused)
+
+
+class Study:
+    """What all stretches of one closure share."""
+
+    def __init__(self, closure: Closure) -> None:
+        self.closure, self.pools = closure, Pools(closure.donors)
+        spare = np.array([donor.spare for donor in closure.donors], dtype=np.int64)
+        self.barred = np.where(np.arange(spare.max(initial=0) + 1) <= spare[:, None], 0.0, np.inf)
+        self._today = self._caused((float(closure.minutes),) * 2)
+
+    def at(self, flow: float = 1.0, length: float = 1.0) -> "Stretch":
+        return Stretch(self, (flow, flow), (length, length))
+
+    def caused(self, minutes: Ends) -> Floats:
+        """The lines below and above, by end, donor and buses released."""
+        today = minutes == (self.closure.minutes,) * 2
+        return self._today.copy() if today else self._caused(minutes)
+
+    def _caused(self, minutes: Ends) -> Floats:
+        forms = np.zeros((3, *self.barred.shape))
+        for row, donor in enumerate(self.closure.donors):
+            if donor.spare:
+                forms[:, row, : donor.spare + 1] = _lending(donor, self.closure.start, minutes).T
+        below, above = _lines(forms)
+        # A loan causes no less than nothing. The chord of that floor is a line above it.
+        return np.stack([np.where(below.min(axis=0) < 0, 0.0, below), np.maximum(above, 0.0)])
+
+
+class Stretch:
+    """``flow`` and ``length`` are factors on today's values, and only one of them moves.
+
+    A service is taken to save all waiting until it matters. Only then is it simulated.
+    """
+
+    def __init__(self, study: Study, flow: Ends, length: Ends) -> None:
+        closure = study.closure
+        self.study, self._flow = study, flow
+        self._minutes = near, far = length[0] * closure.minutes, length[1] * closure.minutes
+        # With no bridge, waiting is convex in the length: above its tangent, below its chord.
+        middle = (near + far) / 2
+        rise = closure.riders_by(middle) * (np.array([near, far]) - middle)
+        tangent = (closure.unbridged_waiting(middle) + rise) * flow
+        chord = np.array([closure.unbridged_waiting(near), closure.unbridged_waiting(far)]) * flow
+        services = len(study.pools.services)
+        least, most = study.caused(self._minutes)
+        self.below = Lines(tangent, np.repeat(chord[:, None], services, axis=1), least)
+        self.above = Lines(chord, np.zeros((2, services)), most)
+        self.enclosed = np.zeros(services, dtype=bool)
+        self.may_fill = np.ones(services, dtype=bool)
+
+    def enclose(self, numbers: Iterable[int]) -> None:
+        closure = self.study.closure
+        for number in numbers:
+            if self.enclosed[number]:
+                continue
+            service = self.study.pools.services[number]
+            buses = np.array(service.arrivals), np.array(service.capacities)
+            departures = timetable(*buses, closure.cycle_minutes, max(self._minutes))
+            (out, full), (back, full_back) = (
+                enclose_saving(
+                    w.rates,
+                    w.opens,
+                    w.closes,
+                    w.destinations,
+                    departures,
+                    self._flow,
+                    self._minutes,
+                )
+                for w in closure.directions
+            )
+            centre, slope, error = (a + b for a, b in zip(out, back, strict=True))
+            self.below.saved[:, number] = centre - slope + error, centre + slope + error
+            self.above.saved[:, number] = centre - slope - error, centre + slope - error
+            self.enclosed[number], self.may_fill[number] = True, full or full_back
+
+    def best(self, part: float = 0.0) -> Choice:
+        """The plan whose line below is least, ``part`` of the way along. Of equals, the one with
+        the fewest buses."""
+        caused = np.tensordot([1 - part, part], self.below.caused, 1) + self.study.barred
+        sharing = Sharing(self.study.pools, caused)
+        pool, buses = self.cheapest(sharing.least, part)
+        return Choice(sharing.released(pool, buses), int(self.study.pools.service_of[pool, buses]))
+
+    def cheapest(self, caused: Floats, part: float = 0.0) -> tuple[int, int]:
+        """The pool and the number of buses for which ``caused``, less the saving, is least."""
+        service_of = self.study.pools.service_of.T.ravel()
+        while True:
+            saved = (1 - part) * self.below.saved[0] + part * self.below.saved[1]
+            totals = caused.T.ravel() - saved[service_of]
+            unsure = ~self.enclosed[service_of]
+            if not unsure[best := int(totals.argmin())]:
+                buses, pool = divmod(best, len(caused))
+                return pool, buses
+            rivals = np.flatnonzero(unsure & (totals <= totals[~unsure].min(initial=np.inf)))
+            self.enclose(service_of[rivals[np.argsort(totals[rivals])[:_BATCH]]].tolist())
+
+    def running(self, released: Ints, end: int = 0) -> Choice:
+        """These loans with the service that is sure to save most at one end."""
+        numbers = self.study.pools.open_to(released)
+        self.enclose(numbers)
+        return Choice(released, numbers[int(self.above.saved[end, numbers].argmax())])
+
+
+def _lending(donor: Donor, start: float, minutes: Ends) -> Floats:
+    """A form of the waiting that the route's riders gain, for each number of buses released."""
+    route, start = donor.route, float(start)
+    back = start + minutes[0] + donor.transfer_minutes, start + minutes[1] + donor.transfer_minutes
+    headways = route.cycle_minutes / (donor.buses - np.arange(donor.spare + 1))
+    forms = np.zeros((len(headways), 3))
+    for flow in route.flows:
+        curve = arrival_curve(flow, start, max(back))
+        come = np.array(along(*curve, between(back))) - (np.interp(start, *curve), 0, 0)
+        forms += np.outer((headways - headways[0]) / 2, flow.boardings.sum() * come)
+        crowding = np.zeros_like(forms)
+        for released, headway in enumerate(headways):
+            if may_fill(flow, route.capacity, headway):
+                riders = flow.boardings, flow.destinations, *curve
+                crowding[released] = enclose_crowding(
+                    *riders, float(route.capacity), (headways[0], headway), start, back
+                )
+        forms[1:] += crowding[1:] + crowding[0] * (-1, -1, 1)
+    return forms
+
+
+def _lines(forms: Floats) -> tuple[Floats, Floats]:
+    centre, slope, error = forms
+    ends = np.stack([centre - slope, centre + slope])
+    return ends - error, ends + error
