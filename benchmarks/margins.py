@@ -1,102 +1,111 @@
-"""Exact price margins against halving a step, with the same solver and the same starts.
+"""Exact price margins against halving a step, with the same live solver and the same settings.
 
 Run from the repository's root: python -m benchmarks.margins [PRODUCTS] [PLANTS]
 
-Both sides find, up and down, where the plan stops being optimal as one product's price moves.
-Halving doubles a step of 10% of the price until the plan loses, then halves it down to 0.01% of
-the price. It is spared the sides on which the plan can never lose.
+Both methods find the ends of single prices' ranges. Halving doubles a step of 10% of the price
+until the range's promise fails, then halves it down to 0.01% of the price. Every solve starts
+from the plan, and halving is told which ends are infinite. The exact search shares its rival
+plans among all ends, so it gains less on a part of the margins than on all of them.
 """
 
 import math
 import sys
 import time
+from collections import defaultdict
 
 import numpy as np
 
 from benchmarks.plants import plant
 from steadyplan.models.production.build import build
-from steadyplan.models.production.directions import single_prices
+from steadyplan.models.production.directions import Direction, single_prices
 from steadyplan.models.production.margins import PriceMargins
-from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.rivals import Rivals
 from steadyplan.models.production.solving import solve
 from steadyplan.models.production.tree import certify
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.meter import metered
-from steadyplan.stability.margin import Keeps
+from steadyplan.stability.margin import Keeps, Margin
 
 PRECISION = 1e-4
-POLICY = Policy(tolerance=0)
+POLICY = Policy()
+WORKLOADS = {
+    "all margins": ("", [Keeps.TOLERANCE, Keeps.PLAN, Keeps.OBJECTIVE]),
+    "products' plan ranges": ("product", [Keeps.PLAN]),
+}
 
 
-def exact_ends(rivals: Rivals) -> list[float]:
-    directions = list(single_prices(rivals.problem))[: len(rivals.made)]
-    search = PriceMargins(rivals, directions, [Keeps.PLAN], POLICY)
+def exact(rivals: Rivals, directions: list[Direction], meanings: list[Keeps]) -> list[Margin]:
+    search = PriceMargins(rivals, directions, meanings, POLICY)
     search.widen(Deadline())
     search.make_exact(Deadline())
-    margins = list(search.margins())
-    assert all(margin.exact for margin in margins)
-    return [end.value for margin in margins for end in (margin.lower, margin.upper)]
+    return list(search.margins())
 
 
-def halved_ends(rivals: Rivals) -> list[float]:
-    return [halved_end(rivals, k, sign) for k in range(len(rivals.made)) for sign in (-1, 1)]
-
-
-def halved_end(rivals: Rivals, product: int, sign: int) -> float:
-    problem, form = rivals.problem, rivals.formulation
-    price, start = problem.products.price[product], form.point(rivals.made)
-    if rivals.made[product] == (problem.most if sign > 0 else problem.least)[product]:
-        return sign * math.inf
+def halved(rivals: Rivals, direction: Direction, keeps: Keeps, sign: int) -> float:
+    form, today = rivals.formulation, rivals.earnings[0]
+    start = form.point(rivals.made)
 
     def holds(step: float) -> bool:
-        margins = problem.unit_margin.copy()
-        margins[product] += sign * step
+        margins = rivals.problem.unit_margin.copy()
+        margins[direction.products] += sign * step * direction.change
         cost = form.cost(margins)
-        return rivals.integer.maximise(cost, Deadline(), start).bound <= cost @ start + 1e-6
+        optimum, own = rivals.integer.maximise(cost, Deadline(), start).bound, cost @ start
+        if keeps is Keeps.OBJECTIVE:
+            return abs(optimum - today) <= POLICY.tolerated(today)
+        return optimum - own <= (POLICY.tolerated(own) if keeps is Keeps.TOLERANCE else 1e-6)
 
-    inside, outside = 0.0, 0.1 * price
+    inside, outside = 0.0, 0.1 * direction.base
     while holds(outside):
         inside, outside = outside, 2 * outside
-    while outside - inside > PRECISION * price:
+    while outside - inside > PRECISION * direction.base:
         middle = (inside + outside) / 2
         inside, outside = (middle, outside) if holds(middle) else (inside, middle)
-    return price + sign * inside
+    return direction.base + sign * inside
 
 
-def compare(problem: Problem) -> np.ndarray:
-    """Seconds of processor time and integer solves: a row for each method."""
+def compare(products: int, seed: int, prefix: str, meanings: list[Keeps]) -> np.ndarray:
+    """Processor seconds and integer solves of the exact search, then of halving."""
+    problem = build(plant(products, seed))
     best = solve(problem, POLICY)
-    leaves = certify(problem, best, Policy()).leaves
-    ends, costs = [], []
-    for method in (exact_ends, halved_ends):
-        rivals = Rivals(
-            problem, problem.quantities(best.plan), best.bound + problem.fixed_cost, leaves
-        )
-        began = time.process_time()
-        with metered() as meter:
-            ends.append(np.array(method(rivals)))
-        costs.append((time.process_time() - began, meter.integer_solves))
-    assert np.isclose(*ends, rtol=0, atol=PRECISION * problem.products.price.max()).all()
-    return np.array(costs)
+    given = (problem, problem.quantities(best.plan), best.bound + problem.fixed_cost)
+    leaves = certify(problem, best, POLICY).leaves
+    chosen = {d.input: d for d in single_prices(problem) if d.input.parameter.startswith(prefix)}
+
+    began = time.process_time()
+    with metered() as by_search:
+        margins = exact(Rivals(*given, leaves), list(chosen.values()), meanings)
+    between, rivals = time.process_time(), Rivals(*given, leaves)
+    with metered() as by_halving:
+        for margin in margins:
+            assert margin.exact
+            for sign, end in ((-1, margin.lower), (1, margin.upper)):
+                if math.isfinite(end.value):
+                    found = halved(rivals, chosen[margin.input], margin.keeps, sign)
+                    assert abs(found - end.value) <= 1.01 * PRECISION * margin.base, margin
+    halving = time.process_time() - between
+    return np.array([between - began, by_search.integer_solves, halving, by_halving.integer_solves])
 
 
 def show(label: str, costs: np.ndarray) -> None:
-    (exact, exact_solves), (halving, halving_solves) = costs
+    seconds, solves, halving_seconds, halving_solves = costs
     print(
-        f"{label:8} exact {exact:6.2f} s, {exact_solves:4.0f} solves;  "
-        f"halving {halving:6.2f} s, {halving_solves:4.0f} solves;  {halving / exact:.1f} times faster"
+        f"{label:34} exact {seconds:5.1f} s, {solves:4.0f} solves;  "
+        f"halving {halving_seconds:5.1f} s, {halving_solves:4.0f} solves;  "
+        f"{halving_seconds / seconds:.1f} times faster",
+        flush=True,
     )
 
 
-def main(products: int = 15, plants: int = 5) -> None:
-    total = np.zeros((2, 2))
+def main(products: int = 15, plants: int = 3) -> None:
+    totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(4))
     for seed in range(plants):
-        costs = compare(build(plant(products, seed)))
-        show(f"plant {seed}", costs)
-        total += costs
-    show("all", total)
+        for name, (prefix, meanings) in WORKLOADS.items():
+            costs = compare(products, seed, prefix, meanings)
+            show(f"plant {seed}, {name}", costs)
+            totals[name] += costs
+    for name, costs in totals.items():
+        show(name, costs)
 
 
 if __name__ == "__main__":

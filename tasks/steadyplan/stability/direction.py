@@ -127,23 +127,20 @@ class Optimum(Generic[Plan]):
         up. Reaching ``until`` ends the search, and is not exact.
         """
         self.add_bound(since, ceiling.at(since))
-        tried = set()
         while True:
             crossing, rival = self.first_crossing(ceiling, since)
             proved, target = self._proved_under(ceiling, since), min(crossing, until)
             if proved >= target * (1 - NOISE):
                 exact = crossing <= until
                 return Reach(target, exact, rival if exact else None)
-            if target in tried or not self._probe(target, solve):
+            if not self._probe(target, solve):
                 return Reach(proved, exact=False)
-            tried.add(target)
 
     def stays_over(self, floor: float, solve: Solve[Plan] | None = None) -> Reach[Plan]:
         """How far the optimum stays over a level that a known plan reaches at step 0.
 
         Newton's method, from inside: solve just past the step where the last known plan sinks.
         """
-        tried = set()
         while True:
             afloat = [line for line in self._lines if line.value >= floor - self.noise(0)]
             last = max(afloat, key=lambda line: self._sinks_at(line, floor))
@@ -155,9 +152,8 @@ class Optimum(Generic[Plan]):
             near = [at for at in self._bounds if at <= past + nudge]
             if any(self._bounds[at] < floor - self.noise(at) for at in near):
                 return Reach(step, exact=True, rival=last)
-            if past in tried or not self._probe(past, solve):
+            if not self._probe(past, solve):
                 return Reach(step, exact=False)
-            tried.add(past)
 
     def breakpoints(
         self, best: Line[Plan], solve: Solve[Plan]
@@ -176,13 +172,16 @@ class Optimum(Generic[Plan]):
             best = after
 
     def _probe(self, step: float, solve: Solve[Plan] | None) -> bool:
-        start = self.best_at(step)
+        """Whether it told anything new, without which the search would go round for ever."""
+        start, reached, bound = self.best_at(step), self.reached_at(step), self.bound_at(step)
         probe = solve(step, start.plan if start else None) if solve else None
-        if probe is not None:
-            self.add_bound(step, probe.bound)
-            if probe.line is not None:
-                self.add_line(probe.line)
-        return probe is not None
+        if probe is None:
+            return False
+        self.add_bound(step, probe.bound)
+        if probe.line is not None:
+            self.add_line(probe.line)
+        better = self.reached_at(step) > reached + self.noise(step)
+        return better or self.bound_at(step) < bound
 
     def _proved_under(self, ceiling: Line[Plan], since: float) -> float:
         excess = {at: top - ceiling.at(at) for at, top in self._bounds.items() if at >= since}
