@@ -17,12 +17,27 @@ def test_nothing_of_a_refused_load_is_stored_and_the_refusal_is_json(site):
     assert site.sql("SELECT plant FROM plants") == [{"plant": "Old"}]
 
 
+def test_long_counts_are_stored_in_parts_of_whole_days(site, monkeypatch):
+    monkeypatch.setattr("steadyplan.ingest.load._ROWS_AT_ONCE", 4)
+    trip = {"route": "1", "trip": "t", "departure_time": "07:00", "boardings": 1, "alightings": 1}
+    counts = [
+        {**trip, "service_date": f"2026-03-0{day}", "stop_sequence": stop, "stop": stop}
+        for stop in (1, 2, 3)
+        for day in (1, 2, 3, 4)
+    ]
+    site.load(passenger_counts=counts)
+    (loaded,) = site.load(None, "--replace", "--json", passenger_counts=counts[2:]).json["tables"]
+    assert (loaded["rows"], loaded["unchanged"], loaded["ended"]) == (10, 10, 2)
+    assert site.sql("SELECT count(*) AS n FROM passenger_counts") == [{"n": 10}]
+
+
 def test_an_option_settles_a_file_and_notices_are_printed(any_site):
     path = save(any_site.folder, "plants.csv", "Title\nplant;fixed_cost\n007;1,234")
     assert any_site.command("load", path).status == 1
     result = any_site.command("load", path, "--decimal", "comma", "--json")
     assert result.json["tables"][0]["stored"] == 1
     assert "skipped row 1" in result.json["notices"][0]
+    assert "'1,234' was read as 1.234, going by --decimal" in result.json["notices"][1]
     stored = any_site.sql("SELECT plant, fixed_cost FROM plants")
     assert stored == [{"plant": "007", "fixed_cost": 1.234}]
 

@@ -118,13 +118,14 @@ class _Interpreter:
         if question.stated and question.stated not in own.allowed:
             self._log.note(f"{place}: its cells rule out {question.option} {question.stated}.")
         example = own.open_cell()
-        if example is None or question.stated or own.customary in conventions:
+        if example is None or own.customary in conventions:
             return values
         if not isinstance(values[example], Unreadable):
+            # An option given for one file of a load reaches the others too, so it is shown at work.
+            ground = question.option if question.stated in conventions else "the other columns"
             self._log.note(
                 f"{place}: {quoted(own.cells.distinct[example])} was read as "
-                f"{shown(values[example])}, going by the other columns. "
-                f"If that is wrong, give {question.option}."
+                f"{shown(values[example])}, going by {ground}."
             )
         return values
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -15,10 +15,12 @@ from steadyplan.ingest.feeds.register import READERS
 from steadyplan.ingest.files import File, gather
 from steadyplan.mappings import Conventions, FileMapping
 from steadyplan.models.registry import INPUT_TABLES
-from steadyplan.tables import Tables
+from steadyplan.tables import InputTable, Tables
 from steadyplan.warehouse import loading
 from steadyplan.warehouse.loading import Loaded
 from steadyplan.warehouse.warehouse import Warehouse
+
+_ROWS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +78,28 @@ def store(
 ) -> list[Loaded]:
     """``tables`` are conformed, without defaults."""
     today = dt.date.today()
+    loaded = []
     with warehouse.inputs.writing("inputs") as connection:
-        return [
-            loading.store(
-                connection, INPUT_TABLES[name], frame, date=date, today=today, replace=replace
-            )
-            for name, frame in tables.items()
-        ]
+        for name, frame in tables.items():
+            table = INPUT_TABLES[name]
+            parts = [
+                loading.store(connection, table, part, date=date, today=today, replace=replace)
+                for part in _whole_days(table, frame)
+            ]
+            figures = zip(*(astuple(part)[1:] for part in parts), strict=True)
+            loaded.append(Loaded(name, *map(sum, figures)))
+    return loaded
+
+
+def _whole_days(table: InputTable, frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """A long log in parts, since storing holds the stored rows of a part's dates in memory."""
+    if table.observed_on is None or len(frame) <= _ROWS_AT_ONCE:
+        yield frame
+        return
+    days = frame[table.observed_on]
+    part_of_day = days.value_counts().sort_index().cumsum() // _ROWS_AT_ONCE
+    for _, part in frame.groupby(days.map(part_of_day), dropna=False):
+        yield part.reset_index(drop=True)
 
 
 def _read_exports(
