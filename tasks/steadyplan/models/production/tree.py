@@ -145,7 +145,8 @@ class _Relaxation:
         rounded = np.ceil(values[form.crew_columns] - 1e-7)
         needed = np.bincount(sections, rounded, len(problem.sections.names))
         short = (needed > problem.sections.workers)[sections]
-        return hourly * problem.worker_hours[form.staffed] * short
+        by_crew: Floats = hourly * problem.worker_hours[form.staffed] * short
+        return by_crew
 
 
 def _priced(names: tuple[str, ...], prices: Floats) -> dict[str, float]:
