@@ -136,7 +136,7 @@ def _metro(
 
 
 def _row(incident: Incident, tables: Tables, fleets: Sequence[str]) -> pd.DataFrame:
-    given = {name: cell for name, cell in asdict(incident).items() if cell is not None}
+    given = {name: str(cell) for name, cell in asdict(incident).items() if cell is not None}
     cells = {"closure": _UNNAMED, **_playbook(incident.closure, tables), **given}
     needed = ("from_station", "to_station", "start_time", "minutes")
     if missing := [name for name in needed if name not in cells]:

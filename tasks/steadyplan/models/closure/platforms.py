@@ -61,7 +61,7 @@ class Platforms:
             for journey in arriving:
                 rates[row, exits[journey.destination]] += retention * journey.riders_per_hour / 60
         total = rates.sum(axis=1)
-        since, until = (np.array([q[end] - start for q in queues], dtype=float) for end in (0, 1))
+        since, until = np.array([queue[:2] for queue in queues], dtype=np.float64).T.copy() - start
         return cls(total, since, until, rates / np.where(total > 0, total, 1)[:, None])
 
     def arrived(self, minutes: float) -> Floats:
@@ -71,4 +71,4 @@ class Platforms:
         return float(self.arrived(minutes) @ (minutes - self.opens - self._open_for(minutes) / 2))
 
     def _open_for(self, minutes: float) -> Floats:
-        return np.clip(minutes, self.opens, self.closes) - self.opens
+        return np.asarray(np.clip(minutes, self.opens, self.closes) - self.opens)
