@@ -211,6 +211,10 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     def rows(self, problem: Problem, plan: Plan) -> Tables:
         """For the model's report tables that are filled per plan."""
 
+    def nightly_rows(self, problem: Problem, plan: Plan) -> Tables:
+        """For those filled per night, of the plan in force: a kept schedule's refreshed times."""
+        return {}
+
     @abstractmethod
     def difference(self, old: Plan, new: Plan) -> Difference:
         """Between any two plans of one unit."""

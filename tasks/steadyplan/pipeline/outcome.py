@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from steadyplan.pipeline import alerting, recall
 from steadyplan.pipeline.instability import WINDOW, instability
 from steadyplan.stability.verdict import Decision, Verdict
+from steadyplan.tables import Tables
 from steadyplan.warehouse import documents, ledger, publishing, schema
 from steadyplan.warehouse.documents import Bundle
 from steadyplan.warehouse.ledger import Record
@@ -29,6 +30,7 @@ class Outcome:
     """None if the unit is blocked. A new plan's ``plan_id`` is filled in on publishing."""
     plan: PlanReport | None = None
     bundle: Bundle = field(default_factory=Bundle)
+    nightly_rows: Tables = field(default_factory=dict)
     final: bool = True
 
 
@@ -66,13 +68,14 @@ def _write(connection: sa.Connection, job: Job, outcome: Outcome) -> None:
     earlier = ledger.decisions(connection, date - WINDOW + day, date - day, unit)
     unstable = instability(verdict, job.policy, earlier)
     _alert(connection, job, outcome, unstable)
+    estimated = documents.read_tables(connection, job.rows) if job.rows else {}
     publishing.replace_night(
         connection,
         Record(job, outcome.final, standing),
         verdict,
         unstable,
         recall.findings(connection, job),
-        documents.read_tables(connection, job.rows) if job.rows else {},
+        {**estimated, **outcome.nightly_rows},
     )
 
 
