@@ -20,9 +20,13 @@ class Hearing:
             tables = documents.read_tables(connection, job.problem)
             self._before = ledger.standing_before(connection, job.unit, job.plan_date)
             old = recall.in_force(connection, job.unit, self._before) if self._before else None
+            waiting = ledger.open_requests(connection)
+        self._queued = any(w.unit == job.unit and w.plan_date < job.plan_date for w in waiting)
         self._gate = Gate(self._model, tables, recall.night(job), old)
 
     def screen(self) -> Outcome | Doubt:
+        if self._queued:
+            return Doubt("An earlier date waits for its solve, which may change the plan in force.")
         ruling = Doubt("A new plan was asked for.") if self._job.force else self._gate.screen()
         return ruling if isinstance(ruling, Doubt) else self._outcome(ruling)
 
@@ -30,7 +34,9 @@ class Hearing:
         job = self._job
         with self._warehouse.reports.reading() as connection:
             history = recall.history(connection, job.unit, recall.night(job))
-        return self._outcome(self._gate.settle(history, force=job.force))
+        # Screened again, since the plan in force may have changed while the job waited.
+        ruling = self._gate.settle(history, force=True) if job.force else self._gate.decide(history)
+        return self._outcome(ruling)
 
     def _outcome(self, ruling: Ruling) -> Outcome:
         job, model, before, bundle = self._job, self._model, self._before, Bundle()
@@ -48,7 +54,8 @@ class Hearing:
             built_on=before.plan if before else None,
             readings=readings,
         )
-        return Outcome(ruling.verdict, before, standing, self._report(ruling), bundle)
+        nightly = model.nightly_rows(self._gate.problem, ruling.in_force.plan)
+        return Outcome(ruling.verdict, before, standing, self._report(ruling), bundle, nightly)
 
     def _report(self, ruling: Ruling) -> PlanReport | None:
         if ruling.new is None:
