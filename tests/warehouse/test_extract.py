@@ -19,7 +19,7 @@ def test_a_replacement_query_gets_the_planning_date(any_site):
         any_site,
         "materials",
         f"""-- Wood runs out after :plan_date passes Monday; 100% sure.
-        SELECT 'North' AS "Plant", 'Wood' AS material, '5%' AS remark,
+        SELECT 'North' AS "Plant", 'Wood' AS material, '5% -- :x' AS remark, -- it's :y
                CASE WHEN :plan_date > '{MONDAY}' THEN 0 ELSE 100 END AS available;""",
     )
     assert [any_site.run(day)["North"]["objective"] for day in (MONDAY, TUESDAY)] == [1300, 0]

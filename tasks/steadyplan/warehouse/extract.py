@@ -1,6 +1,7 @@
 """The input tables as a planning date sees them, read in one transaction."""
 
 import datetime as dt
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,8 @@ from steadyplan.tables.validity import in_force
 from steadyplan.warehouse import rows
 from steadyplan.warehouse.schema import ROW_ID
 from steadyplan.warehouse.warehouse import Warehouse
+
+_QUOTED_OR_COMMENT = re.compile(r"""(?P<quoted>'[^']*'|"[^"]*")|--[^\n]*|/\*.*?\*/""", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,9 @@ def _query(connection: sa.Connection, table: InputTable, sql_dir: Path | None) -
 
 
 def _run(connection: sa.Connection, text: str, dates: dict[str, dt.date]) -> pd.DataFrame:
-    # A comment that mentions a :parameter would otherwise be given a value for it.
-    lines = [line for line in text.splitlines() if not line.lstrip().startswith("--")]
-    query = sa.text("\n".join(lines).strip().removesuffix(";"))
+    # SQLAlchemy would take a :word in a comment or in quotes for a parameter.
+    bare = _QUOTED_OR_COMMENT.sub(lambda m: (m["quoted"] or " ").replace(":", r"\:"), text)
+    query = sa.text(bare.strip().removesuffix(";"))
     used = query.compile().params.keys() & dates.keys()
     query = query.bindparams(*(sa.bindparam(name, dates[name], sa.Date()) for name in used))
     if connection.dialect.name != "postgresql":
