@@ -15,7 +15,7 @@ def number(value: float) -> str:
 
 def apart(first: float, second: float) -> tuple[str, str]:
     """Two values to be compared, with enough digits to tell them apart."""
-    if number(first) != number(second) or first == second:
+    if first == second or number(first).removesuffix(".00") != number(second).removesuffix(".00"):
         return number(first), number(second)
     return f"{first:,.10g}", f"{second:,.10g}"
 
