@@ -1,6 +1,7 @@
 """Stored state as live objects again."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,4 +73,8 @@ def history(connection: sa.Connection, unit: Unit, tonight: Night) -> list[Readi
         return []
     nights = ledger.records(connection, unit, tonight.plan_date - dt.timedelta(1), STURDY_NIGHTS)
     digests = {n.standing.judged_on: n.standing.readings for n in nights if n.standing}
-    return [read_readings(connection, digests[date]) for date in sorted(digests)]
+    recalled = []
+    for date in sorted(digests):
+        with suppress(documents.RemovedDocumentError):
+            recalled.append(read_readings(connection, digests[date]))
+    return recalled

@@ -60,8 +60,13 @@ def read(connection: sa.Connection, kind: type[T], digest: Digest) -> T:
 
 
 def read_tables(connection: sa.Connection, digest: Digest) -> dict[str, pd.DataFrame]:
-    parts = read(connection, dict[str, Digest], digest)
+    parts = read_parts(connection, digest)
     return {name: _unpack(_body(connection, part)) for name, part in parts.items()}
+
+
+def read_parts(connection: sa.Connection, digest: Digest) -> dict[str, Digest]:
+    """Of a set of tables, each table's own digest."""
+    return read(connection, dict[str, Digest], digest)
 
 
 def _body(connection: sa.Connection, digest: Digest) -> bytes:

@@ -54,14 +54,14 @@ def records(connection: sa.Connection, unit: Unit, until: dt.date, most: int = 1
     """The unit's last nights up to and including ``until``, newest first."""
     table = schema.nights
     query = sa.select(table).where(of_unit(table, unit), table.c.plan_date <= until)
-    return [
-        Record(
-            Job.model_validate_json(row.job),
-            row.final,
-            Standing.model_validate_json(row.standing) if row.standing else None,
-        )
-        for row in connection.execute(query.order_by(table.c.plan_date.desc()).limit(most))
-    ]
+    newest = query.order_by(table.c.plan_date.desc()).limit(most)
+    return [_record(row) for row in connection.execute(newest)]
+
+
+def all_records(connection: sa.Connection) -> list[Record]:
+    """In order of date."""
+    table = schema.nights
+    return [_record(row) for row in connection.execute(table.select().order_by(table.c.plan_date))]
 
 
 def record_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Record | None:
@@ -141,6 +141,11 @@ def night_rows(
 ) -> list[dict[str, Any]]:
     query = sa.select(table).where(of_unit(table, unit, date))
     return [dict(row) for row in connection.execute(query).mappings()]
+
+
+def _record(row: sa.Row[Any]) -> Record:
+    standing = Standing.model_validate_json(row.standing) if row.standing else None
+    return Record(Job.model_validate_json(row.job), row.final, standing)
 
 
 def _decided() -> sa.Select[Any]:

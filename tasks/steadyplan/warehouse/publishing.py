@@ -107,8 +107,19 @@ def replace_night(
     )
     moves = ((*c.move.input, c.move.before, c.move.after, c.share) for c in verdict.causes)
     _add(connection, schema.headroom, night, moves)
-    _replace_model_rows(connection, job, nightly_rows)
+    delete_model_rows(connection, job)
+    for name, frame in nightly_rows.items():
+        rows.insert(connection, schema.REPORTS.tables[name], frame, _model_owner(job))
     _supersede_plans(connection, job)
+
+
+def delete_model_rows(connection: sa.Connection, job: Job) -> int:
+    """From the model's own tables that are filled per night. Returns how many."""
+    names = [report.name for report in MODELS[job.unit.model].reports if report.per == "night"]
+    deletes = (
+        schema.REPORTS.tables[name].delete().filter_by(**_model_owner(job)) for name in names
+    )
+    return sum(connection.execute(delete).rowcount for delete in deletes)
 
 
 def add_alert(connection: sa.Connection, date: dt.date, unit: Unit, alert: Alert) -> None:
@@ -156,15 +167,8 @@ def _add_analysis(connection: sa.Connection, analysis: Analysis, owner: Mapping[
     _add(connection, schema.worths, owner, worths)
 
 
-def _replace_model_rows(connection: sa.Connection, job: Job, nightly_rows: Tables) -> None:
-    model = MODELS[job.unit.model]
-    owner = {"plan_date": job.plan_date, model.unit_column: job.unit.name}
-    for report in model.reports:
-        if report.per == "night":
-            table = schema.REPORTS.tables[report.name]
-            connection.execute(table.delete().filter_by(**owner))
-            if report.name in nightly_rows:
-                rows.insert(connection, table, nightly_rows[report.name], owner)
+def _model_owner(job: Job) -> dict[str, object]:
+    return {"plan_date": job.plan_date, MODELS[job.unit.model].unit_column: job.unit.name}
 
 
 def _supersede_plans(connection: sa.Connection, job: Job) -> None:
