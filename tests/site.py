@@ -98,3 +98,12 @@ class Site:
             for name in names
             if name.startswith("report_")
         }
+
+
+def together(units):
+    """The tables of several units as one load."""
+    parts = {}
+    for tables in units:
+        for name, rows in tables.items():
+            parts.setdefault(name, []).extend(frame(rows).to_dict("records"))
+    return {name: rows for name, rows in parts.items() if rows}
