@@ -230,10 +230,10 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     def explain(self, problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
         """What limits a feasible plan, and why it leaves out what it does."""
 
+    @abstractmethod
     def page(self, problem: Problem, plan: Plan, nightly: Tables) -> Sequence[Section]:
         """A feasible plan for the morning report. It is called every night: no integer solve.
 
         ``nightly`` has that night's rows of the model's report tables that are filled per night.
         The report adds the decision, the changes, the worths and the margins by itself.
         """
-        return ()

@@ -53,7 +53,7 @@ def _round_step(least: float) -> float:
 
 
 def _tick(value: float, step: float) -> str:
-    for size, suffix in (1e9, "bn"), (1e6, "M"), (1e3, "k"):
-        if step >= size * (10 if suffix == "k" else 0.1) and value:
+    for least_step, size, suffix in (5e8, 1e9, "bn"), (5e5, 1e6, "M"), (1e4, 1e3, "k"):
+        if step >= least_step and value:
             return f"{value / size:,.10g}{suffix}"
     return f"{value:z,.{max(0, -math.floor(math.log10(step)))}f}"

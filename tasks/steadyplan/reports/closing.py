@@ -4,7 +4,7 @@ import datetime as dt
 import logging
 from collections.abc import Callable
 
-from steadyplan.errors import DatabaseError, SteadyplanError
+from steadyplan.errors import SteadyplanError
 from steadyplan.reports import delivery
 from steadyplan.reports.redaction import redacted
 from steadyplan.reports.writing import write_report
@@ -40,7 +40,7 @@ def alert_failure(
     try:
         with warehouse.reports.writing() as connection:
             outbox.add_failure(connection, date, dag_id, message)
-    except DatabaseError as error:
+    except SteadyplanError as error:
         # The database may well be why the DAG failed, and people must still hear of it.
         letter = Letter(0, date, None, dag_id, "error", f"{message}\n{error}")
         warnings = [str(error), *delivery.send_unrecorded(warehouse.settings, letter)]

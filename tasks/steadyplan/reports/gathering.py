@@ -54,17 +54,22 @@ def gather(
             (request,) = ledger.night_rows(connection, schema.requests, unit, waiting[unit])
             status, reason = Status.WAITING, request["reason"]
         else:
-            status, reason = _standing_of(last, date, settings.policy(*unit).stale_days)
+            status, reason = _standing_of(
+                last, date, last_decided, settings.policy(*unit).stale_days
+            )
         units.append(_unit(connection, unit, status, reason, last, history[unit]))
     urgency = list(Status)
     units.sort(key=lambda unit: (urgency.index(unit.status), unit.headroom or 0))
     return Morning(date, units, [failure.message for failure in failures])
 
 
-def _standing_of(last: Decided, date: dt.date, stale_days: int) -> tuple[Status, str]:
+def _standing_of(
+    last: Decided, date: dt.date, last_decided: dt.date, stale_days: int
+) -> tuple[Status, str]:
+    """A unit retires only while others go on. If all have stopped, it is the job that has."""
     if last.plan_date == date:
         return Status.of(last), last.reason
-    status = Status.MISSED if (date - last.plan_date).days <= stale_days else Status.RETIRED
+    status = Status.MISSED if (last_decided - last.plan_date).days <= stale_days else Status.RETIRED
     return status, f"Nothing has been decided since {last.plan_date}. That night: {last.reason}"
 
 

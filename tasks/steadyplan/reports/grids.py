@@ -110,8 +110,10 @@ def _grid(columns: Sequence[_Column], count: int) -> Grid:
 
 def _column(name: str, cells: Sequence[Cell]) -> _Column:
     texts = spelt_column(cells)
-    style = "" if are_figures(texts) else ' class="text"'
-    return _Column(f"<th{style}>{escape(name)}", [f"<td{style}>{escape(text)}" for text in texts])
+    if are_figures(texts):  # which need no escaping
+        return _Column(f"<th>{escape(name)}", [f"<td>{text}" for text in texts])
+    words = [f'<td class="text">{escape(text)}' for text in texts]
+    return _Column(f'<th class="text">{escape(name)}', words)
 
 
 def _labels(name: str, cells: Sequence[Cell], links: Mapping[str, str]) -> _Column:

@@ -22,9 +22,9 @@ from steadyplan.models.exhibits import (
 )
 from steadyplan.reports.morning import NIGHTS_SHOWN, PlanInForce, UnitMorning
 from steadyplan.reports.wording import heading, input_name, percent, spelt, table_title
-from steadyplan.stability.inputs import Input
+from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.verdict import Decision
-from steadyplan.warehouse.report_tables import BREAKPOINT, CHANGE, WORTH
+from steadyplan.warehouse.report_tables import BREAKPOINT, CHANGE, MARGIN, WORTH
 
 _MOST_CURVES = 6
 _WORTH_LISTING = 0.01
@@ -125,20 +125,31 @@ def regret(unit: UnitMorning) -> Iterator[Section]:
 
 
 def breakpoints(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
-    rows, name = plan.tables[BREAKPOINT.name], heading(unit.model.objective_name)
-    curves: list[Exhibit] = []
-    for _, own in rows.groupby(["parameter", "item"], sort=False):
-        if len(curves) == _MOST_CURVES:
-            curves.append(Note("The workbook has the breakpoints of the other inputs."))
-            break
-        title = input_name(Input(own["parameter"].iloc[0], own["item"].iloc[0]))
-        found = own[["value", "objective", "change"]].dropna(subset=["value", "objective"])
-        points = [Point(x, y, change or "") for x, y, change in found.itertuples(index=False)]
-        points.sort(key=lambda point: point.x)
-        curves.append(Curve(title, points, x_name=title, y_name=f"Best {name.lower()}"))
+    rows = plan.tables[BREAKPOINT.name].dropna(subset=["value", "objective"])
+    inputs = list(dict.fromkeys(map(Input, rows["parameter"], rows["item"])))
+    curves: list[Exhibit] = [_curve(unit, plan, name, rows) for name in inputs[:_MOST_CURVES]]
+    if len(inputs) > _MOST_CURVES:
+        curves.append(Note("The workbook has the breakpoints of the other inputs."))
     if curves:
-        summary = "Where the best plan changes as one input moves. For a group, 1 is as planned."
+        summary = "Where the best plan changes as one input, or one group, moves."
         yield Section("Breakpoints", curves, summary=summary, place=Place.OWN_PAGE)
+
+
+def _curve(unit: UnitMorning, plan: PlanInForce, name: Input, rows: pd.DataFrame) -> Curve:
+    own = _of_input(rows, name).sort_values("value")[["value", "objective", "change"]]
+    bases = _of_input(plan.tables[MARGIN.name], name)["base"].tolist()
+    common = "Added to each" if name.parameter.endswith("_shift") else "Times the values planned on"
+    return Curve(
+        input_name(name),
+        [Point(x, y, change or "") for x, y, change in own.itertuples(index=False)],
+        x_name=common if name.item == ALL else heading(name.parameter),
+        y_name=f"Best {unit.model.objective_name}",
+        chosen=Point(bases[0], plan.row["objective"], "The plan in force") if bases else None,
+    )
+
+
+def _of_input(rows: pd.DataFrame, name: Input) -> pd.DataFrame:
+    return rows[(rows["parameter"] == name.parameter) & (rows["item"] == name.item)]
 
 
 def published(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:

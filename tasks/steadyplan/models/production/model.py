@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from steadyplan.models.exhibits import Section
 from steadyplan.models.production import reports, tables
 from steadyplan.models.production.blame import blame
 from steadyplan.models.production.build import build
@@ -12,6 +13,7 @@ from steadyplan.models.production.conflicts import is_feasible
 from steadyplan.models.production.explain import explain
 from steadyplan.models.production.inspection import inspect
 from steadyplan.models.production.margins import analyse
+from steadyplan.models.production.page import page
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.readings import readings
 from steadyplan.models.production.solving import solve
@@ -107,3 +109,6 @@ class ProductionModel(Model[Problem, Programme, Certificate]):
 
     def explain(self, problem: Problem, plan: Programme, policy: Policy) -> list[Remark]:
         return explain(problem, plan, policy)
+
+    def page(self, problem: Problem, plan: Programme, nightly: Tables) -> list[Section]:
+        return page(problem, plan)
