@@ -1,6 +1,6 @@
 """The baseline: the production model built with PuLP and solved by CBC, from nothing."""
 
-import time
+import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ import pulp
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.problem import Problem, Programme
 
-GAP, SECONDS = 1e-4, 20
+GAP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -18,10 +18,12 @@ class Solved:
     solver_seconds: float
 
 
-def solve_with_cbc(problem: Problem) -> Solved:
+def solve_with_cbc(problem: Problem, limit: float) -> Solved:
+    """``limit`` and the time reported are processor seconds of CBC's own process."""
     formulation = Formulation(problem)
-    began = time.perf_counter()
-    formulation.model.solve(pulp.PULP_CBC_CMD(msg=False, gapRel=GAP, timeLimit=SECONDS))
-    seconds = time.perf_counter() - began
+    cbc = pulp.PULP_CBC_CMD(msg=False, gapRel=GAP, timeLimit=limit, timeMode="cpu")
+    began = os.times()
+    formulation.model.solve(cbc)
+    seconds = sum(os.times()[2:4]) - sum(began[2:4])
     values = np.array([column.value() or 0.0 for column in formulation.columns])
     return Solved(problem.programme(formulation.settle(values + 1e-7)), seconds)

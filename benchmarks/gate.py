@@ -1,8 +1,9 @@
 """Sixty nights of one plant under the gate, against solving each night with PuLP and CBC.
 
-    python -m benchmarks.gate [--products 300] [--nights 60] [HISTORY ...]
+    python -m benchmarks.gate [--products 300] [--nights 60] [--cbc-seconds 5] [HISTORY ...]
 
-Both start with no plan, so the gate's first solve counts. A keep is wrong if the plan is
+Times are processor seconds. CBC seldom proves its 0.01% gap, so its limit sets its time: a short
+one favours the baseline. Both start with no plan, so the gate's first solve counts. A keep is wrong if the plan is
 infeasible, or if CBC's plan of that night beats it by more than the reported bound. Margins are
 not computed. The market histories need STEADYPLAN_PUBLIC_DATA.
 """
@@ -25,16 +26,18 @@ MODEL = ProductionModel()
 STURDY = 0.5
 
 
-def race(nights: Iterable[histories.Tables], policies: dict[str, Policy]) -> dict[str, Tally]:
+def race(
+    nights: Iterable[histories.Tables], policies: dict[str, Policy], limit: float
+) -> dict[str, Tally]:
     baseline, last = Tally("production", "Plant", "nightly"), None
     gates = {name: Gated(MODEL, "Plant", None) for name in policies}
     for number, tables in enumerate(nights):
         date = dt.date(2026, 1, 1) + dt.timedelta(number)
         with baseline.timing():
             problem = MODEL.build(tables, Night(date, "Plant"), None)
-            solved = solve_with_cbc(problem)
+            solved = solve_with_cbc(problem, limit)
         baseline.solver_seconds += solved.solver_seconds
-        baseline.nights_solved += 1
+        baseline.seconds += solved.solver_seconds
         if last is not None:
             baseline.count_replan(MODEL.difference(last, solved.plan))
         last = solved.plan
@@ -68,6 +71,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--products", type=int, default=300)
     parser.add_argument("--nights", type=int, default=60)
+    parser.add_argument("--cbc-seconds", type=float, default=5)
     parser.add_argument("histories", nargs="*", help="prices, limits, daily or monthly")
     options = parser.parse_args()
     first, nights = plant(options.products), options.nights
@@ -81,7 +85,7 @@ def main() -> None:
             known[name] = histories.market_prices(first, nights, quotes, daily=name == "daily")
     for name in options.histories or known:
         sturdy = {"gate, sturdy": Policy(sturdy=STURDY)} if name == "limits" else {}
-        show(name, nights, race(known[name], {"gate": Policy(), **sturdy}))
+        show(name, nights, race(known[name], {"gate": Policy(), **sturdy}, options.cbc_seconds))
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ def prune(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Remove old nights' snapshots, OD rows and refreshed times, except what a plan in force needs."""
+    """Remove old nights' snapshots and OD rows, except what a plan in force needs."""
     from steadyplan.warehouse import ledger, retention
 
     if (before is None) == (keep_days is None):

@@ -45,7 +45,8 @@ class Tally:
     integer_solves: int = 0
     solver_seconds: float = 0
     seconds: float = 0
-    """Building, judging and solving. Validation and margins are left out."""
+    """Of the processor, like ``solver_seconds``, for building, judging and solving.
+    Validation and margins are left out."""
     total_regret: float = 0
     """True regret summed over the nights, in the objective's unit."""
     worst_regret: float = 0
@@ -60,12 +61,12 @@ class Tally:
 
     @contextmanager
     def timing(self) -> Iterator[None]:
-        began = time.perf_counter()
+        began = time.process_time()
         with metered() as meter:
             try:
                 yield
             finally:
-                self.seconds += time.perf_counter() - began
+                self.seconds += time.process_time() - began
                 self.solver_seconds += meter.seconds
                 self.integer_solves += meter.integer_solves
 

@@ -111,10 +111,10 @@ class Highs:
             self._highs.setOptionValue("solver", self._linear_method())
         if start is not None and integer:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        began = time.perf_counter()
+        began = time.process_time()
         with self._stopping_when(good_enough):
             status = self._run()
-        meter.record(time.perf_counter() - began, integer=integer)
+        meter.record(time.process_time() - began, integer=integer)
         match status:
             case _Status.kOptimal:
                 return self._result(Stop.OPTIMAL, integer)

@@ -1,4 +1,4 @@
-"""Counts solver calls and their time, for back-tests and benchmarks."""
+"""Counts solver calls and their processor time, for back-tests and benchmarks."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

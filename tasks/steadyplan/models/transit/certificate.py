@@ -71,8 +71,8 @@ def relax(fleet: Fleet, certificate: BusPrice) -> BusPrice:
     """The best price for today's data, unless the old certificate proves more."""
     if conflicts(fleet):
         return certificate
-    started = time.perf_counter()
+    started = time.process_time()
     relaxation = Relaxation.of(fleet)
-    meter.record(time.perf_counter() - started, integer=False)
+    meter.record(time.process_time() - started, integer=False)
     fresher = relaxation.floor >= bound(fleet, certificate)
     return BusPrice(relaxation.price) if fresher else certificate

@@ -86,12 +86,12 @@ def solve(fleet: Fleet) -> Solution[Allocation]:
         raise InfeasibleError(" ".join(found))
     from steadyplan.models.transit.kernels.sharing import cheapest
 
-    started = time.perf_counter()
+    started = time.process_time()
     relaxation = Relaxation.of(fleet)
     table = relaxation.table
     useful = np.isfinite(relaxation.excess_below(table.total(relaxation.fitting)))
     plan = allocation(fleet, cheapest(np.where(useful, table.minutes, np.inf), fleet.usable))
-    meter.record(time.perf_counter() - started, integer=True)
+    meter.record(time.process_time() - started, integer=True)
     minutes = total_waiting(fleet, plan)
     return Solution(plan, Status.OPTIMAL, minutes, minutes)
 

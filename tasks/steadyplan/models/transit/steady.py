@@ -30,7 +30,7 @@ def nearest(
 ) -> Allocation:
     """Of the allocations within ``allowance`` of the best, one with the least Σ|new − old|, and
     of those the one that waits least."""
-    started = time.perf_counter()
+    started = time.process_time()
     relaxation = Relaxation.of(fleet)
     ceiling = best.objective * (1 + ROUNDING) + allowance
     excess, room = relaxation.excess_below(ceiling), relaxation.room_below(ceiling)
@@ -60,7 +60,7 @@ def nearest(
     for state, count in reversed(trail):
         counts.append(count[last])
         last = state[last]
-    meter.record(time.perf_counter() - started, integer=True)
+    meter.record(time.process_time() - started, integer=True)
     return allocation(fleet, np.array(counts[::-1]))
 
 
