@@ -3,7 +3,7 @@ PORT ?= 8080
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint airflow
+.PHONY: demo test lint docs airflow
 
 demo: .venv/core
 	$(BIN)/steadyplan demo
@@ -19,6 +19,9 @@ lint: .venv/all
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/core
+	$(BIN)/python docs/reference/generate.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Steadyplan needs Python 3.11 or later: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
