@@ -35,7 +35,8 @@ def released(rows):
     return {row["route"]: (row["buses_kept"], row["buses_released"]) for row in rows}
 
 
-def test_a_playbook_is_planned_kept_and_replanned(site):
+def test_a_playbook_is_planned_kept_and_replanned(any_site):
+    site = any_site
     assert plan(site)["Tunnel"]["objective"] == pytest.approx(550 + 480)
     assert released(site.sql("SELECT * FROM report_closure")) == {"Quiet": (1, 2), "Busy": (2, 0)}
     (summary,) = site.sql("SELECT * FROM report_closure_summary")

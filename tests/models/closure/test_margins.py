@@ -60,3 +60,29 @@ def test_the_best_plan_changes_at_each_breakpoint_and_nowhere_between(seed):
             assert min(below, key=below.get) != min(above, key=above.get)
             assert before in (None, min(below, key=below.get))
             before = min(above, key=above.get)
+
+
+@pytest.mark.parametrize("case", ["no flow", "no retention", "no routes", "no spare", "twins"])
+def test_margins_hold_where_there_is_nothing_to_choose_or_a_tie(case):
+    closure = random_closure(3)
+    first = closure.donors[0]
+    closure = {
+        "no flow": replace(closure, journeys=()),
+        "no retention": replace(closure, retention=0),
+        "no routes": replace(closure, donors=()),
+        "no spare": replace(closure, donors=(replace(first, buses=1),)),
+        "twins": replace(
+            scaled(closure, 2),
+            donors=(first, replace(first, route=replace(first.route, name="twin"))),
+        ),
+    }[case]
+    best, policy = solve(closure), Policy(margin_seconds=2)
+    assert (best.plan.bridge_buses > 0) == (case == "twins")
+    margins = [m for m in analyse(closure, best, policy).margins if m.keeps != "feasible"]
+    for margin in margins:
+        assert margin.lower.value < margin.upper.value
+        if closure.donors:
+            for value in np.linspace(
+                max(margin.lower.value, 1e-6), min(margin.upper.value, 999), 4
+            ):
+                assert slack(closure, margin, value, best, policy) >= -1e-8 * best.objective, margin

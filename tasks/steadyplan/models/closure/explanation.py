@@ -52,7 +52,7 @@ def effects(closure: Closure, plan: Loans, outcome: Outcome) -> list[str]:
     return [
         stranded,
         f"A bridge of {buses(plan.bridge_buses)} carries {round(bridge.carried):,} of them, and "
-        f"{round(bridge.to_metro):,} take the metro when it reopens.",
+        f"{riders - round(bridge.carried):,} take the metro when it reopens.",
         f"It saves {_minutes(outcome.saved)} of waiting, and causes {_minutes(outcome.caused)} on "
         "the routes that lend buses.",
         f"The queues clear at {clock(bridge.clears_at)} on the bridge, and everywhere by "
