@@ -12,14 +12,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from steadyplan.cli import decisions, terminal
-from steadyplan.cli.options import AsJson, date_option
+from steadyplan.cli.options import AsJson, date_option, open_warehouse
 
 if TYPE_CHECKING:
     from steadyplan.demo.sample import Sample
     from steadyplan.settings import Settings
     from steadyplan.warehouse.ledger import Decided
-
-_MARGIN_SECONDS = 4
 
 
 def demo(
@@ -36,12 +34,11 @@ def demo(
     from steadyplan.demo.sample import FIRST_NIGHT, NIGHTS, working_days
     from steadyplan.pipeline.night import run_night
     from steadyplan.reports import wrap_up
-    from steadyplan.settings import Settings
-    from steadyplan.warehouse.warehouse import Warehouse
+    from steadyplan.reports.delivery import deliver
 
     *nights, next_night = working_days(date or FIRST_NIGHT, NIGHTS + 1)
     story = []
-    with Warehouse(_in_a_hurry(Settings.read())) as warehouse:
+    with open_warehouse() as warehouse:
         with terminal.progress() as progress:
             progress("Writing the sample")
             samples = installing.generate(nights[0])
@@ -51,8 +48,8 @@ def demo(
         for night in () if sample_only else nights:
             with terminal.progress() as progress:
                 decided = run_night(warehouse, night, progress=progress)
-                progress("Writing the report")
-                warnings = wrap_up(warehouse, night)
+                progress("Closing the night")
+                warnings = wrap_up(warehouse, night) if night == nights[-1] else deliver(warehouse)
             story += decided
             if not as_json:
                 _tell(night, samples, decided)
@@ -64,12 +61,6 @@ def demo(
         terminal.say(f"\nPlan its first night with `steadyplan run --date {nights[0]}`.")
     else:
         _suggest(warehouse.settings, samples[0], next_night)
-
-
-def _in_a_hurry(settings: "Settings") -> "Settings":
-    """A small budget for exact margins, unless the user has set one."""
-    chosen = {"margin_seconds": _MARGIN_SECONDS} | settings.general.model_dump(exclude_unset=True)
-    return settings.model_copy(update={"general": settings.general.model_validate(chosen)})
 
 
 def _introduce(samples: Sequence["Sample"], files: Path) -> None:
@@ -85,7 +76,8 @@ def _tell(night: dt.date, samples: Sequence["Sample"], decided: Sequence["Decide
     terminal.say()
     terminal.heading(f"{night:%a} {night}  {' '.join(events)}".rstrip())
     width = max(len(each.unit) for each in decided)
-    for each in decided:
+    introduced = [sample.unit for sample in samples]
+    for each in sorted(decided, key=lambda each: introduced.index(each.key)):
         line = f"{each.unit:<{width}}  {decisions.outcome(each)}"
         terminal.say(line, indent=2, colour=decisions.COLOURS[each.decision])
         if each.decision != "keep":
