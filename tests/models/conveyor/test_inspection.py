@@ -58,7 +58,6 @@ def test_rates_of_zero_cannot_perform_an_operation_whatever_else_it_uses():
         ("line_operations", 1, {"completed": 5, "demand_limit": 4}, "completed"),
         ("line_flows", 0, {"stock": 4}, "stock"),
         ("line_resources", 1, {"count": 0}, "operation"),
-        ("lines", 0, {"max_age_days": 2}, "max_age_days"),
     ],
 )
 def test_values_without_effect_get_a_warning(table, position, cells, column):

@@ -3,14 +3,25 @@
 import datetime as dt
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from steadyplan.models.conveyor.age_record import AgeReading
 from steadyplan.models.conveyor.ledger import Gauge, Reading
-from steadyplan.models.conveyor.parts import Arrival, Flow, Operation, Rate, Resource, Usage
+from steadyplan.models.conveyor.parts import (
+    Arrival,
+    Flow,
+    Operation,
+    QueueAge,
+    Rate,
+    Resource,
+    Usage,
+)
 from steadyplan.models.conveyor.problem import Problem
-from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem, roll
+from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem, roll, with_ages
+from steadyplan.models.protocol import Night
 from steadyplan.tables import Tables
 
 
@@ -30,6 +41,18 @@ def build(tables: Tables, today: dt.date, standing: DatedPlan | None) -> DatedPr
         same_day_transfer=bool(same_day),
     )
     return roll(line, _readings(tables, line), _date(start), today, standing)
+
+
+def build_with_ages(tables: Tables, night: Night, standing: DatedPlan | None) -> DatedProblem:
+    problem = build(tables, night.plan_date, standing)
+    (limit,) = tables["lines"]["max_age_days"].tolist()
+    if pd.isna(limit):
+        return problem
+    dates = tables["line_queue_ages"]["valid_from"].tolist()
+    readings = [AgeReading(c, _date(d)) for c, d in zip(queue_ages(tables), dates, strict=True)]
+    readings.sort(key=lambda reading: (reading.cohort.operation, reading.cohort.age_days))
+    problem = with_ages(problem, int(limit), readings, standing)
+    return replace(problem, solve_seconds=night.policy.solve_seconds)
 
 
 def operations(tables: Tables) -> list[Operation]:
@@ -58,8 +81,16 @@ def usage(tables: Tables) -> list[Usage]:
 
 
 def arrivals(tables: Tables) -> list[Arrival]:
-    rows = _rows(tables["line_arrivals"], "operation", "quantity", "day")
-    return [Arrival(name, units, None if pd.isna(day) else int(day)) for name, units, day in rows]
+    rows = _rows(tables["line_arrivals"], "operation", "quantity", "day", "age_days")
+    return [
+        Arrival(name, units, None if pd.isna(day) else int(day), int(age))
+        for name, units, day, age in rows
+    ]
+
+
+def queue_ages(tables: Tables) -> list[QueueAge]:
+    rows = _rows(tables["line_queue_ages"], "operation", "age_days", "quantity")
+    return [QueueAge(name, int(age), units) for name, age, units in rows]
 
 
 def _readings(tables: Tables, line: Problem) -> dict[Gauge, Reading]:

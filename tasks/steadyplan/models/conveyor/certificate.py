@@ -8,16 +8,18 @@ from typing import Literal
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
+from steadyplan.models.conveyor.due_work import AgedFormulation
 from steadyplan.models.conveyor.formulation import Formulation
 
-_Key = tuple[Literal["capacity", "buffer", "demand"], str, str | None]
+_Limit = Literal["capacity", "buffer", "demand", "due_queue", "due_work", "overdue"]
+_Key = tuple[_Limit, str, str | None]
 
 
 @dataclass(frozen=True)
 class Price:
     """What one more resource-day, waiting unit or unit of demand would earn."""
 
-    limit: Literal["capacity", "buffer", "demand"]
+    limit: _Limit
     name: str
     source: str | None
     """Of an assembly part."""
@@ -62,3 +64,8 @@ def _rows_by_name(formulation: Formulation) -> Iterator[tuple[_Key, Ints]]:
         yield ("buffer", *name), rows
     for product, rows in zip(network.problem.products, formulation.demand[:, None], strict=True):
         yield ("demand", product.name, None), rows
+    if isinstance(formulation, AgedFormulation):
+        for index, operation in enumerate(network.problem.operations):
+            yield ("due_queue", operation.name, None), formulation.due_balance[:, index]
+            yield ("due_work", operation.name, None), formulation.within[:, index]
+        yield ("overdue", "", None), np.array([formulation.left])

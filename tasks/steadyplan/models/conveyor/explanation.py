@@ -8,11 +8,13 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Ints
 from steadyplan.models.conveyor.conflict import binding_limits
+from steadyplan.models.conveyor.due_work import AgedFormulation
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.conveyor.ranges.catalogue import resource_counts, unit_margins
 from steadyplan.models.conveyor.ranges.direction import UP
 from steadyplan.models.conveyor.ranges.prices import Prices
 from steadyplan.models.conveyor.ranges.study import OutOfTimeError, Study
+from steadyplan.models.conveyor.reporting import overdue_sentence
 from steadyplan.models.conveyor.solving import optimum
 from steadyplan.models.protocol import Remark
 from steadyplan.policy import Policy
@@ -28,9 +30,13 @@ def explain(problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
     found = optimum(problem, policy.solve_seconds)
     deadline = Deadline(policy.solve_seconds if found.proved else 0)
     study = Study(found, plan, policy, deadline)
-    remarks = [Remark(_LIMITS, text) for text in _bottlenecks(study, proved=found.proved)]
+    # With due work, one more of a resource may go to clearing it and not to margin.
+    priced = found.proved and not problem.has_due_work
+    remarks = [Remark(_LIMITS, text) for text in _bottlenecks(study, proved=priced)]
     if not remarks:
         remarks.append(Remark(_LIMITS, "No resource is fully used on any day."))
+    if problem.has_due_work:
+        remarks.append(Remark(_LIMITS, overdue_sentence(problem, plan)))
     best = Study(found, found.plans[0] if found.proved else plan, policy, deadline)
     for index, margin in enumerate(unit_margins(study.network)):
         remarks.append(Remark(_UNFINISHED, _why_no_more(study, best, index, margin)))
@@ -91,4 +97,6 @@ def _ceiling_of(study: Study, margin: Prices) -> str:
     causes = binding_limits(study.formulation, duals)
     if (duals[study.formulation.demand] < -1e-9).any():
         causes.append("the plan minimums of other products")
+    if isinstance(study.formulation, AgedFormulation) and duals[study.formulation.left] > 1e-9:
+        causes.append("the old work that must go first")
     return prose.listed(causes)

@@ -106,7 +106,7 @@ def boxed(formulation: Formulation) -> Program:
     """The same programme with the finite column bounds that its rows imply."""
     network = formulation.network
     most = most_output(network)
-    upper = np.empty_like(formulation.program.upper)
+    upper = formulation.program.upper.copy()
     upper[formulation.work] = np.minimum(_daily_most(network), most[network.lanes[0]])
     upper[formulation.held] = network.supply.cumsum(axis=0) + network.buffers.feeds @ most
     return replace(formulation.program, upper=upper)

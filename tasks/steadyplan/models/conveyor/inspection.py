@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from steadyplan.models.conveyor import building, structure
-from steadyplan.models.conveyor.tables import ARRIVALS, FLOWS, LINES, OPERATIONS, RESOURCES
+from steadyplan.models.conveyor.tables import (
+    ARRIVALS,
+    FLOWS,
+    LINES,
+    OPERATIONS,
+    QUEUE_AGES,
+    RESOURCES,
+)
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 
 
@@ -57,13 +64,24 @@ def _warnings(tables: Tables) -> Iterator[Finding]:
         "units to the target's queue.",
         flows[flows["per_unit"].isna() & (flows["stock"] > 0)],
     )
-    yield _warning(
-        LINES,
-        "max_age_days",
-        "Plans do not heed the age of work, so max_age_days has no effect.",
-        tables[LINES.name].dropna(subset="max_age_days"),
-    )
     yield _stalled_operations(tables)
+
+
+def inspect_ages(tables: Tables) -> list[Finding]:
+    ages = tables[QUEUE_AGES.name]
+    if tables[LINES.name]["max_age_days"].isna().all():
+        message = "The line has no max_age_days, so these ages have no effect."
+        return [_warning(QUEUE_AGES, "age_days", message, ages)] if len(ages) else []
+    return [
+        _warning(
+            QUEUE_AGES,
+            "quantity",
+            f"{fault.message} The oldest are taken as done. If they still wait, raise the queue "
+            "in line_operations.",
+            ages.iloc[list(fault.positions)],
+        )
+        for fault in structure.excess_ages(building.operations(tables), building.queue_ages(tables))
+    ]
 
 
 def _stalled_operations(tables: Tables) -> Finding:

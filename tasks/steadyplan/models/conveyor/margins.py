@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
+from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
+from steadyplan.models.conveyor.due_work import least_overdue
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.conveyor.ranges.catalogue import directions, resource_counts
-from steadyplan.models.conveyor.ranges.direction import DOWN, UP, Direction
+from steadyplan.models.conveyor.ranges.direction import DOWN, UP, Direction, Monotone
 from steadyplan.models.conveyor.ranges.limits import Limits
 from steadyplan.models.conveyor.ranges.prices import Prices
 from steadyplan.models.conveyor.ranges.speeds import Speeds
@@ -75,6 +77,8 @@ def analyse(problem: Problem, plan: Plan, status: Status, policy: Policy) -> Ana
     found = optimum(problem, policy.solve_seconds)
     study = Study(found, plan, policy, Deadline(policy.margin_seconds))
     meanings = _meanings(study, status) if found.proved else [Keeps.FEASIBLE]
+    if problem.has_due_work:
+        return _with_due_work(study, meanings, proved=found.proved)
     findings = _Findings(
         [_Ranges.guaranteed(study, each, meanings) for each in directions(study.formulation)]
     )
@@ -91,6 +95,44 @@ def analyse(problem: Problem, plan: Plan, status: Status, policy: Policy) -> Ana
         tuple(findings.breakpoints),
         tuple(findings.worths),
     )
+
+
+def _with_due_work(study: Study, meanings: list[Keeps], *, proved: bool) -> Analysis:
+    """Unit margins have no bearing on which plans leave the least too old, so their ranges are
+    found as on any line. Other inputs do, and get only what holds whatever becomes of the least."""
+    every = directions(study.formulation)
+    prices = [each for each in every if isinstance(each, Prices)]
+    findings = _Findings([_Ranges.guaranteed(study, each, meanings) for each in prices])
+    if proved:
+        with suppress(OutOfTimeError):
+            for search in _searches(study, findings, []):
+                with suppress(SolverError):
+                    search()
+    least = least_overdue(study.network.problem, study.policy.solve_seconds)
+    age_duals = least.duals * (least.units > 0)
+    findings.ranges += [
+        _while_least(study, each, meanings, age_duals)
+        for each in every
+        if isinstance(each, Monotone)
+    ]
+    margins = tuple(margin for ranges in findings.ranges for margin in ranges.margins())
+    return Analysis(margins, tuple(findings.breakpoints))
+
+
+def _while_least(
+    study: Study, direction: Monotone, meanings: list[Keeps], age_duals: Floats
+) -> _Ranges:
+    """A tightening only removes rivals, until the plan breaks. A loosening leaves the least
+    overdue work as it is if the limit has no price in that programme, and then the margin's duals
+    hold. A supply changes the due work itself."""
+    if isinstance(direction, Limits) and direction.kind == "supply":
+        return _Ranges.guaranteed(study, direction, [Keeps.FEASIBLE])
+    ranges = _Ranges.guaranteed(study, direction, [k for k in meanings if k is not Keeps.OBJECTIVE])
+    side = direction.loosens
+    if not isinstance(direction, Limits) or (side * age_duals[direction.rows] > 1e-12).any():
+        for keeps in {Keeps.PLAN, Keeps.TOLERANCE}.intersection(meanings):
+            ranges.ends[keeps, side] = direction.end(side, direction.base, exact=False)
+    return ranges
 
 
 def _meanings(study: Study, status: Status) -> list[Keeps]:

@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 
 from steadyplan.arrays import Floats
-from steadyplan.models.conveyor import building, check, inspection, margins, reporting, solving
+from steadyplan.models.conveyor import (
+    age_gate,
+    building,
+    check,
+    inspection,
+    margins,
+    reporting,
+    solving,
+)
 from steadyplan.models.conveyor.blame import blame
 from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.explanation import explain
@@ -13,7 +21,7 @@ from steadyplan.models.conveyor.page import page
 from steadyplan.models.conveyor.readings import readings
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.steady import nearest
-from steadyplan.models.conveyor.tables import INPUTS, LOADS, REPORTS
+from steadyplan.models.conveyor.tables import INPUTS, LOADS, PHASES, QUEUE_AGES, QUEUES, REPORTS
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
 from steadyplan.policy import Policy
@@ -28,16 +36,16 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     unit_column = "line"
     objective_name = "margin"
     sense = Sense.MAXIMISE
-    inputs = INPUTS
+    inputs = (*INPUTS, QUEUE_AGES)
     reports = REPORTS
     plan_type = DatedPlan
     certificate_type = Certificate
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return inspection.inspect(tables)
+        return [*inspection.inspect(tables), *inspection.inspect_ages(tables)]
 
     def build(self, tables: Tables, night: Night, standing: DatedPlan | None) -> DatedProblem:
-        return building.build(tables, night.plan_date, standing)
+        return building.build_with_ages(tables, night, standing)
 
     def readings(self, problem: DatedProblem) -> Readings:
         return readings(problem)
@@ -46,7 +54,8 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         return problem.carry(plan)
 
     def check(self, problem: DatedProblem, plan: DatedPlan) -> list[str]:
-        return [breach.clause for breach in check.breaches(problem.line, plan.loads)]
+        broken = [breach.clause for breach in check.breaches(problem.line, plan.loads)]
+        return broken or age_gate.avoidable_overdue(problem, plan)
 
     def value(self, problem: DatedProblem, plan: DatedPlan) -> Value:
         earned = check.earnings(problem.line, plan.loads)
@@ -75,7 +84,8 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         self, problem: DatedProblem, policy: Policy, start: DatedPlan | None = None
     ) -> Solution[DatedPlan]:
         best = solving.solve(problem.line, policy, start.loads if start else None)
-        return Solution(problem.dated(best.plan), best.status, best.objective, best.bound)
+        plan = age_gate.with_proof(problem, problem.dated(best.plan))
+        return Solution(plan, best.status, best.objective, best.bound)
 
     def steady(
         self,
@@ -86,7 +96,8 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         policy: Policy,
         history: Sequence[Readings] = (),
     ) -> DatedPlan:
-        return problem.dated(nearest(problem.line, best.plan.loads, old.loads, allowance, policy))
+        loads = nearest(problem.line, best.plan.loads, old.loads, allowance, policy)
+        return age_gate.with_proof(problem, problem.dated(loads))
 
     def certify(
         self, problem: DatedProblem, solution: Solution[DatedPlan], policy: Policy
@@ -94,7 +105,11 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         return self.relax(problem, Certificate(problem.ledger.date, ()), policy)
 
     def rows(self, problem: DatedProblem, plan: DatedPlan) -> Tables:
-        return {LOADS.name: reporting.load_rows(problem, plan.loads)}
+        return {
+            LOADS.name: reporting.load_rows(problem, plan.loads),
+            QUEUES.name: reporting.queue_rows(problem, plan.loads),
+            PHASES.name: reporting.phase_rows(problem.line),
+        }
 
     def difference(self, old: DatedPlan, new: DatedPlan) -> Difference:
         return reporting.dated_difference(old, new)
@@ -116,5 +131,6 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
 
 
 def _priced(problem: DatedProblem, certificate: Certificate) -> tuple[Formulation, Floats]:
-    formulation = formulate(network_of(problem.line))
+    line = problem.line
+    formulation = age_gate.contenders(problem) if line.has_due_work else formulate(network_of(line))
     return formulation, certificate.duals(formulation, problem.ledger.date)

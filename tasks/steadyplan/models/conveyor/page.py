@@ -7,9 +7,12 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
+from steadyplan.models.conveyor import ages
 from steadyplan.models.conveyor.check import Replay, replay
 from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.reporting import overdue_sentence
 from steadyplan.models.conveyor.rolling import DatedProblem
+from steadyplan.models.conveyor.timeline_page import timeline_section
 from steadyplan.models.exhibits import Bar, Bars, Chart, Note, Place, Section, Series, Shape, Table
 
 _ROUNDING = 1e-6
@@ -23,9 +26,11 @@ def page(problem: DatedProblem, plan: Plan) -> list[Section]:
     summary = f"Day {line.first_day} of {line.days} in the period from {problem.period}."
     return [
         Section("The plan", [_first_day(run, dates[0]), _output(line, run)], summary=summary),
-        _bottlenecks(line, run),
-        _loads(line, run, dates),
+        bottlenecks(line, run),
+        daily_loads(line, run, dates),
         _queues(line, run, dates),
+        *([] if line.max_age_days is None else [_old_work(line, plan, dates)]),
+        timeline_section(line, problem.solve_seconds),
     ]
 
 
@@ -73,7 +78,7 @@ def _work_of(run: Replay, resource: str) -> dict[str, Floats]:
     return {op: time for (own, op), time in run.time.items() if own == resource and time.any()}
 
 
-def _bottlenecks(line: Problem, run: Replay) -> Section:
+def bottlenecks(line: Problem, run: Replay) -> Section:
     ranked = []
     for resource in line.resources:
         daily = resource.count * resource.availability
@@ -100,7 +105,7 @@ def _bottlenecks(line: Problem, run: Replay) -> Section:
     return Section("Bottlenecks", [bars], summary=summary)
 
 
-def _loads(line: Problem, run: Replay, dates: Sequence[dt.date]) -> Section:
+def daily_loads(line: Problem, run: Replay, dates: Sequence[dt.date] | Sequence[float]) -> Section:
     charts, idle = [], []
     for resource in line.resources:
         if not (work := _series(_work_of(run, resource.name))):
@@ -144,6 +149,13 @@ def _queues(line: Problem, run: Replay, dates: Sequence[dt.date]) -> Section:
             ),
         ],
     )
+
+
+def _old_work(line: Problem, plan: Plan, dates: Sequence[dt.date]) -> Section:
+    due = {name: n for name, n in ages.due_by_day(line, plan).items() if n.max() > _ROUNDING}
+    title = "Waiting at the end of each day, and too old if left to the period's end"
+    chart = Chart(title, dates, _series(due), y_name="Units", shape=Shape.STACKED)
+    return Section("Old work", [chart] if due else [], summary=overdue_sentence(line, plan))
 
 
 def _series(values: Mapping[str, Floats]) -> list[Series]:

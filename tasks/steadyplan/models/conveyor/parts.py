@@ -95,7 +95,20 @@ class Arrival:
     operation: str
     quantity: float
     day: int | None = None
+    age_days: int = 0
 
     def __post_init__(self) -> None:
-        _require_amounts(self, "quantity")
+        _require_amounts(self, "quantity", "age_days")
         _require(self, self.day is None or self.day >= 1, "days count from 1")
+
+
+@dataclass(frozen=True)
+class QueueAge:
+    """A part of an operation's queue, with its age at the start of the first day."""
+
+    operation: str
+    age_days: int
+    quantity: float
+
+    def __post_init__(self) -> None:
+        _require_amounts(self, "quantity", "age_days")

@@ -6,7 +6,15 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 from steadyplan.models.conveyor import structure
-from steadyplan.models.conveyor.parts import Arrival, Flow, Operation, Rate, Resource, Usage
+from steadyplan.models.conveyor.parts import (
+    Arrival,
+    Flow,
+    Operation,
+    QueueAge,
+    Rate,
+    Resource,
+    Usage,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +33,30 @@ class Problem:
     same_day_transfer: bool = False
     first_day: int = 1
     """The first day to plan. Queues, stocks and completed units are as at its start."""
+    max_age_days: int | None = None
+    """If given, a plan first leaves as little as possible older than this at the period's end."""
+    queue_ages: Sequence[QueueAge] = ()
+    """The rest of each queue has age 0."""
 
     def __post_init__(self) -> None:
         # Results are cached by problem, so a caller's list must not change under them.
-        for name in ("operations", "resources", "flows", "rates", "usage", "arrivals"):
+        for name in (
+            "operations",
+            "resources",
+            "flows",
+            "rates",
+            "usage",
+            "arrivals",
+            "queue_ages",
+        ):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         faults = self._naming_faults() or self._structural_faults()
         if not self.operations:
             faults.append("A line needs an operation.")
         if not 1 <= self.first_day <= self.days:
             faults.append(f"Day {self.first_day} is not in a period of {self.days} days.")
+        if (self.max_age_days or 0) < 0:
+            faults.append("max_age_days must be 0 or more.")
         if faults:
             raise ValueError(" ".join(faults))
 
@@ -48,6 +70,20 @@ class Problem:
         sources = {flow.source for flow in self.flows}
         return tuple(operation for operation in self.operations if operation.name not in sources)
 
+    def is_due(self, age_days: int, day: int) -> bool:
+        """Whether work of that age at the start of that day will be too old at the period's end."""
+        return self.max_age_days is not None and age_days + self.days - day >= self.max_age_days
+
+    @cached_property
+    def has_due_work(self) -> bool:
+        """Whether any queue or arrival can become too old, whatever its size."""
+        oldest = max((cohort.age_days for cohort in self.queue_ages), default=0)
+        return self.is_due(oldest, self.first_day) or any(
+            self.is_due(arrival.age_days, arrival.day or self.first_day)
+            for arrival in self.arrivals
+            if (arrival.day or self.first_day) >= self.first_day
+        )
+
     def _naming_faults(self) -> list[str]:
         operations = [operation.name for operation in self.operations]
         resources = [resource.name for resource in self.resources]
@@ -56,6 +92,7 @@ class Problem:
         usage = [(need.resource, need.operation) for need in self.usage]
         named = {name for flow in flows for name in flow} | {name for _, name in rates + usage}
         named |= {arrival.operation for arrival in self.arrivals}
+        named |= {cohort.operation for cohort in self.queue_ages}
         needed = {name for name, _ in rates + usage}
         return [
             *_repeated("operation", operations),
@@ -73,6 +110,7 @@ class Problem:
             *structure.endless_loops(self.operations, self.flows),
             *structure.unperformable(self.operations, self.rates, self.usage),
             *structure.late_arrivals(self.arrivals, self.days),
+            *structure.excess_ages(self.operations, self.queue_ages),
         )
         return [fault.message for fault in faults]
 

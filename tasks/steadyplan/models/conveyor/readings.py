@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from steadyplan.models.conveyor.age_record import AgeRecord
 from steadyplan.models.conveyor.ledger import Gauge
 from steadyplan.models.conveyor.parts import Arrival
+from steadyplan.models.conveyor.problem import Problem
 from steadyplan.models.conveyor.rolling import DatedProblem
 from steadyplan.stability.inputs import Input, Readings
 
@@ -60,7 +62,20 @@ def cells(problem: DatedProblem) -> Iterator[Cell]:
             yield Cell(Input("per_unit", item), flow.per_unit, flow.target)
     for arrival in line.arrivals:
         yield Cell(Input("arrivals", arrival_item(arrival)), arrival.quantity, arrival.operation)
+    if problem.ages is not None:
+        yield from _age_cells(problem.line, problem.ages)
     yield Cell(Input("same_day_transfer", "the line"), float(line.same_day_transfer))
+
+
+def _age_cells(line: Problem, record: AgeRecord) -> Iterator[Cell]:
+    yield Cell(Input("max_age_days", "the line"), line.max_age_days or 0)
+    for cohort in (reading.cohort for reading in record.readings):
+        item = paired(cohort.operation, f"age {cohort.age_days}")
+        yield Cell(Input("aged_queue", item), cohort.quantity, cohort.operation)
+    for arrival in line.arrivals:
+        if arrival.age_days:
+            item = paired(arrival_item(arrival), f"age {arrival.age_days}")
+            yield Cell(Input("aged_arrivals", item), arrival.quantity, arrival.operation)
 
 
 def _gauge_input(gauge: Gauge) -> Input:

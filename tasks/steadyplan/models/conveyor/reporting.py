@@ -7,11 +7,13 @@ import pandas as pd
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
+from steadyplan.models.conveyor import ages
 from steadyplan.models.conveyor.check import replay
-from steadyplan.models.conveyor.problem import Plan
+from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.conveyor.readings import paired
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
-from steadyplan.models.conveyor.tables import LOADS
+from steadyplan.models.conveyor.tables import LOADS, PHASES, QUEUES
+from steadyplan.models.conveyor.timeline import timeline
 from steadyplan.models.protocol import Change, Difference
 
 _Lane = tuple[str, str | None]
@@ -34,6 +36,37 @@ def load_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
     frame = pd.DataFrame(sorted(rows), columns=[name for name in names if name != "date"])
     frame["date"] = [problem.period.date_of(day) for day in frame["day"].tolist()]
     return frame[names]
+
+
+def queue_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
+    line, run = problem.line, replay(problem.line, plan)
+    due, ageless = ages.due_by_day(line, plan), np.zeros(line.days_left)
+    places: list[tuple[str, str | None, Floats]] = [
+        (name, None, np.array([level, due[name]])) for name, level in run.queues.items()
+    ]
+    places += [(name, part, np.array([n, ageless])) for (part, name), n in run.stocks.items()]
+    rows = [
+        (day, problem.period.date_of(day), operation, part, *levels)
+        for operation, part, daily in places
+        for day, levels in enumerate(np.where(daily > 1e-9, daily, 0).T.tolist(), line.first_day)
+    ]
+    return pd.DataFrame(rows, columns=[column.name for column in QUEUES.columns])
+
+
+def phase_rows(line: Problem) -> pd.DataFrame:
+    rows = [
+        (number, p.start, p.finish, p.rate, p.margin, ", ".join(p.output), p.ending)
+        for number, p in enumerate(timeline(line) or (), 1)
+    ]
+    return pd.DataFrame(rows, columns=[column.name for column in PHASES.columns])
+
+
+def overdue_sentence(line: Problem, plan: Plan) -> str:
+    left = ages.overdue(line, plan)
+    too_old = f"older than {prose.counted(line.max_age_days or 0, 'day')} at the period's end"
+    if left <= 1e-6:
+        return f"Old work goes first. The plan leaves nothing {too_old}."
+    return f"Old work goes first. The plan leaves {prose.number(left)} {too_old}, the least it can."
 
 
 def dated_difference(old: DatedPlan, new: DatedPlan) -> Difference:

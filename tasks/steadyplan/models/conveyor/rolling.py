@@ -1,16 +1,20 @@
 """Problems and plans on the calendar, as the period rolls on from night to night."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.conveyor import ledger
+from steadyplan.models.conveyor.age_record import AgeReading, AgeRecord
+from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.ledger import Gauge, Ledger, Reading
 from steadyplan.models.conveyor.period import Period
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.protocol import OutdatedPlanError
+from steadyplan.policy import Policy
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,10 @@ class DatedPlan:
     period: Period
     loads: Plan
     ledger: Ledger
+    ages: AgeRecord | None = None
+    """Of a line with an age limit."""
+    age_prices: Certificate | None = None
+    """They bound from below the work that any plan leaves too old."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +34,15 @@ class DatedProblem:
     line: Problem
     """The remaining days, opening with the ledger's levels."""
     ledger: Ledger
+    ages: AgeRecord | None = None
+    standing: Plan | None = None
+    """On a line with an age limit, what remains of the plan in force."""
+    solve_seconds: float = Policy().solve_seconds
+    """For finding the least overdue work."""
 
     def dated(self, loads: Plan) -> DatedPlan:
-        return DatedPlan(self.period, loads, ledger.projected(self.ledger, self.line, loads))
+        book = ledger.projected(self.ledger, self.line, loads)
+        return DatedPlan(self.period, loads, book, self.ages)
 
     def carry(self, plan: DatedPlan) -> DatedPlan:
         if self.period.start_date > plan.period.date_of(plan.period.days):
@@ -37,7 +51,8 @@ class DatedProblem:
             raise OutdatedPlanError(f"the period has changed: it now runs from {self.period}")
         if self.line.first_day < plan.loads.first_day:
             raise OutdatedPlanError(f"it only starts on day {plan.loads.first_day} of the period")
-        return self.dated(plan.loads.remainder(self.line.first_day))
+        carried = self.dated(plan.loads.remainder(self.line.first_day))
+        return replace(carried, age_prices=plan.age_prices)
 
 
 def roll(
@@ -64,6 +79,25 @@ def roll(
             unplanned=_arrivals_before(line, first_day),
         )
     return DatedProblem(period, _opening_with(line, book, first_day), book)
+
+
+def with_ages(
+    problem: DatedProblem,
+    max_age_days: int,
+    readings: Sequence[AgeReading],
+    standing: DatedPlan | None,
+) -> DatedProblem:
+    """The same queues, with the ages that their work has reached."""
+    line, period, remainder = problem.line, problem.period, None
+    known = [reading.cohort for reading in readings]
+    if standing is not None and standing.ages is not None:
+        known = standing.ages.projected(standing.loads, standing.period, line, period)
+        known = standing.ages.corrected(known, readings, problem.ledger.date)
+    if standing and standing.period == period and standing.loads.first_day <= line.first_day:
+        remainder = standing.loads.remainder(line.first_day)
+    record = AgeRecord.of(line, readings, known)
+    line = replace(line, max_age_days=max_age_days, queue_ages=record.queues)
+    return replace(problem, line=line, ages=record, standing=remainder)
 
 
 def _has_run(plan: DatedPlan, today: dt.date) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.errors import InfeasibleError, SolverError
-from steadyplan.models.conveyor import check
+from steadyplan.models.conveyor import ages, check
 from steadyplan.models.conveyor.conflict import describe_conflict
+from steadyplan.models.conveyor.due_work import is_least, least_overdue, leaving_at_most
 from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate
 from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.conveyor.problem import Plan, Problem
@@ -41,14 +42,19 @@ def rounding(objective: float) -> float:
 def solve(
     problem: Problem, policy: Policy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
-    """The plan that earns most. ``start`` is a feasible plan to fall back on if time runs out.
+    """The plan that earns most, among those that leave the least work too old. ``start`` is a
+    feasible plan to fall back on if time runs out.
 
     Raises InfeasibleError if the plan minimums cannot be met, or SolverError.
     """
-    found = optimum(problem, (policy or Policy()).solve_seconds)
+    seconds = (policy or Policy()).solve_seconds
+    found = optimum(problem, seconds)
     plans = list(found.plans)
     if start is not None and not found.proved:
         plans = sorted([*plans, start], key=lambda plan: -check.earnings(problem, plan))
+    if problem.has_due_work:
+        least = least_overdue(problem, seconds).units
+        plans = [plan for plan in plans if is_least(ages.overdue(problem, plan), least)]
     plan = next((plan for plan in plans if not check.breaches(problem, plan)), None)
     if plan is None:
         raise SolverError(
@@ -68,22 +74,33 @@ def solve(
 def optimum(problem: Problem, seconds: float) -> Optimum:
     """Cached, because one night's relaxation, solve and certificate are the same programme."""
     deadline = Deadline(seconds)
-    formulation = formulate(network_of(problem))
+    formulation = _contenders(problem, seconds)
     program = formulation.program
     scale = cost_scale(program.cost)
     result = Highs(replace(program, cost=program.cost / scale)).solve(deadline.seconds_left)
+    if result.stop is Stop.INFEASIBLE and problem.has_due_work:
+        raise SolverError(
+            "The solver lost the plan that leaves the least too old. Choose units that bring "
+            "the line's quantities and rates closer in size."
+        )
     if result.stop is Stop.INFEASIBLE:
         raise InfeasibleError(describe_conflict(formulation, Deadline(seconds)))
     points = [] if result.values is None else [result.values]
     duals = np.zeros(len(program.row_lower))
     if result.duals is not None:
         duals = result.duals * scale
-        tidy = _tidiest(formulation, _only_optimal(program, points[0], duals), duals, deadline)
+        tidy = _tidiest(formulation, only_optimal(program, points[0], duals), duals, deadline)
         best = float(program.cost @ points[0])
         if tidy is not None and program.cost @ tidy >= best - rounding(best) / 2:
             points.insert(0, tidy)
     plans = tuple(formulation.network.plan_of(formulation.work_in(point)) for point in points)
     return Optimum(formulation, plans, duals, proved=result.duals is not None)
+
+
+def _contenders(problem: Problem, seconds: float) -> Formulation:
+    if not problem.has_due_work:
+        return formulate(network_of(problem))
+    return leaving_at_most(problem, least_overdue(problem, seconds).units * (1 + 1e-13))
 
 
 def cost_scale(margins: Floats) -> float:
@@ -92,7 +109,7 @@ def cost_scale(margins: Floats) -> float:
     return (float(np.abs(margins).max()) or 1.0) / 1e5
 
 
-def _only_optimal(program: Program, values: Floats, duals: Floats) -> Program:
+def only_optimal(program: Program, values: Floats, duals: Floats) -> Program:
     """By complementary slackness, the optimal plans are those that leave every column with a
     reduced cost at 0 and every row with a dual at its limit. No dense objective row is needed,
     and presolve removes most of the programme."""

@@ -23,6 +23,8 @@ def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: P
     if not found.proved or old == best:
         return best
     formulation, deadline = found.formulation, Deadline(policy.solve_seconds)
+    if problem.has_due_work:
+        allowance = 0  # A loss cannot be shared out over the days by the duals of the flow alone.
     floor = check.earnings(problem, best) - allowance
     program = with_floor(formulation.program, floor)
     if policy.tolerance_amount is None and allowance > 0:

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from steadyplan import prose
-from steadyplan.models.conveyor.parts import Arrival, Flow, Operation, Rate, Usage
+from steadyplan.models.conveyor.parts import Arrival, Flow, Operation, QueueAge, Rate, Usage
 
 # Shares typed as 0.1, 0.2 and 0.7 sum to a hair above 1.
 _ROUNDING = 1e-9
@@ -104,3 +104,17 @@ def late_arrivals(arrivals: Sequence[Arrival], days: int) -> Iterator[Fault]:
             "Correct the day or lengthen the period.",
             positions,
         )
+
+
+def excess_ages(operations: Sequence[Operation], ages: Sequence[QueueAge]) -> Iterator[Fault]:
+    given = defaultdict(list)
+    for position, cohort in enumerate(ages):
+        given[cohort.operation].append(position)
+    for operation in operations:
+        total = sum(ages[position].quantity for position in given[operation.name])
+        if total > operation.queue * (1 + _ROUNDING):
+            aged, queue = prose.apart(total, operation.queue)
+            yield Fault(
+                f"The ages at {operation.name} cover {aged} units, but its queue is {queue}.",
+                given[operation.name],
+            )

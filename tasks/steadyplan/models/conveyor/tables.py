@@ -1,4 +1,4 @@
-"""The tables that describe a line, and the one that reports its loads."""
+"""The tables that describe a line, and those that report its plan."""
 
 from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
@@ -40,7 +40,7 @@ LINES = InputTable(
         Column(
             "max_age_days",
             Kind.INTEGER,
-            "The age beyond which work should not be left waiting. Plans do not heed it yet.",
+            "Plans leave as little work as possible older than this at the period's end.",
             blank="none",
             at_least=0,
         ),
@@ -218,6 +218,25 @@ ARRIVALS = InputTable(
     references=(Reference("operation", "line_operations"),),
 )
 
+QUEUE_AGES = InputTable(
+    "line_queue_ages",
+    "How old the work in a queue is, for lines with max_age_days. The rest of it has age 0.",
+    (
+        _LINE,
+        _OPERATION,
+        Column("age_days", Kind.INTEGER, "Age at the start of the day.", required=True, at_least=0),
+        Column(
+            "quantity",
+            Kind.NUMBER,
+            "Units of the operation's queue that have this age.",
+            required=True,
+            at_least=0,
+        ),
+    ),
+    key=("line", "operation", "age_days"),
+    references=(Reference("operation", "line_operations"),),
+)
+
 LOADS = ReportTable(
     "report_conveyor_load",
     "The time that each resource gives each operation, day by day.",
@@ -240,5 +259,36 @@ LOADS = ReportTable(
     ),
 )
 
+QUEUES = ReportTable(
+    "report_conveyor_queue",
+    "Each queue and each stock of assembly parts, at the end of each day.",
+    (
+        Column("day", Kind.INTEGER, "Day of the period, from 1."),
+        Column("date", Kind.DATE, "The date of that day."),
+        Column("operation", Kind.TEXT, "The operation that the work waits for."),
+        Column("part", Kind.TEXT, "For a stock, the operation that makes it; blank for a queue."),
+        Column("waiting", Kind.NUMBER, "Units in the queue, or parts in the stock."),
+        Column(
+            "due",
+            Kind.NUMBER,
+            "Those of them that will be older than max_age_days if left to the period's end.",
+        ),
+    ),
+)
+
+PHASES = ReportTable(
+    "report_conveyor_phase",
+    "The line run at its greatest rate of margin, phase by phase. Large lines have no rows.",
+    (
+        Column("phase", Kind.INTEGER, "Its number, from 1."),
+        Column("start_shift", Kind.NUMBER, "When it starts, in days from the period's start."),
+        Column("end_shift", Kind.NUMBER, "When it ends."),
+        Column("margin_per_shift", Kind.NUMBER, "The rate at which it earns."),
+        Column("margin", Kind.NUMBER, "What it earns in all."),
+        Column("operations", Kind.TEXT, "The operations at work."),
+        Column("ends_when", Kind.TEXT, "What brings it to an end."),
+    ),
+)
+
 INPUTS = (LINES, OPERATIONS, FLOWS, RESOURCES, RATES, USAGE, ARRIVALS)
-REPORTS = (LOADS,)
+REPORTS = (LOADS, QUEUES, PHASES)

@@ -122,7 +122,8 @@ class Study:
 
     def with_margins(self, margin: Floats) -> Probe:
         scale = cost_scale(margin)
-        self._live.set_cost(cost_of(self.network, margin / scale))
+        cost = cost_of(self.network, margin / scale)
+        self._live.set_cost(np.pad(cost, (0, len(self.program.cost) - len(cost))))
         return self._probe(self.run(self._live), self.network, margin, scale)
 
     def with_speeds(self, network: Network) -> Probe:

@@ -11,7 +11,7 @@ down_revision = None
 def upgrade() -> None:
     create_input_table(
         "plants",
-        "plant",
+        ["plant", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("procurement_rate", sa.Double),
         sa.Column("fixed_cost", sa.Double),
@@ -20,7 +20,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "products",
-        "plant",
+        ["plant", "product", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("product", sa.Text),
         sa.Column("demand_limit", sa.Double),
@@ -33,7 +33,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "product_prices",
-        "plant",
+        ["plant", "product", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("product", sa.Text),
         sa.Column("price", sa.Double),
@@ -42,7 +42,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "orders",
-        "plant",
+        ["plant", "order_id", "product", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("order_id", sa.Text),
         sa.Column("product", sa.Text),
@@ -53,7 +53,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "production_pins",
-        "plant",
+        ["plant", "product", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("product", sa.Text),
         sa.Column("quantity", sa.Double),
@@ -62,7 +62,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "materials",
-        "plant",
+        ["plant", "material", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("material", sa.Text),
         sa.Column("available", sa.Double),
@@ -72,7 +72,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "material_prices",
-        "plant",
+        ["plant", "material", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("material", sa.Text),
         sa.Column("price", sa.Double),
@@ -81,7 +81,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "bill_of_materials",
-        "plant",
+        ["plant", "product", "material", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("product", sa.Text),
         sa.Column("material", sa.Text),
@@ -91,7 +91,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "sections",
-        "plant",
+        ["plant", "section", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("section", sa.Text),
         sa.Column("workers", sa.Integer),
@@ -105,7 +105,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "machine_groups",
-        "plant",
+        ["plant", "machine_group", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("machine_group", sa.Text),
         sa.Column("machines", sa.Integer),
@@ -123,7 +123,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "routings",
-        "plant",
+        ["plant", "product", "machine_group", "valid_from"],
         sa.Column("plant", sa.Text),
         sa.Column("product", sa.Text),
         sa.Column("machine_group", sa.Text),
@@ -133,7 +133,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "lines",
-        "line",
+        ["line", "valid_from"],
         sa.Column("line", sa.Text),
         sa.Column("days", sa.Integer),
         sa.Column("start_date", sa.Date),
@@ -144,7 +144,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "line_operations",
-        "line",
+        ["line", "operation", "valid_from"],
         sa.Column("line", sa.Text),
         sa.Column("operation", sa.Text),
         sa.Column("queue", sa.Double),
@@ -157,7 +157,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "line_flows",
-        "line",
+        ["line", "source", "target", "valid_from"],
         sa.Column("line", sa.Text),
         sa.Column("source", sa.Text),
         sa.Column("target", sa.Text),
@@ -169,7 +169,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "line_resources",
-        "line",
+        ["line", "resource", "valid_from"],
         sa.Column("line", sa.Text),
         sa.Column("resource", sa.Text),
         sa.Column("count", sa.Double),
@@ -180,7 +180,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "line_rates",
-        "line",
+        ["line", "resource", "operation", "valid_from"],
         sa.Column("line", sa.Text),
         sa.Column("resource", sa.Text),
         sa.Column("operation", sa.Text),
@@ -190,7 +190,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "line_usage",
-        "line",
+        ["line", "resource", "operation", "valid_from"],
         sa.Column("line", sa.Text),
         sa.Column("resource", sa.Text),
         sa.Column("operation", sa.Text),
@@ -200,7 +200,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "line_arrivals",
-        "line",
+        ["line", "operation", "day", "age_days", "valid_from"],
         sa.Column("line", sa.Text),
         sa.Column("operation", sa.Text),
         sa.Column("quantity", sa.Double),
@@ -210,8 +210,18 @@ def upgrade() -> None:
         sa.Column("valid_to", sa.Date),
     )
     create_input_table(
+        "line_queue_ages",
+        ["line", "operation", "age_days", "valid_from"],
+        sa.Column("line", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("age_days", sa.Integer),
+        sa.Column("quantity", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
         "fleets",
-        "fleet",
+        ["fleet", "valid_from"],
         sa.Column("fleet", sa.Text),
         sa.Column("buses", sa.Integer),
         sa.Column("start_time", sa.Text),
@@ -221,7 +231,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "routes",
-        "fleet",
+        ["fleet", "route", "valid_from"],
         sa.Column("fleet", sa.Text),
         sa.Column("route", sa.Text),
         sa.Column("cycle_minutes", sa.Double),
@@ -236,7 +246,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "route_pins",
-        "fleet",
+        ["fleet", "route", "valid_from"],
         sa.Column("fleet", sa.Text),
         sa.Column("route", sa.Text),
         sa.Column("buses", sa.Integer),
@@ -245,7 +255,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "passenger_counts",
-        "service_date",
+        ["service_date"],
         sa.Column("service_date", sa.Date),
         sa.Column("route", sa.Text),
         sa.Column("direction", sa.Text),
@@ -259,7 +269,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "closures",
-        "closure",
+        ["closure", "valid_from"],
         sa.Column("closure", sa.Text),
         sa.Column("metro_line", sa.Text),
         sa.Column("from_station", sa.Text),
@@ -273,7 +283,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "metro_stations",
-        "metro_line",
+        ["metro_line", "stop_sequence", "valid_from"],
         sa.Column("metro_line", sa.Text),
         sa.Column("stop_sequence", sa.Integer),
         sa.Column("station", sa.Text),
@@ -283,7 +293,7 @@ def upgrade() -> None:
     )
     create_input_table(
         "metro_flows",
-        "metro_line",
+        ["metro_line", "origin", "destination", "start_time", "valid_from"],
         sa.Column("metro_line", sa.Text),
         sa.Column("origin", sa.Text),
         sa.Column("destination", sa.Text),

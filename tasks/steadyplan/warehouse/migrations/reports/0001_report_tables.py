@@ -65,6 +65,52 @@ def upgrade() -> None:
     )
     op.create_index("ix_report_conveyor_load", "report_conveyor_load", ["plan_id"])
     op.create_table(
+        "report_conveyor_queue",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("day", sa.Integer),
+        sa.Column("date", sa.Date),
+        sa.Column("operation", sa.Text),
+        sa.Column("part", sa.Text),
+        sa.Column("waiting", sa.Double),
+        sa.Column("due", sa.Double),
+    )
+    op.create_index("ix_report_conveyor_queue", "report_conveyor_queue", ["plan_id"])
+    op.create_table(
+        "report_conveyor_phase",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("phase", sa.Integer),
+        sa.Column("start_shift", sa.Double),
+        sa.Column("end_shift", sa.Double),
+        sa.Column("margin_per_shift", sa.Double),
+        sa.Column("margin", sa.Double),
+        sa.Column("operations", sa.Text),
+        sa.Column("ends_when", sa.Text),
+    )
+    op.create_index("ix_report_conveyor_phase", "report_conveyor_phase", ["plan_id"])
+    op.create_table(
+        "report_equipment",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("resource", sa.Text),
+        sa.Column("count", sa.Double),
+        sa.Column("installed", sa.Double),
+        sa.Column("to_buy", sa.Double),
+        sa.Column("cost", sa.Double),
+        sa.Column("cost_to_buy", sa.Double),
+    )
+    op.create_index("ix_report_equipment", "report_equipment", ["plan_id"])
+    op.create_table(
+        "report_equipment_load",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("line", sa.Text),
+        sa.Column("day", sa.Integer),
+        sa.Column("resource", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("resource_days", sa.Double),
+        sa.Column("quantity", sa.Double),
+        sa.Column("output", sa.Double),
+    )
+    op.create_index("ix_report_equipment_load", "report_equipment_load", ["plan_date", "line"])
+    op.create_table(
         "report_od",
         sa.Column("plan_date", sa.Date),
         sa.Column("fleet", sa.Text),
