@@ -4,7 +4,6 @@ import copy
 import random
 
 import pytest
-from pytest import approx
 
 from steadyplan.errors import InfeasibleError
 from steadyplan.models import conveyor
@@ -61,7 +60,7 @@ def assert_good(rows, loads, tolerance):
     cohorts, work = Cohorts(rows, loads.first_day), oracle.work_of(loads)
     least, best = cohorts.optimum()
     earned = cohorts.line.earnings(work)
-    assert cohorts.overdue(work) == approx(least, abs=1e-5)
+    assert cohorts.overdue(work) == pytest.approx(least, abs=1e-5)
     assert -1e-5 <= best - earned <= tolerance * abs(earned) + 1e-5
     return least
 
@@ -73,7 +72,7 @@ def ages_of(problem):
 @pytest.mark.parametrize(("max_age_days", "letters", "margin"), [(3, 12, 52), (4, 0, 100)])
 def test_old_work_goes_before_work_that_earns_more(max_age_days, letters, margin):
     solution = conveyor.solve(build(desk(max_age_days=max_age_days)).line)
-    assert (solution.plan.output("letters"), solution.objective) == approx((letters, margin))
+    assert (solution.plan.output("letters"), solution.objective) == pytest.approx((letters, margin))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -82,12 +81,14 @@ def test_a_plan_is_best_in_both_respects_and_stays_so_with_no_solver(seed):
     problem, ruling = night(rows)
     loads = ruling.in_force.plan.loads
     least = assert_good(rows, loads, 0)
-    assert conveyor.overdue(problem.line, loads) == approx(least, abs=1e-5)
+    assert conveyor.overdue(problem.line, loads) == pytest.approx(least, abs=1e-5)
     for day in range(2, problem.line.days + 1, 1 + seed % 2):
         with metered() as meter:
             later, ruling = night(rows, day, ruling)
         assert (ruling.verdict.decision, meter.linear_solves) == ("keep", 0)
-        assert conveyor.overdue(later.line, ruling.in_force.plan.loads) == approx(least, abs=1e-5)
+        assert conveyor.overdue(later.line, ruling.in_force.plan.loads) == pytest.approx(
+            least, abs=1e-5
+        )
 
 
 def test_after_random_moves_the_plan_in_force_is_good_in_both_respects():
@@ -113,7 +114,7 @@ def test_avoidable_overdue_work_forces_a_replan_at_any_tolerance():
     rows["line_arrivals"][0]["quantity"] = 15
     _, ruling = night(rows, 1, first, policy)
     assert "it leaves 3 older than 3 days" in ruling.verdict.reason
-    assert ruling.in_force.plan.loads.output("letters") == approx(15)
+    assert ruling.in_force.plan.loads.output("letters") == pytest.approx(15)
 
 
 def test_ages_roll_on_over_missed_nights_and_periods():

@@ -1,6 +1,6 @@
 """The line at its greatest rate, against the published phases."""
 
-from pytest import approx
+import pytest
 
 from steadyplan.models.conveyor.timeline import MOST_LANES, timeline
 from steadyplan.models.conveyor.timeline_page import timeline_section
@@ -17,11 +17,11 @@ def test_the_furniture_line_has_the_twelve_published_phases(site):
     site.load(**rows)
     site.run("2026-03-02")
     phases = site.sql("SELECT * FROM report_conveyor_phase ORDER BY phase")
-    assert [phase["margin_per_shift"] for phase in phases] == approx(RATES, rel=3e-3)
+    assert [phase["margin_per_shift"] for phase in phases] == pytest.approx(RATES, rel=3e-3)
     assert phases[0]["ends_when"] == "the queue of assemble cabinet runs out"
     (total,) = site.sql("SELECT * FROM report_timeline_totals")
-    assert total["end_shift"] == approx(85.64, abs=0.005)
-    assert (total["timeline_margin"], total["planned_margin"]) == approx((712, 712))
+    assert total["end_shift"] == pytest.approx(85.64, abs=0.005)
+    assert (total["timeline_margin"], total["planned_margin"]) == pytest.approx((712, 712))
 
 
 def test_a_greedy_total_is_shown_beside_the_optimum():
@@ -36,8 +36,8 @@ def test_phases_follow_arrivals_and_stop_at_the_demand_limit():
     rows["line_operations"][1]["demand_limit"] = 15
     rows["line_arrivals"] = [{"operation": "cut", "quantity": 20, "day": 4}]
     phases = timeline(build(rows).line)
-    assert [phase.finish for phase in phases] == approx([1, 3, 4.5])
-    assert [phase.rate for phase in phases] == approx([12, 0, 12])
+    assert [phase.finish for phase in phases] == pytest.approx([1, 3, 4.5])
+    assert [phase.rate for phase in phases] == pytest.approx([12, 0, 12])
     assert phases[-1].ending == "pack reaches its demand limit"
 
 

@@ -107,7 +107,7 @@ def leaving_at_most(problem: Problem, most: float) -> AgedFormulation:
         integer=np.append(whole.integer, part.integer),
     )
     return AgedFormulation(
-        **(vars(plain) | {"program": program}),
+        **vars(replace(plain, program=program)),
         due_balance=len(whole.row_lower) + due.balance,
         within=flows.shape[0] + due.work,
         left=flows.shape[0] + cells,
