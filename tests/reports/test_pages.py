@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from steadyplan.models.production import ProductionModel
 from steadyplan.pipeline import steps
 from steadyplan.reports import workbook, wrap_up
-from steadyplan.solvers import highs
+from steadyplan.solvers.meter import metered
 from tests.reports.business import FLEET, FORMULA, LINE, PATH, SCRIPT, reports, unit_page, words
 from tests.workshop import MONDAY, THURSDAY, TUESDAY, prices
 
@@ -93,10 +93,11 @@ def test_names_reach_no_path_and_share_no_page(planned):
     assert unit_page(planned, "North") != unit_page(planned, "north")
 
 
-def test_the_report_is_repeatable_and_calls_no_solver(copied, monkeypatch):
+def test_the_report_is_repeatable_and_makes_no_integer_solve(copied):
     before = files(reports(copied))
-    monkeypatch.setattr(highs.highspy.Highs, "run", None)
-    result = copied.command("report", "--json")
+    with metered() as meter:
+        result = copied.command("report", "--json")
+    assert meter.integer_solves == 0
     assert (result.status, result.json["needing_attention"], result.json["warnings"]) == (0, 2, [])
     assert files(reports(copied)) == before
 

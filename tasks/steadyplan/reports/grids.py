@@ -141,6 +141,8 @@ def _bar(bar: Bar, reach: float) -> str:
         parts.append(f'<i class="limit" style="width:{length(bar.limit)}"></i>')
         style = "full" if bar.value >= bar.limit * 0.995 and bar.value > 0 else style
     parts.append(f'<i class="{style}" style="width:{length(bar.value)}"></i>')
+    if bar.limit is not None and bar.value > bar.limit * 1.005:
+        parts.append(f'<i class="excess" style="left:{length(bar.limit)}"></i>')
     if bar.mark:
         parts.append(f'<i class="mark" style="left:{length(bar.mark)}"></i>')
     return f'<td class="drawn"><span class="bar">{"".join(parts)}</span>'

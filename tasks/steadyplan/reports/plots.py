@@ -76,7 +76,8 @@ def chart_plot(chart: Chart) -> Plot:
             dots += _dots(plot, chart, xs, each, colour)
         strokes.append(Stroke(each.name, f"line {colour}", _line(plot, points)))
     if chart.limit:
-        held = [(x - width / 2, y) for x, y in zip(xs, chart.limit.values, strict=True)]
+        early = 0 if chart.shape is Shape.STEPS else width / 2  # so that it spans its column
+        held = [(x - early, y) for x, y in zip(xs, chart.limit.values, strict=True)]
         strokes.append(
             Stroke(chart.limit.name, "line cap", _line(plot, _stepped(held, x_axis.high)))
         )
