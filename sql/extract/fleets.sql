@@ -2,3 +2,11 @@ SELECT *
 FROM fleets
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
+  AND NOT EXISTS (
+    SELECT 1
+    FROM fleets later
+    WHERE later.valid_from > fleets.valid_from
+      AND later.fleet = fleets.fleet
+      AND later.valid_from < :next_date
+      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
+  )

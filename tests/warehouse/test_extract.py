@@ -61,3 +61,10 @@ def test_a_date_stored_with_a_time_counts_from_that_day(site):
         f"INSERT INTO materials VALUES ('North', 'Wood', 0, NULL, '{MONDAY} 08:00', NULL, NULL)"
     )
     assert site.run(MONDAY)["North"]["objective"] == 0
+
+
+@pytest.mark.parametrize(("column", "text"), [("valid_from", "soon"), ("valid_to", "01/05/2027")])
+def test_text_in_a_date_column_is_an_error_and_hides_no_row(site, column, text):
+    site.load(MONDAY, **workshop())
+    site.sql(f"INSERT INTO materials (plant, material, {column}) VALUES ('North', 'Oak', '{text}')")
+    assert f"materials.{column}" in site.run(MONDAY)["North"]["reason"]

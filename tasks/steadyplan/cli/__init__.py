@@ -1,5 +1,6 @@
 """The ``steadyplan`` command. Commands import their work when run, so that ``--help`` is quick."""
 
+import gc
 import sys
 
 import typer
@@ -7,6 +8,9 @@ import typer
 from steadyplan.cli import closure, data, demo, inquiries, planning, reporting, upkeep
 from steadyplan.cli.terminal import complain
 from steadyplan.errors import SteadyplanError, UsageError
+
+_OBJECTS_PER_COLLECTION = 200_000
+"""At Python's 700, imports and long tables spend much of their time in the garbage collector."""
 
 app = typer.Typer(
     help="Nightly planning that replans only when the data leaves the plan's region.",
@@ -35,6 +39,7 @@ for _command in (
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 1 when a unit is blocked or an input refused, 2 on wrong usage."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         app(arguments, prog_name="steadyplan")
     except SteadyplanError as error:

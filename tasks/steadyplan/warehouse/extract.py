@@ -66,10 +66,15 @@ def _query(connection: sa.Connection, table: InputTable, sql_dir: Path | None) -
         return None
     types = {column["name"].lower(): column["type"] for column in inspector.get_columns(table.name)}
     dated_by = [table.observed_on] if table.observed_on else ["valid_from", "valid_to"]
-    if all(isinstance(types.get(name), sa.Date | sa.DateTime) for name in dated_by):
-        return (bundled.folder("sql") / "extract" / file_name).read_text(encoding="utf-8")
-    # Users made this table themselves, without dates or with dates as text.
-    return f"SELECT * FROM {table.name}"
+    typed = all(isinstance(types.get(name), sa.Date | sa.DateTime) for name in dated_by)
+    if not typed or not (table.observed_on or types.keys() >= set(table.key)):
+        # Users made this table themselves, with columns left out or with dates as text.
+        return f"SELECT * FROM {table.name}"
+    text = (bundled.folder("sql") / "extract" / file_name).read_text(encoding="utf-8")
+    if connection.dialect.name == "sqlite" and not table.observed_on:
+        # SQLite lets any text into a date column. Such a row must reach validation, not be lost.
+        text += "".join(f" OR {name} NOT GLOB '[0-9][0-9][0-9][0-9]-*'" for name in dated_by)
+    return text
 
 
 def _run(connection: sa.Connection, text: str, dates: dict[str, dt.date]) -> pd.DataFrame:

@@ -43,7 +43,11 @@ def store(
 ) -> Loaded:
     """``incoming`` is conformed, without defaults. A row replaces only one of its key and date."""
     total = len(incoming)
-    stored = _stored_rows(connection, table, incoming)
+    if date is not None and not table.observed_on:
+        # Unchanged rows too: they are that date's reading, whatever is loaded later for the
+        # dates before it.
+        incoming = incoming.assign(valid_from=incoming["valid_from"].fillna(pd.Timestamp(date)))
+    stored = _stored_rows(connection, table, incoming, whole_history=replace)
     dropped = stored[~_matching(table, stored, incoming, table.key)] if replace else stored[:0]
     if table.observed_on:
         slot, redated = table.key, np.zeros(0, dtype=bool)
@@ -51,7 +55,7 @@ def store(
         _delete(connection, table, dropped)
     else:
         slot = (*table.key, "valid_from")
-        incoming, redated = _dated(table, incoming, stored, date, today)
+        incoming, redated = _dated(table, incoming, stored, today)
         dropped = _end(connection, table, dropped, date or today)
     incoming = incoming[_differing(table, incoming, stored, slot)]
     _delete(connection, table, stored[_matching(table, stored, incoming, slot)])
@@ -64,15 +68,12 @@ def _dated(
     table: InputTable,
     incoming: pd.DataFrame,
     stored: pd.DataFrame,
-    date: dt.date | None,
     today: dt.date,
 ) -> tuple[pd.DataFrame, Bools]:
     """The rows worth storing, with their ``valid_from``, and which of them were given today's."""
     since = incoming["valid_from"]
-    if date is not None:
-        # Unchanged rows too: they are that date's reading, whatever is loaded later for the
-        # dates before it.
-        return incoming.assign(valid_from=since.fillna(pd.Timestamp(date))), np.zeros(0, dtype=bool)
+    if since.notna().all():
+        return incoming, np.zeros(0, dtype=bool)
     # A row that has ended, or that opens its key's history in the file, does not hold from today.
     ended = (incoming["valid_to"] < pd.Timestamp(today)).to_numpy()
     historic = ended | _matching(table, incoming, incoming[since.notna()], table.key)
@@ -85,7 +86,7 @@ def _dated(
 
 
 def _stored_rows(
-    connection: sa.Connection, table: InputTable, incoming: pd.DataFrame
+    connection: sa.Connection, table: InputTable, incoming: pd.DataFrame, *, whole_history: bool
 ) -> pd.DataFrame:
     """Those that ``incoming`` may touch: of its units or, in a log, of its dates."""
     target = INPUTS.tables[table.name]
@@ -101,6 +102,8 @@ def _stored_rows(
     wanted = incoming[scope].dropna().unique().tolist()
     wanted = [day.date() for day in wanted] if table.observed_on else wanted
     untyped = sa.select(*(sa.column(column.name) for column in target.c)).select_from(target)
+    if wanted and not (whole_history or table.observed_on or incoming["valid_from"].hasnans):
+        untyped = untyped.where(target.c.valid_from >= incoming["valid_from"].min().date())
     parts = [
         rows.fetch(connection, untyped.where(target.c[scope].in_(b))) for b in _batches(wanted)
     ]

@@ -1,11 +1,13 @@
 """Frames to and from a database, by its fastest route."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
+from numpy.typing import NDArray
 
 _BATCH = 100_000
 
@@ -14,10 +16,25 @@ def fetch(connection: sa.Connection, query: sa.Executable) -> pd.DataFrame:
     """Cells as the driver gives them. A stored NaN becomes text, lest it pass for a blank."""
     result = connection.execute(query)
     names = [str(name).strip().lower() for name in result.keys()]  # noqa: SIM118
-    cells = np.array([tuple(row) for row in result], dtype=object).reshape(-1, len(names))
-    blank = pd.isna(cells)
-    cells[blank] = [None if cell is None else "NaN" for cell in cells[blank]]
-    return pd.DataFrame(cells, columns=names, dtype=object)
+    blocks = [np.empty((0, len(names)), dtype=object)]
+    while batch := result.fetchmany(_BATCH):
+        cells = np.fromiter(chain.from_iterable(batch), object, len(batch) * len(names))
+        blocks.append(cells.reshape(len(batch), len(names)))
+        for column in blocks[-1].T:
+            _share_values(column)
+    return pd.DataFrame(np.concatenate(blocks), columns=names, dtype=object, copy=False)
+
+
+def _share_values(column: NDArray[np.object_]) -> None:
+    """Equal cells become one object, which cuts the memory of a long table several times."""
+    try:
+        codes, distinct = pd.factorize(column)
+    except TypeError:  # an array or a JSON value
+        column[:] = [cell if cell is None else str(cell) for cell in column]
+        return
+    filled = codes >= 0
+    column[filled] = distinct[codes[filled]]
+    column[~filled & np.not_equal(column, np.array(None))] = "NaN"
 
 
 def insert(

@@ -30,13 +30,14 @@ def _columns(declared: Iterable[Column]) -> list[sa.Column[Any]]:
 
 
 def _input_table(table: InputTable) -> sa.Table:
+    indexed = [table.observed_on] if table.observed_on else [*table.key, "valid_from"]
     # No constraints: a bad row must reach the night's validation, which can name it.
     return sa.Table(
         table.name,
         INPUTS,
         *_columns(table.all_columns),
         sa.Column(ROW_ID, _SERIAL, primary_key=True),
-        sa.Index(f"ix_{table.name}", table.observed_on or table.key[0]),
+        sa.Index(f"ix_{table.name}", *indexed),
     )
 
 

@@ -51,9 +51,9 @@ def is_refusal(error: DatabaseError) -> bool:
     return any(sign in str(error) for sign in ("readonly", "read-only", "permission denied"))
 
 
-def create_input_table(name: str, indexed: str, *columns: sa.Column[Any]) -> None:
+def create_input_table(name: str, indexed: list[str], *columns: sa.Column[Any]) -> None:
     """For migrations. A table or view of that name that users made themselves is left alone."""
     if not sa.inspect(op.get_bind()).has_table(name):
         serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
         op.create_table(name, *columns, sa.Column("row_id", serial, primary_key=True))
-        op.create_index(f"ix_{name}", name, [indexed])
+        op.create_index(f"ix_{name}", name, indexed)
