@@ -54,7 +54,7 @@ def certify(closure: Closure) -> BusPrices:
 
 
 def relax(closure: Closure) -> BusPrices:
-    started = time.perf_counter()
+    started = time.process_time()
     prices = certify(closure)
-    meter.record(time.perf_counter() - started, integer=False)
+    meter.record(time.process_time() - started, integer=False)
     return prices

@@ -26,11 +26,11 @@ MOST_DEPARTURES = 20_000
 
 def solve(closure: Closure) -> Solution[Loans]:
     """The loans that add the least waiting and, of equals, take the fewest buses."""
-    started = time.perf_counter()
+    started = time.process_time()
     today = study(closure).at()
     best = today.best()
     minutes = max(0.0, float(today.below.waiting(best)[0]))
-    meter.record(time.perf_counter() - started, integer=True)
+    meter.record(time.process_time() - started, integer=True)
     return Solution(loans(closure, best.released), Status.OPTIMAL, minutes, minutes)
 
 

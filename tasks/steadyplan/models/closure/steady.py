@@ -22,7 +22,7 @@ def nearest(closure: Closure, best: Solution[Loans], old: Loans, allowance: floa
     released, and of those the one that adds least waiting."""
     from steadyplan.models.closure.sharing import Sharing  # it imports numba
 
-    started = time.perf_counter()
+    started = time.process_time()
     today = study(closure).at()
     pools, before = today.study.pools, released_by(closure, old)
     costs = today.below.caused[0] + today.study.barred
@@ -44,5 +44,5 @@ def nearest(closure: Closure, best: Solution[Loans], old: Loans, allowance: floa
             state = int(inside[pool]) * by_moves.shape[2] + buses
             plan = loans(closure, sharing.released(pool, state))
             break
-    meter.record(time.perf_counter() - started, integer=True)
+    meter.record(time.process_time() - started, integer=True)
     return plan
