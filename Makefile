@@ -3,13 +3,19 @@ PORT ?= 8080
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint docs airflow
+.PHONY: demo test test-cluster test-wheel lint docs bench airflow
 
 demo: .venv/core
 	$(BIN)/steadyplan demo
 
 test: .venv/all
 	$(BIN)/pytest --numprocesses auto --dist loadgroup
+
+test-cluster: .venv/cluster
+	$(BIN)/pytest -m cluster tests/deployment
+
+test-wheel: .venv/all
+	$(BIN)/pytest -m wheel tests/deployment
 
 airflow: .venv/all
 	$(BIN)/python -m steadyplan.orchestration.local steadyplan-airflow $(PORT)
@@ -23,6 +29,12 @@ lint: .venv/all
 docs: .venv/core
 	$(BIN)/python docs/reference/generate.py
 
+BENCHMARKS ?= nights conveyor od simulation margins gate schedules
+
+bench: .venv/all
+	$(PIP) --editable '.[bench]'
+	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit 1; done
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Steadyplan needs Python 3.11 or later: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
@@ -34,3 +46,10 @@ $(BIN)/pip:
 .venv/all: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) --editable '.[airflow,dev]'
 	touch $@ .venv/core
+
+.venv/cluster: .venv/all
+	$(PIP) --editable '.[cluster]'
+	touch $@
+
+.env:
+	$(PYTHON) docker/write_secrets.py $@
