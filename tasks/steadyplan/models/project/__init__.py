@@ -1,0 +1,1 @@
+"""Projects: jobs with links and renewable resources."""

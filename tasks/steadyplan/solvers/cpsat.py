@@ -1,0 +1,196 @@
+"""Schedules by CP-SAT. There is always an answer: a time limit only widens its gap."""
+
+import math
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from steadyplan.arrays import Floats
+from steadyplan.errors import SolverError
+from steadyplan.solvers import meter
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.grid import Grids
+from steadyplan.solvers.placing import most_urgent_first, place
+from steadyplan.solvers.sequencing import Arc, Machine, Sequencing, Timetable
+
+_REPEATABLE_WORK = 0.3
+"""In CP-SAT's own measure of work. One thread searches this long before all cores join in, so an
+easy problem gets the same answer on every machine and every run."""
+_MOST_WORKERS = 8
+
+
+def solve(
+    problem: Sequencing, seconds: float, hint: Floats | None = None, *, bound: float = 0.0
+) -> Timetable:
+    """The best schedule found in time, and no worse than ``hint`` if those starts are feasible.
+
+    ``bound`` is one that the caller has proved: reaching it ends the search.
+    """
+    deadline, began = Deadline(seconds), time.process_time()
+    drafts = [] if hint is None else [place(problem, hint, hint + problem.durations)]
+    best = min([*drafts, most_urgent_first(problem)], key=lambda draft: draft.objective)
+    best = replace(best, bound=min(bound, best.objective))
+    for alone in (True, False):
+        if best.optimal or deadline.passed:
+            break
+        model = _Model(problem)
+        model.minimise_between(best.bound, best.objective)
+        found, proved = model.search(best.starts, deadline, alone=alone)
+        bound = max(best.bound, proved)
+        if found is not None and found.objective < best.objective * (1 - 1e-12):
+            best = found
+        best = replace(best, bound=min(bound, best.objective))
+    meter.record(time.process_time() - began, integer=True)
+    return replace(best, bound=best.objective) if best.optimal else best
+
+
+def nearest(
+    problem: Sequencing, old: Sequence[Arc], ceiling: float, seconds: float, hint: Floats
+) -> Timetable:
+    """The schedule that keeps most of the ``old`` arcs with an objective of at most ``ceiling``.
+
+    ``hint`` must be such a schedule. Of those that keep as many, it takes the best.
+    """
+    deadline, began = Deadline(seconds), time.process_time()
+    best = place(problem, hint, hint + problem.durations)
+    model = _Model(problem)
+    model.keep_most(old, ceiling, hint)
+    found, _ = model.search(hint, deadline, alone=True, work=seconds)
+    meter.record(time.process_time() - began, integer=True)
+    return found if found is not None and found.objective <= ceiling * (1 + 1e-12) else best
+
+
+class _Model:
+    def __init__(self, problem: Sequencing) -> None:
+        from ortools.sat.python import cp_model  # half a second to import
+
+        self._api: Any = cp_model
+        self._model = self._api.CpModel()
+        self._problem, self._grids = problem, Grids.of(problem)
+        self._ticks = self._grids.time.down
+        self._horizon = self._grids.time.up(self._grids.horizon)
+        self._durations = [self._ticks(duration) for duration in problem.durations]
+        self._starts = [self._start(activity) for activity in range(len(self._durations))]
+        self._runs = list(map(self._interval, self._starts, self._durations))
+        self._kept: dict[Arc, Any] = {}
+        for first, second in problem.arcs:
+            if second not in problem.fixed:
+                self._model.add(self._finish(first) <= self._starts[second])
+        self._share_pools()
+        for machine in problem.machines:
+            self._take_turns(machine)
+        self._objective, self._worst = self._makespan_or_tardiness()
+
+    def minimise_between(self, bound: float, reached: float) -> None:
+        ticks = self._grids.ticks_per_objective
+        # A true bound may exceed the rounded optimum. Lifting the objective to it keeps it true.
+        least, most = math.floor(bound * ticks * (1 + 1e-13)), math.ceil(reached * ticks)
+        objective = self._model.new_int_var(least, max(least, most), "")
+        self._model.add(objective >= self._objective)
+        self._model.minimize(objective)
+
+    def keep_most(self, old: Sequence[Arc], ceiling: float, hint: Floats) -> None:
+        most = min(self._worst, math.floor(ceiling * self._grids.ticks_per_objective * (1 + 1e-13)))
+        self._model.add(self._objective <= most)
+        for first, second in dict.fromkeys(old):
+            kept = self._kept[first, second] = self._model.new_bool_var("")
+            self._model.add(self._finish(first) <= self._starts[second]).only_enforce_if(kept)
+            held = self._ticks(hint[first]) + self._durations[first] <= self._ticks(hint[second])
+            self._model.add_hint(kept, held)
+        lost = len(self._kept) - sum(self._kept.values())
+        fits = (most + 1) * (len(self._kept) + 1) + self._worst < 2**61
+        self._model.minimize((most + 1) * lost + self._objective if fits else lost)
+
+    def search(
+        self, hint: Floats, deadline: Deadline, *, alone: bool, work: float = _REPEATABLE_WORK
+    ) -> tuple[Timetable | None, float]:
+        """The best schedule found, retimed on the true data, and the bound on what is minimised."""
+        for activity, start in enumerate(self._starts):
+            if activity not in self._problem.fixed:
+                self._model.add_hint(start, self._ticks(hint[activity]))
+        solver = self._api.CpSolver()
+        solver.parameters.max_time_in_seconds = deadline.seconds_left
+        solver.parameters.random_seed = 1
+        solver.parameters.catch_sigint_signal = False
+        solver.parameters.num_workers = 1 if alone else max(2, min(_cores(), _MOST_WORKERS))
+        if alone:
+            solver.parameters.max_deterministic_time = work
+            # The linear relaxation of a makespan proves little and slows every node.
+            solver.parameters.linearization_level = int(self._problem.tardiness is not None)
+        status = solver.solve(self._model)
+        if status == self._api.MODEL_INVALID:
+            raise SolverError("CP-SAT refused the problem: its numbers are too large or too small.")
+        if status not in (self._api.OPTIMAL, self._api.FEASIBLE):
+            return None, 0.0
+        return self._retimed(solver), solver.best_objective_bound / self._grids.ticks_per_objective
+
+    def _retimed(self, solver: Any) -> Timetable:
+        starts = np.array([solver.value(start) for start in self._starts], dtype=float)
+        finishes = starts + self._durations
+        kept = [
+            (first, second)
+            for (first, second), held in self._kept.items()
+            if solver.value(held) and starts[first] < starts[second]
+        ]
+        return place(replace(self._problem, arcs=[*self._problem.arcs, *kept]), starts, finishes)
+
+    def _start(self, activity: int) -> Any:
+        if activity in self._problem.fixed:
+            return self._ticks(self._problem.fixed[activity])
+        release = self._ticks(self._problem.releases[activity])
+        return self._model.new_int_var(release, self._horizon - self._durations[activity], "")
+
+    def _finish(self, activity: int) -> Any:
+        return self._starts[activity] + self._durations[activity]
+
+    def _interval(self, start: Any, duration: int) -> Any:
+        return self._model.new_fixed_size_interval_var(start, duration, "")
+
+    def _share_pools(self) -> None:
+        for pool, grid in zip(self._problem.pools, self._grids.pools, strict=True):
+            users = np.flatnonzero(pool.amounts * self._durations)
+            amounts = [grid.down(amount) for amount in pool.amounts[users]]
+            runs = [self._runs[user] for user in users]
+            self._model.add_cumulative(runs, amounts, grid.down(pool.capacity))
+
+    def _take_turns(self, machine: Machine) -> None:
+        """Outages and facts may overlap each other, so they are merged into closed stretches."""
+        fixed, ticks = self._problem.fixed, self._ticks
+        windows = [(ticks(start), ticks(end)) for start, end in machine.outages]
+        windows += [
+            (self._starts[at], self._finish(at)) for at in machine.activities if at in fixed
+        ]
+        closed: list[tuple[int, int]] = []
+        for start, end in sorted(windows):
+            if closed and start < closed[-1][1]:
+                closed[-1] = (closed[-1][0], max(end, closed[-1][1]))
+            else:
+                closed.append((start, end))
+        runs = [self._runs[activity] for activity in machine.activities if activity not in fixed]
+        self._model.add_no_overlap(runs + [self._interval(at, end - at) for at, end in closed])
+
+    def _makespan_or_tardiness(self) -> tuple[Any, int]:
+        """The objective in ticks, and the most that it can be."""
+        if (tardiness := self._problem.tardiness) is None:
+            makespan = self._model.new_int_var(0, self._horizon, "")
+            for activity in range(len(self._starts)):
+                self._model.add(makespan >= self._finish(activity))
+            return makespan, self._horizon
+        terms, worst = [], 0
+        for activity in np.flatnonzero(tardiness.weights):
+            late, due = self._finish(activity), min(tardiness.dues[activity], self._grids.horizon)
+            if due > 0:
+                late = self._model.new_int_var(0, self._horizon, "")
+                self._model.add(late >= self._finish(activity) - self._grids.time.up(due))
+            weight = self._grids.weight.down(tardiness.weights[activity])
+            terms.append(weight * late)
+            worst += weight * self._horizon
+        return sum(terms), worst
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

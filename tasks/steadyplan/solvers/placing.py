@@ -1,0 +1,113 @@
+"""Activities placed one after another on the true data, each at the first moment that it fits."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from steadyplan.arrays import Bools, Floats
+from steadyplan.solvers.sequencing import (
+    LOAD_NOISE,
+    TIME_NOISE,
+    Pool,
+    Sequencing,
+    Timetable,
+    Window,
+    clear_of,
+)
+
+
+def place(problem: Sequencing, starts: Floats, finishes: Floats) -> Timetable:
+    """A feasible schedule that follows a draft, which may be rounded, stale or infeasible.
+
+    Two activities that share a resource and follow each other in the draft still do. So a
+    feasible draft only moves earlier, and a rounded one by no more than its rounding.
+    """
+    board = _Board(problem)
+    turns = list(_in_turn(problem, board.before, starts, finishes))
+    for activity in turns:
+        if activity not in problem.fixed:
+            drafted_before = finishes <= starts[activity] * (1 + TIME_NOISE)
+            board.put(activity, drafted_before)
+    ends = board.starts + problem.durations
+    for activity in turns:
+        # Rounding errors must not sort an activity that takes no time ahead of a predecessor.
+        ends[activity] = ends[[activity, *board.before[activity]]].max()
+    sequence = sorted(turns, key=lambda activity: (board.starts[activity], ends[activity]))
+    return Timetable(board.starts, sequence, problem.objective(board.starts), bound=0.0)
+
+
+def most_urgent_first(problem: Sequencing) -> Timetable:
+    """A schedule without a solver: those with the longest chain of work ahead go first."""
+    board, ahead = _Board(problem), problem.durations.astype(float)
+    for activity in reversed(list(_in_turn(problem, board.before, ahead, ahead))):
+        for other in board.before[activity]:
+            ahead[other] = max(ahead[other], problem.durations[other] + ahead[activity])
+    return place(problem, ahead.max(initial=0) - ahead, np.full(len(ahead), np.inf))
+
+
+def _in_turn(
+    problem: Sequencing, before: list[list[int]], starts: Floats, finishes: Floats
+) -> Iterator[int]:
+    """By drafted time, as far as the arcs allow."""
+    waiting = [len(others) for others in before]
+    after: list[list[int]] = [[] for _ in before]
+    for activity, others in enumerate(before):
+        for other in others:
+            after[other].append(activity)
+    keys = [
+        (activity not in problem.fixed, start, finish, activity)
+        for activity, (start, finish) in enumerate(zip(starts, finishes, strict=True))
+    ]
+    ready = sorted(key for key in keys if not waiting[key[-1]])
+    while ready:
+        yield (done := heapq.heappop(ready)[-1])
+        for activity in after[done]:
+            waiting[activity] -= 1
+            if not waiting[activity]:
+                heapq.heappush(ready, keys[activity])
+
+
+class _Board:
+    """The activities placed so far. The others have no start, so no comparison counts them."""
+
+    def __init__(self, problem: Sequencing) -> None:
+        self._problem = problem
+        self.starts = np.full(len(problem.durations), np.nan)
+        self.starts[list(problem.fixed)] = list(problem.fixed.values())
+        self.before: list[list[int]] = [[] for _ in self.starts]
+        for first, second in problem.arcs:
+            if second not in problem.fixed:
+                self.before[second].append(first)
+        self._mates: list[list[int]] = [[] for _ in self.starts]
+        self._outages: list[list[Window]] = [[] for _ in self.starts]
+        for machine in problem.machines:
+            for activity in machine.activities:
+                self._mates[activity] += machine.activities
+                self._outages[activity] += machine.outages
+
+    def put(self, activity: int, drafted_before: Bools) -> None:
+        problem, mates = self._problem, self._mates[activity]
+        duration, finishes = problem.durations[activity], self.starts + problem.durations
+        pools = [pool for pool in problem.pools if pool.amounts[activity] * duration > 0]
+        awaited = np.zeros(len(finishes), dtype=bool)
+        awaited[mates] = True
+        for pool in pools:
+            awaited |= pool.amounts * problem.durations > 0
+        awaited &= drafted_before & ~np.isnan(finishes)
+        awaited[self.before[activity]] = True
+        start = float(finishes[awaited].max(initial=problem.releases[activity]))
+        busy = [(self.starts[mate], finishes[mate]) for mate in mates if finishes[mate] > start]
+        for pool in pools:
+            busy += self._too_full(pool, pool.amounts[activity], start, finishes)
+        self.starts[activity] = clear_of([*self._outages[activity], *busy], start, duration)
+
+    def _too_full(self, pool: Pool, amount: float, since: float, finishes: Floats) -> list[Window]:
+        users = (pool.amounts > 0) & (finishes > since)
+        moments = np.concatenate([self.starts[users], finishes[users]])
+        by_time = np.argsort(moments)
+        moments = moments[by_time]
+        loads = np.cumsum(np.concatenate([pool.amounts[users], -pool.amounts[users]])[by_time])
+        full = loads[:-1] + amount > pool.capacity * (1 + LOAD_NOISE)
+        full &= np.diff(moments) > TIME_NOISE * moments[1:]
+        return list(zip(moments[:-1][full], moments[1:][full], strict=True))

@@ -1,0 +1,114 @@
+import itertools
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from steadyplan.solvers import cpsat
+from steadyplan.solvers.meter import metered
+from steadyplan.solvers.sequencing import Machine, Pool, Sequencing, Tardiness
+
+
+def random_problem(seed):
+    """Whole, decimal and irrational numbers in turn, with everything that a problem may have."""
+    rng = np.random.default_rng(seed)
+    digits = (0, 2, 17)[seed % 3]
+
+    def numbers(most, count):
+        return rng.uniform(0, most, count).round(digits)
+
+    outages = [(start, start + 1.5) for start in numbers(8, 2)]
+    return Sequencing(
+        durations=numbers(5, 5) * (rng.random(5) > 0.15),
+        releases=numbers(4, 5) * (rng.random(5) > 0.5),
+        arcs=[(i, j) for i in range(5) for j in range(i) if rng.random() < 0.2],
+        fixed={4: 1.0} if seed % 4 == 0 else {},
+        pools=[Pool(3.0, numbers(3, 5))],
+        machines=[Machine([0, 2, 4], outages)],
+        tardiness=Tardiness(numbers(3, 5), numbers(9, 5) * (seed % 5 > 1)) if seed % 2 else None,
+    )
+
+
+def fits(problem, starts, activity):
+    start, ends = starts[activity], {i: s + problem.durations[i] for i, s in starts.items()}
+    machine, pool = problem.machines[0], problem.pools[0]
+    if activity in machine.activities:
+        others = [(starts[i], ends[i]) for i in machine.activities if i in starts and i != activity]
+        if any(start < b - 1e-9 and ends[activity] > a + 1e-9 for a, b in others + machine.outages):
+            return False
+    loads = [
+        sum(pool.amounts[i] for i in starts if starts[i] <= moment + 1e-9 < ends[i])
+        for moment in starts.values()
+    ]
+    ready = max([problem.releases[activity]] + [ends[i] for i, j in problem.arcs if j == activity])
+    return start >= ready - 1e-9 and max(loads) <= pool.capacity + 1e-9
+
+
+def optimum_by_enumeration(problem):
+    free = [i for i in range(5) if i not in problem.fixed]
+    objectives = []
+    for turns in itertools.permutations(free):
+        if any(j in free and i in turns[turns.index(j) :] for i, j in problem.arcs):
+            continue
+        starts = dict(problem.fixed)
+        for i in turns:
+            moments = [problem.releases[i], *(end for _, end in problem.machines[0].outages)]
+            moments += [start + problem.durations[j] for j, start in starts.items()]
+            starts[i] = next(t for t in sorted(moments) if fits(problem, starts | {i: t}, i))
+        objectives.append(problem.objective(np.array([starts[i] for i in range(5)])))
+    return min(objectives)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_the_bound_and_the_schedule_hold_on_the_true_numbers(seed):
+    problem = random_problem(seed)
+    found, optimum = cpsat.solve(problem, 20), optimum_by_enumeration(problem)
+    starts = dict(enumerate(found.starts))
+    assert all(fits(problem, starts, i) for i in range(5) if i not in problem.fixed)
+    assert all(starts[i] == start for i, start in problem.fixed.items())
+    assert found.bound <= optimum + 1e-9 <= found.objective + 2e-9
+    assert found.objective - found.bound <= 1e-6 * max(optimum, 1)
+    assert found.optimal or seed % 3 == 2
+
+
+def test_without_time_there_is_still_a_schedule_and_it_is_metered():
+    problem = random_problem(2)
+    with metered() as meter:
+        found = cpsat.solve(problem, 0)
+    assert all(fits(problem, dict(enumerate(found.starts)), i) for i in range(5))
+    assert not found.optimal
+    assert meter.integer_solves == 1
+
+
+@pytest.mark.parametrize(
+    ("ceiling", "sequence"), [(10, [0, 1, 2]), (11, [1, 0, 2]), (14, [2, 1, 0])]
+)
+def test_nearest_keeps_as_much_of_the_old_order_as_the_ceiling_allows(ceiling, sequence):
+    # Shortest first gives 1 + 3 + 6 = 10, one swap at least 11, and the reverse 3 + 5 + 6 = 14.
+    problem = Sequencing(
+        np.array([1.0, 2, 3]),
+        np.zeros(3),
+        machines=[Machine([0, 1, 2])],
+        tardiness=Tardiness(np.ones(3), np.zeros(3)),
+    )
+    found = cpsat.nearest(problem, [(2, 1), (2, 0), (1, 0)], ceiling, 20, np.array([0.0, 1, 3]))
+    assert found.sequence == sequence
+
+
+@pytest.mark.parametrize("first", ["highspy", "ortools.sat.python.cp_model"])
+def test_both_solvers_work_in_one_process_whichever_loads_first(first):
+    script = f"""
+import {first}
+import highspy
+from ortools.sat.python import cp_model
+highs = highspy.Highs()
+highs.silent()
+highs.maximize(highs.addIntegral(ub=2.5))
+model, solver = cp_model.CpModel(), cp_model.CpSolver()
+model.maximize(model.new_int_var(0, 3, ""))
+solver.solve(model)
+print(highs.getObjectiveValue(), solver.objective_value)
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert run.stdout.split() == ["2.0", "3.0"], run.stderr
