@@ -14,8 +14,10 @@ class Cohorts:
         self.line = line = oracle.Line(rows, first_day)
         names = [row["operation"] for row in rows["line_operations"]]
         lots = list(self.lots(rows, line.days))
-        births = sorted({born for born, *_ in lots})
+        births = sorted({born for born, *_ in lots} | set(line.days))
+        assemblies = {f["target"] for f in table(rows, "line_flows") if f.get("per_unit")}
         keys = [(born, day, name) for born in births for day in line.days for name in names]
+        keys += [(day, "made", name) for day in line.days for name in sorted(assemblies)]
         size = len(line.keys)
 
         def done(name, days, born=None):
@@ -24,7 +26,7 @@ class Cohorts:
 
         def left(born, name, day, lag):
             """A constant, and what the columns add to it."""
-            change = -done(name, range(day + 1), born)
+            change = -done(name, range(day + 1), born) + done(name, ["made"], born) * (born <= day)
             for flow in table(rows, "line_flows", target=name):
                 if not flow.get("per_unit"):
                     sent = done(flow["source"], range(day + 1 - lag), born)
@@ -37,6 +39,7 @@ class Cohorts:
             for day in line.days:
                 output = line.output(name, day) - line.output(name, day - 1)
                 limits.append((done(name, [day]) - self.pad(output), 0))
+                limits.append((self.pad(output) - done(name, [day]), 0))
                 for born in births:
                     supplied, change = left(born, name, day, line.lag)
                     limits.append((-change, supplied))
@@ -70,4 +73,4 @@ class Cohorts:
             if kind == "work":
                 amount = work.get((day, name, resource), 0) / (self.line.units[index] or 1)
                 bounds[index] = (amount, amount)
-        return self.due + linprog(self.change, self.matrix, self.limits + 1e-8, bounds=bounds).fun
+        return self.due + linprog(self.change, self.matrix, self.limits + 1e-7, bounds=bounds).fun

@@ -91,6 +91,40 @@ def test_a_plan_is_best_in_both_respects_and_stays_so_with_no_solver(seed):
         )
 
 
+@pytest.mark.parametrize("same_day", [False, True])
+def test_what_is_assembled_starts_to_age(same_day):
+    """Ten frames can be built a day, but only one painted, and sixteen must be built in all."""
+    rows = {
+        "lines": [{"days": 4, "max_age_days": 1, "same_day_transfer": same_day}],
+        "line_operations": [
+            {"operation": "cut"},
+            {"operation": "build", "queue": 2},
+            {"operation": "paint"},
+            {"operation": "sell bare", "plan_minimum": 8},
+        ],
+        "line_flows": [
+            {"source": "cut", "target": "build", "per_unit": 4, "stock": 80},
+            {"source": "build", "target": "paint", "share": 0.5},
+            {"source": "build", "target": "sell bare", "share": 0.5},
+        ],
+        "line_resources": [{"resource": name, "count": 1} for name in ("joiner", "painter")],
+        "line_rates": [
+            {"resource": "joiner", "operation": "cut", "rate": 1},
+            {"resource": "joiner", "operation": "build", "rate": 10},
+            {"resource": "joiner", "operation": "sell bare", "rate": 4},
+            {"resource": "painter", "operation": "paint", "rate": 1},
+        ],
+    }
+    _, ruling = night(rows)
+    least = assert_good(rows, ruling.in_force.plan.loads, 0)
+    assert least > 0
+    for day in (2, 4):
+        later, ruling = night(rows, day, ruling)
+        assert ruling.verdict.decision == "keep"
+        left = conveyor.overdue(later.line, ruling.in_force.plan.loads)
+        assert left == pytest.approx(least, abs=1e-5)
+
+
 def test_after_random_moves_the_plan_in_force_is_good_in_both_respects():
     decisions, policy = set(), Policy(tolerance=0.05)
     for seed in range(30, 50):

@@ -1,7 +1,8 @@
 """How old the waiting work is, by plain arithmetic. Every operation takes its oldest work first.
 
 Work of age a at the start of day d has age a + 1 at that day's end. It keeps its age from one
-operation to the next, until it is finished, scrapped or put in stock as an assembly part.
+operation to the next, until it is finished, scrapped or put in stock as an assembly part. What is
+assembled from loose parts is new on that day.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
-from steadyplan.arrays import Floats
+from steadyplan.arrays import Bools, Floats
 from steadyplan.models.conveyor.parts import Arrival, Flow, QueueAge
 from steadyplan.models.conveyor.problem import Plan, Problem
 
@@ -33,7 +34,10 @@ def due_by_day(problem: Problem, plan: Plan) -> dict[str, Floats]:
     for day, operation, born, units in _births(queues, problem.arrivals, days):
         if problem.days + 1 - born > problem.max_age_days:
             joining[day - days.start, names.index(operation)] += units
-    nights = _nights(names, joining, plan, problem.flows, same_day=problem.same_day_transfer)
+    counted = np.array([[problem.days + 1 - day > problem.max_age_days] for day in days])
+    nights = _nights(
+        names, joining, counted, plan, problem.flows, same_day=problem.same_day_transfer
+    )
     return dict(zip(names, np.hstack(list(nights)), strict=True))
 
 
@@ -48,15 +52,16 @@ def aged(
 ) -> list[QueueAge]:
     """The ``queues`` of the first of ``days``, as they are on the morning after the last."""
     births = list(_births(queues, arrivals, days))
-    if not days or not births:
+    if not days:
         return list(queues)
+    birthdays = sorted({born for _, _, born, _ in births}.union(days))
     names = {name for _, name, _, _ in births} | {work.operation for work in plan.work}
     order = sorted(names | {name for flow in flows for name in (flow.source, flow.target)})
-    birthdays = sorted({born for _, _, born, _ in births})
     joining = np.zeros((len(days), len(order), len(birthdays)))
     for day, operation, born, units in births:
         joining[day - days.start, order.index(operation), birthdays.index(born) :] += units
-    *_, last = _nights(order, joining, plan, flows, same_day=same_day)
+    counted = np.less_equal.outer(days, birthdays)
+    *_, last = _nights(order, joining, counted, plan, flows, same_day=same_day)
     cohorts = np.diff(last, prepend=0)
     return [
         QueueAge(order[row], days.stop - birthdays[column], float(cohorts[row, column]))
@@ -88,10 +93,17 @@ def _births(
 
 
 def _nights(
-    names: Sequence[str], joining: Floats, plan: Plan, flows: Sequence[Flow], *, same_day: bool
+    names: Sequence[str],
+    joining: Floats,
+    counted: Bools,
+    plan: Plan,
+    flows: Sequence[Flow],
+    *,
+    same_day: bool,
 ) -> Iterator[Floats]:
     """Each night's queues. ``joining`` is by day, operation and birthday, and counts all the work
-    born by then. No younger work goes before it, so each birthday can be followed on its own."""
+    born by then. No younger work goes before it, so each birthday can be followed on its own.
+    ``counted`` is by day and birthday: whether work that is new on that day is born by then."""
     position = {name: index for index, name in enumerate(names)}
     output = np.zeros((len(joining), len(names), 1))
     for work in plan.work:
@@ -102,12 +114,17 @@ def _nights(
         if flow.per_unit is None:
             shares[position[flow.target], position[flow.source]] = flow.share
     passes, waiting = shares.tocsr(), np.zeros(joining.shape[1:])
-    for joined, most in zip(joining, output, strict=True):
+    assemblies = {flow.target for flow in flows if flow.per_unit is not None}
+    assembles = np.array([name in assemblies for name in names], bool)[:, None]
+    for joined, new, most in zip(joining, counted, output, strict=True):
         waiting = waiting + joined
-        done = np.minimum(most, waiting)
+        # Loose parts make up whatever an assembly's kits do not cover.
+        ready = np.where(assembles & new, np.inf, waiting)
+        done = np.minimum(most, ready)
         for _ in range(_MOST_ROUNDS if same_day else 0):
-            before, done = done, np.minimum(most, waiting + passes @ done)
+            before, done = done, np.minimum(most, ready + passes @ done)
             if (done - before <= 1e-15 * done).all():
                 break
-        waiting = (waiting + passes @ done - done).clip(min=0)
+        sent, left = passes @ done, waiting - done
+        waiting = (left + sent).clip(min=0) if same_day else left.clip(min=0) + sent
         yield waiting

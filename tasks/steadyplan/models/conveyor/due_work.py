@@ -7,6 +7,9 @@ flow through the same operations, with no resources of its own:
     within     due work[t] ≤ work[t]                          for each day and operation
     left       due work held, or on its way, after the last day ≤ most
 
+On the days when even new work is due, all that an assembly puts through is due, and a column adds
+to its balance what it makes from loose parts.
+
 The programme may pick which work is the due part. Taking it first is never worse, because no
 operation passes on more than it takes. So its least is what the arithmetic of ``ages`` finds.
 """
@@ -17,7 +20,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from steadyplan.arrays import Floats, Ints
+from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models.conveyor.conflict import describe_conflict
 from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate, most_output
@@ -27,6 +30,7 @@ from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Stop
 from steadyplan.stability.duality import dual_bound
+from steadyplan.stability.parametric import with_columns
 
 # The solver overlooks gains below 1e-7, and over many columns they would add up.
 _COST_SCALE = 1e4
@@ -92,26 +96,38 @@ def leaving_at_most(problem: Problem, most: float) -> AgedFormulation:
     left[size + due.held[-1]] = 1
     if not problem.same_day_transfer:
         left[size + due.work[-1]] = due.network.buffers.feeds.sum(axis=0)
+    most_made, newly_due = most_output(network), _newly_due(problem)
     # Bounds that no plan reaches, so that they take no dual and yet keep dual bounds finite.
-    upper = np.full(len(part.cost), 2 * due.network.supply.sum() + 1)
-    upper[due.work] = 2 * most_output(network) + 1
+    upper = np.full(len(part.cost), 2 * (due.network.supply.sum() + most_made.sum()) + 1)
+    upper[due.work] = 2 * most_made + 1
     flows = sparse.block_diag([whole.matrix, part.matrix])
-    cells = due.work.size
+    cells, floors = due.work.size, np.where(newly_due, 0, -np.inf).ravel()
     program = Program(
         cost=np.append(whole.cost, part.cost),
         matrix=sparse.csr_array(sparse.vstack([flows, within, sparse.csr_array(left[None, :])])),
-        row_lower=np.concatenate([whole.row_lower, part.row_lower, np.full(cells + 1, -np.inf)]),
+        row_lower=np.concatenate([whole.row_lower, part.row_lower, floors, [-np.inf]]),
         row_upper=np.concatenate([whole.row_upper, part.row_upper, np.zeros(cells), [most]]),
         lower=np.append(whole.lower, part.lower),
         upper=np.append(whole.upper, upper),
         integer=np.append(whole.integer, part.integer),
     )
+    due_balance = len(whole.row_lower) + due.balance
+    made_new = -sparse.eye_array(len(program.row_lower), format="csr")[due_balance[newly_due]].T
+    ceilings = upper[due.work[newly_due]]
+    program = with_columns(program, made_new.tocsr(), np.zeros(len(ceilings)), ceilings)
     return AgedFormulation(
         **vars(replace(plain, program=program)),
-        due_balance=len(whole.row_lower) + due.balance,
+        due_balance=due_balance,
         within=flows.shape[0] + due.work,
         left=flows.shape[0] + cells,
     )
+
+
+def _newly_due(problem: Problem) -> Bools:
+    """[day, operation]: where work that is made from loose parts is due."""
+    assemblies = {flow.target for flow in problem.flows if flow.per_unit is not None}
+    days = [problem.is_due(0, day) for day in range(problem.first_day, problem.days + 1)]
+    return np.logical_and.outer(days, [op.name in assemblies for op in problem.operations])
 
 
 def _due_network(network: Network) -> Network:
