@@ -1,0 +1,109 @@
+"""A project of interruptible jobs as the pipeline sees it."""
+
+from collections.abc import Sequence
+
+from steadyplan.models import protocol
+from steadyplan.models.exhibits import Section
+from steadyplan.models.project.interruptible import (
+    inspection,
+    margins,
+    readings,
+    solving,
+    speed_margins,
+    steady,
+)
+from steadyplan.models.project.interruptible.building import build
+from steadyplan.models.project.interruptible.check import check
+from steadyplan.models.project.interruptible.explanation import explain
+from steadyplan.models.project.interruptible.page import page
+from steadyplan.models.project.interruptible.problem import Layout, TimePrices, Workload
+from steadyplan.models.project.interruptible.reports import headroom_rows, schedule_rows
+from steadyplan.models.project.interruptible.tables import HEADROOM
+from steadyplan.models.protocol import Difference, Night, Remark, Solution, Value
+from steadyplan.models.scheduling.tables import SCHEDULE, SCHEDULE_NIGHT
+from steadyplan.policy import Policy
+from steadyplan.stability.inputs import Move, Readings
+from steadyplan.stability.margin import Analysis
+from steadyplan.tables import Finding, Tables
+
+
+class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
+    name = "project"
+    unit_column = "project"
+    objective_name = "makespan"
+    sense = protocol.Sense.MINIMISE
+    inputs = tuple(inspection.DECLARED.values())
+    reports = (SCHEDULE, SCHEDULE_NIGHT, HEADROOM)
+    plan_type = Layout
+    certificate_type = TimePrices
+
+    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
+        return inspection.inspect(tables)
+
+    def build(self, tables: Tables, night: Night, standing: Layout | None) -> Workload:
+        return build(tables)
+
+    def readings(self, problem: Workload) -> Readings:
+        return readings.readings(problem)
+
+    def carry(self, problem: Workload, plan: Layout) -> Layout:
+        return solving.carry(problem, plan)
+
+    def check(self, problem: Workload, plan: Layout) -> list[str]:
+        return check(problem, solving.schedule(problem, plan))
+
+    def value(self, problem: Workload, plan: Layout) -> Value:
+        makespan = solving.makespan(solving.schedule(problem, plan))
+        return Value(makespan, makespan)
+
+    def bound(self, problem: Workload, certificate: TimePrices) -> float:
+        return solving.bound(problem, certificate)
+
+    def blame(
+        self, problem: Workload, plan: Layout, certificate: TimePrices, moves: Sequence[Move]
+    ) -> list[float]:
+        return readings.blame(problem, moves)
+
+    def relax(self, problem: Workload, certificate: TimePrices, policy: Policy) -> TimePrices:
+        return solving.certify(problem, policy.solve_seconds)
+
+    def solve(
+        self, problem: Workload, policy: Policy, start: Layout | None = None
+    ) -> Solution[Layout]:
+        return solving.solve(problem, policy.solve_seconds)
+
+    def steady(
+        self,
+        problem: Workload,
+        best: Solution[Layout],
+        old: Layout,
+        allowance: float,
+        policy: Policy,
+        history: Sequence[Readings] = (),
+    ) -> Layout:
+        return steady.nearest(problem, best, old, allowance, policy.solve_seconds)
+
+    def certify(self, problem: Workload, solution: Solution[Layout], policy: Policy) -> TimePrices:
+        return solving.certify(problem, policy.solve_seconds)
+
+    def rows(self, problem: Workload, plan: Layout) -> Tables:
+        return {SCHEDULE.name: schedule_rows(problem, plan), HEADROOM.name: headroom_rows(problem)}
+
+    def nightly_rows(self, problem: Workload, plan: Layout) -> Tables:
+        return {SCHEDULE_NIGHT.name: schedule_rows(problem, plan)}
+
+    def difference(self, old: Layout, new: Layout) -> Difference:
+        return steady.difference(old, new)
+
+    def analyse(
+        self, problem: Workload, solution: Solution[Layout], certificate: TimePrices, policy: Policy
+    ) -> Analysis:
+        if problem.speeds:
+            return speed_margins.analyse(problem, solution, certificate, policy)
+        return margins.analyse(problem, solution.plan, policy)
+
+    def explain(self, problem: Workload, plan: Layout, policy: Policy) -> list[Remark]:
+        return explain(problem, plan)
+
+    def page(self, problem: Workload, plan: Layout, nightly: Tables) -> Sequence[Section]:
+        return page(problem, plan)
