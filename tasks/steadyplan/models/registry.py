@@ -6,6 +6,7 @@ from steadyplan import prose
 from steadyplan.errors import UsageError
 from steadyplan.models.closure import ClosureModel
 from steadyplan.models.conveyor import ConveyorModel
+from steadyplan.models.equipment import EquipmentModel
 from steadyplan.models.production import ProductionModel
 from steadyplan.models.protocol import Model
 from steadyplan.models.transit import TransitModel
@@ -15,6 +16,7 @@ AnyModel = Model[Any, Any, Any]
 _ALL: tuple[AnyModel, ...] = (
     ProductionModel(),
     ConveyorModel(),
+    EquipmentModel(),
     TransitModel(),
     ClosureModel(),
 )

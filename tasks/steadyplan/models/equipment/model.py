@@ -1,0 +1,150 @@
+"""The choice of equipment as the pipeline sees it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from steadyplan.models.conveyor import inspection
+from steadyplan.models.conveyor.reporting import load_rows
+from steadyplan.models.conveyor.rolling import DatedProblem
+from steadyplan.models.conveyor.tables import INPUTS, RESOURCES
+from steadyplan.models.equipment import certificate as proofs
+from steadyplan.models.equipment import check, reporting, solving
+from steadyplan.models.equipment.certificate import Certificate
+from steadyplan.models.equipment.explanation import explain
+from steadyplan.models.equipment.formulation import formulate
+from steadyplan.models.equipment.margins import Study
+from steadyplan.models.equipment.page import page
+from steadyplan.models.equipment.problem import Plan, Problem
+from steadyplan.models.equipment.tables import EQUIPMENT, LOADS, REPORTS
+from steadyplan.models.equipment.whole_period import line_readings, whole_period
+from steadyplan.models.exhibits import Section
+from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.inputs import Input, Move, Readings
+from steadyplan.stability.margin import Analysis
+from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.tables.parsing import unreadable
+
+
+@dataclass(frozen=True, eq=False)
+class TypedProblem(Problem):
+    typed: DatedProblem
+    """The line as the conveyor reads it from the tables."""
+
+
+class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
+    name = "equipment"
+    unit_column = "line"
+    objective_name = "cost"
+    sense = Sense.MINIMISE
+    inputs = INPUTS
+    reports = REPORTS
+    plan_type = Plan
+    certificate_type = Certificate
+
+    def split(self, tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
+        """The lines that have a cost, even one that cannot be read."""
+        resources = tables[RESOURCES.name]
+        costs = resources.filter(["cost", unreadable("cost")])
+        costed = set(resources["line"][costs.notna().any(axis=1)])
+        return {n: own for n, own in super().split(tables, night_of).items() if n in costed}
+
+    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
+        """The line's warnings are the conveyor's to give."""
+        return [f for f in inspection.inspect(tables) if f.severity is Severity.ERROR]
+
+    def build(self, tables: Tables, night: Night, standing: Plan | None) -> TypedProblem:
+        typed = whole_period(tables, night.plan_date)
+        costed = tables[RESOURCES.name].dropna(subset="cost")
+        costs = dict(zip(costed["resource"], costed["cost"], strict=True))
+        return TypedProblem(typed.line, costs, typed)
+
+    def readings(self, problem: TypedProblem) -> Readings:
+        costs = {Input("cost", name): cost for name, cost in problem.costs.items()}
+        return line_readings(problem.typed, "margin") | costs
+
+    def carry(self, problem: TypedProblem, plan: Plan) -> Plan:
+        return solving.carry(problem, plan)
+
+    def check(self, problem: TypedProblem, plan: Plan) -> list[str]:
+        return check.breaches(problem, plan)
+
+    def value(self, problem: TypedProblem, plan: Plan) -> Value:
+        cost = problem.cost_of(plan.counts)
+        return Value(objective=cost, stake=cost)
+
+    def bound(self, problem: TypedProblem, certificate: Certificate) -> float:
+        return proofs.least_cost(formulate(problem), certificate)
+
+    def blame(
+        self, problem: TypedProblem, plan: Plan, certificate: Certificate, moves: Sequence[Move]
+    ) -> list[float]:
+        """A cost by what it changes in the bill, anything else by its own relative size."""
+        cost = problem.cost_of(plan.counts) or 1.0
+
+        def harm(move: Move) -> float:
+            parameter, item = move.input
+            if parameter == "resource_count" and item in problem.costs:
+                return 0.0
+            low, high = sorted([move.before or 0.0, move.after or 0.0])
+            if parameter == "cost":
+                return (high - low) * max(1, plan.counts.get(item, 0))
+            return cost * (1 - low / high) if high else 0.0
+
+        return [harm(move) for move in moves]
+
+    def relax(self, problem: TypedProblem, certificate: Certificate, policy: Policy) -> Certificate:
+        deadline = Deadline(policy.solve_seconds)
+        return proofs.relaxed(formulate(problem), certificate.floor, deadline)
+
+    def solve(
+        self, problem: TypedProblem, policy: Policy, start: Plan | None = None
+    ) -> Solution[Plan]:
+        return solving.solve(problem, policy, start)
+
+    def steady(
+        self,
+        problem: TypedProblem,
+        best: Solution[Plan],
+        old: Plan,
+        allowance: float,
+        policy: Policy,
+        history: Sequence[Readings] = (),
+    ) -> Plan:
+        deadline = Deadline(policy.solve_seconds)
+        return solving.nearest(problem, best.plan, old.counts, allowance, deadline)
+
+    def certify(
+        self, problem: TypedProblem, solution: Solution[Plan], policy: Policy
+    ) -> Certificate:
+        floor = proofs.floor_of(formulate(problem), solution.bound)
+        return proofs.relaxed(formulate(problem), floor, Deadline(policy.solve_seconds))
+
+    def rows(self, problem: TypedProblem, plan: Plan) -> Tables:
+        return {EQUIPMENT.name: reporting.equipment_rows(problem, plan)}
+
+    def nightly_rows(self, problem: TypedProblem, plan: Plan) -> Tables:
+        loads = load_rows(replace(problem.typed, line=problem.equipped(plan.counts)), plan.loads)
+        return {LOADS.name: loads.drop(columns="date")}
+
+    def difference(self, old: Plan, new: Plan) -> Difference:
+        return reporting.difference(old.counts, new.counts)
+
+    def analyse(
+        self,
+        problem: TypedProblem,
+        solution: Solution[Plan],
+        certificate: Certificate,
+        policy: Policy,
+    ) -> Analysis:
+        formulation = formulate(problem)
+        least = proofs.least_counts(formulation, certificate)
+        deadline = Deadline(policy.margin_seconds)
+        return Study(formulation, solution, least, policy, deadline).analysis()
+
+    def explain(self, problem: TypedProblem, plan: Plan, policy: Policy) -> list[Remark]:
+        return explain(problem, plan, policy)
+
+    def page(self, problem: TypedProblem, plan: Plan, nightly: Tables) -> list[Section]:
+        return page(problem, plan)

@@ -1,0 +1,35 @@
+"""The set in force in the morning report."""
+
+from steadyplan.models.conveyor import page as conveyor
+from steadyplan.models.conveyor.check import replay
+from steadyplan.models.equipment.explanation import shopping
+from steadyplan.models.equipment.problem import Plan, Problem
+from steadyplan.models.equipment.reporting import to_buy
+from steadyplan.models.exhibits import Bar, Bars, Section
+
+
+def page(problem: Problem, plan: Plan) -> list[Section]:
+    purchases, line = to_buy(problem, plan), problem.equipped(plan.counts)
+    bars = [
+        Bar(
+            name,
+            plan.counts[name],
+            mark=problem.installed[name],
+            details=(purchases.get(name, 0), cost, cost * plan.counts[name]),
+        )
+        for name, cost in problem.costs.items()
+    ]
+    chosen = Bars(
+        "",
+        bars,
+        label_name="Resource",
+        value_name="Count",
+        mark_name="Installed",
+        detail_names=("To buy", "Cost of one", "Cost"),
+    )
+    run = replay(line, plan.loads)
+    return [
+        Section("The set", [chosen], summary=shopping(problem, plan)),
+        conveyor.bottlenecks(line, run),
+        conveyor.daily_loads(line, run, range(1, line.days + 1)),
+    ]

@@ -1,0 +1,109 @@
+"""The cheapest set, the set nearest to another, and the loads that show what a set can do."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from steadyplan import prose
+from steadyplan.errors import InfeasibleError, SolverError
+from steadyplan.models.conveyor import formulation as conveyor
+from steadyplan.models.conveyor.conflict import describe_conflict
+from steadyplan.models.conveyor.network import network_of
+from steadyplan.models.conveyor.solving import effort, rounding
+from steadyplan.models.equipment.check import breaches
+from steadyplan.models.equipment.distance import nearest_to
+from steadyplan.models.equipment.formulation import Formulation, cost_scale, formulate
+from steadyplan.models.equipment.problem import Plan, Problem
+from steadyplan.models.protocol import OutdatedPlanError, Solution, Status
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.highs import Highs
+from steadyplan.solvers.program import Stop
+from steadyplan.stability.parametric import with_columns
+
+
+def solve(
+    problem: Problem, policy: Policy | None = None, start: Plan | None = None
+) -> Solution[Plan]:
+    """The cheapest set and, among equals, the nearest to what is installed. ``start`` is a
+    sufficient set to fall back on if time runs out.
+
+    Raises InfeasibleError if no set meets the plan minimums, or SolverError.
+    """
+    seconds = (policy or Policy()).solve_seconds
+    formulation, deadline = formulate(problem), Deadline(seconds)
+    scale = cost_scale(formulation.costs)
+    cheapest = replace(formulation.program, cost=formulation.charging(formulation.costs / scale))
+    result = Highs(cheapest).solve(seconds)
+    if result.stop is Stop.INFEASIBLE:
+        raise InfeasibleError(_conflict(formulation, Deadline(seconds)))
+    plans = [] if start is None else [start]
+    if result.values is not None:
+        plans.insert(0, loaded(problem, formulation.counts_in(result.values)))
+    plans = [plan for plan in plans if not breaches(problem, plan)]
+    if not plans:
+        raise SolverError(
+            "No sufficient set was found in time. Raise solve_seconds."
+            if result.values is None
+            else "The solver's set falls short by more than rounding. Choose units that bring "
+            "the line's quantities and rates closer in size."
+        )
+    plan = min(plans, key=lambda plan: problem.cost_of(plan.counts))
+    plan = nearest(problem, plan, problem.installed, 0, deadline)
+    cost, bound = problem.cost_of(plan.counts), max(0.0, -result.bound * scale)
+    if cost - bound <= rounding(cost):
+        return Solution(plan, Status.OPTIMAL, cost, cost)
+    return Solution(plan, Status.FEASIBLE, cost, bound)
+
+
+def nearest(
+    problem: Problem, best: Plan, target: Mapping[str, float], allowance: float, deadline: Deadline
+) -> Plan:
+    """The least Σ|count - target| among the sets that cost at most ``allowance`` more."""
+    formulation = formulate(problem)
+    budget = problem.cost_of(best.counts) + allowance
+    near = nearest_to(formulation.within(budget), formulation.count, formulation.array_of(target))
+    values = Highs(near).solve(deadline.seconds_left).values
+    if values is None:
+        return best
+    counts = formulation.counts_in(values)
+    if counts == best.counts or problem.cost_of(counts) > budget + rounding(budget) / 2:
+        return best
+    plan = loaded(problem, counts)
+    return best if breaches(problem, plan) else plan
+
+
+def carry(problem: Problem, plan: Plan) -> Plan:
+    """The same counts. Loads that no longer fit say nothing against them, so they are redone."""
+    if gone := [name for name, count in plan.counts.items() if count and name not in problem.costs]:
+        raise OutdatedPlanError(f"there is no longer a cost for {prose.listed(gone)}")
+    carried = Plan({name: plan.counts.get(name, 0) for name in problem.costs}, plan.loads)
+    return loaded(problem, carried.counts) if breaches(problem, carried) else carried
+
+
+def loaded(problem: Problem, counts: dict[str, int]) -> Plan:
+    """With the least and earliest work that meets the plan minimums or, if none does, with the
+    work that falls the fewest units short."""
+    flow = conveyor.formulate(network_of(problem.equipped(counts)))
+    values = Highs(replace(flow.program, cost=-effort(flow))).solve().values
+    if values is None:
+        size = len(flow.demand)
+        unit = sparse.eye_array(len(flow.program.row_lower), format="csr")
+        shortfalls = sparse.csr_array(unit[flow.demand].T)
+        elastic = with_columns(flow.program, shortfalls, np.zeros(size), np.full(size, math.inf))
+        cost = np.append(np.zeros(len(flow.program.cost)), -np.ones(size))
+        values = Highs(replace(elastic, cost=cost)).solve().values
+    if values is None:
+        raise SolverError("The solver found no loads for the line, not even idle ones.")
+    return Plan(counts, flow.network.plan_of(flow.work_in(values)))
+
+
+def _conflict(formulation: Formulation, deadline: Deadline) -> str:
+    """With more than enough of all that can be bought, what still binds is the cause."""
+    ample = formulation.counts_in(formulation.boxed.upper + 1)
+    flow = conveyor.formulate(network_of(formulation.problem.equipped(ample)))
+    cause = describe_conflict(flow, deadline)
+    return f"No set of the resources that have a cost suffices for a whole period. {cause}"
