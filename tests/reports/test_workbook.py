@@ -65,7 +65,8 @@ def test_headers_are_frozen_and_columns_fit(book):
 
 
 @given(
-    st.text(min_size=1) | st.sampled_from(["_x0041_", " 007 ", "@SUM(A1)", "a\r\nb", "]]>&amp;"]),
+    st.text(min_size=1)
+    | st.sampled_from(["_x0041_", " 007 ", "@SUM(A1)", "a\r\nb", "]]>&amp;", "<r>&</r>"]),
     st.floats(allow_nan=False, allow_infinity=False),
     st.dates(dt.date(1900, 3, 1), dt.date(2999, 1, 1)),
 )
