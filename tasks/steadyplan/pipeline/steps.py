@@ -43,7 +43,10 @@ def pull(
     for case in _chosen(cases, unit, plan_date):
         bundle = Bundle()
         inputs, findings = bundle.add_tables(case.tables), bundle.add(_Findings, case.findings)
-        settings = case.night.policy.model_dump_json(exclude_defaults=True)
+        # The margins' budget changes no decision, so it is no reason to decide a date again.
+        settings = case.night.policy.model_dump_json(
+            exclude_defaults=True, exclude={"margin_seconds"}
+        )
         job = Job(
             plan_date=plan_date,
             unit=case.unit,
