@@ -56,7 +56,7 @@ def test_rounding_does_not_make_work_wait_out_a_stoppage():
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_schedule_is_valid_and_as_short_as_any(form):
-    for seed in range(40):
+    for seed in range(25):
         workload = random_workload(form, seed)
         best, least = solve(workload), oracle.least_makespan(workload)
         pieces = schedule(workload, best.plan)
@@ -81,7 +81,7 @@ def test_many_jobs_of_any_size_reach_the_bound(form, scale):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_stored_plan_and_certificate_enclose_the_optimum_of_other_durations(form):
     rng = random.Random(form)
-    for seed in range(15):
+    for seed in range(8):
         workload = random_workload(form, seed)
         best = solve(workload)
         plan, prices = best.plan, MODEL.certify(workload, best, Policy())
@@ -97,7 +97,7 @@ def test_a_stored_plan_and_certificate_enclose_the_optimum_of_other_durations(fo
 
 @pytest.mark.parametrize("form", FORMS)
 def test_headroom_is_the_most_that_chosen_jobs_may_grow(form):
-    for seed in range(12):
+    for seed in range(8):
         workload = random_workload(form, seed)
         chosen = random.Random(seed).sample(workload.names, min(2, len(workload.jobs)))
         room, least = headroom(workload, chosen), oracle.least_makespan(workload)

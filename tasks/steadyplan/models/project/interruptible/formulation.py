@@ -132,4 +132,4 @@ class Splitter:
         duals, pool = result.duals[: self._limits].tolist(), len(self._workload.speeds)
         machines = zip(self._workload.speeds, duals[:pool], strict=True)
         jobs = zip(self._workload.names, duals[pool:], strict=True)
-        return TimePrices(*({name: p for name, p in named if p > 0} for named in (machines, jobs)))
+        return TimePrices({m: p for m, p in machines if p > 0}, {j: p for j, p in jobs if p > 0})
