@@ -104,7 +104,7 @@ def test_machines_that_stop_for_good_limit_the_durations():
 def test_the_headroom_table():
     # Job a sets the makespan at 10. Three machines give 30, of which 17 is taken.
     workload = Workload((Job("a", 10), Job("b", 4), Job("c", 3)), 3)
-    rows = MODEL.rows(workload, solve(workload).plan)["report_headroom"]
+    rows = MODEL.rows(workload, solve(workload).plan)["report_spare_time"]
     assert {(row.parameter, row.item): (row.lower, row.upper) for row in rows.itertuples()} == {
         ("duration_shift", "*"): (0, 0),
         ("duration", "a"): (10, 10),

@@ -75,7 +75,7 @@ JOB_SPEEDS = InputTable(
 )
 
 HEADROOM = ReportTable(
-    "report_headroom",
+    "report_spare_time",
     "For interruptible jobs: the range of each input in which the least makespan does not change.",
     (
         Column(
