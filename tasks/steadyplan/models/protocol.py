@@ -70,6 +70,15 @@ class Solution(Generic[Plan]):
 
 
 @dataclass(frozen=True)
+class Yardstick:
+    """What regret is measured against in a unit that asks for a heuristic's plan, not the best."""
+
+    objective: float
+    name: str
+    """``the makespan of the spt rule``."""
+
+
+@dataclass(frozen=True)
 class Change:
     """One decision that differs between two plans."""
 
@@ -163,6 +172,11 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     def bound(self, problem: Problem, certificate: Certificate) -> float:
         """An objective that no plan for ``problem`` beats, whatever data the certificate came
         from. It is infinite where the certificate proves nothing."""
+
+    def yardstick(self, problem: Problem) -> Yardstick | None:
+        """The heuristic's own result on this data, if the unit has one. ``solve`` then gives the
+        heuristic's plan, with a status and a bound that are still about the best plan."""
+        return None
 
     @abstractmethod
     def blame(

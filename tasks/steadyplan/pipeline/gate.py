@@ -68,6 +68,7 @@ class Gate:
         self._model, self._policy, self._old = model, night.policy, old
         self.problem = problem = model.build(tables, night, old.plan if old else None)
         self.readings = model.readings(problem)
+        self._yardstick = model.yardstick(problem)
         self._carried: Any = None
         self._misfit: tuple[Trigger, str] | None = None
         if old is None:
@@ -217,12 +218,15 @@ class Gate:
 
     def _regret(self, plan: Any, bound: float) -> Regret:
         value = self._model.value(self.problem, plan)
-        gap = self._model.sense * (bound - value.objective)
+        gap, against = self._model.sense * (bound - value.objective), None
+        if self._yardstick is not None:
+            gap = max(0.0, self._model.sense * (self._yardstick.objective - value.objective))
+            against = self._yardstick.name
         if math.isnan(gap) or gap < -_disagreement(value.stake):
             gap = math.inf  # a feasible plan beats the bound, so the bound proves nothing
         elif gap <= max(1e-7, 1e-9 * abs(value.stake)):
             gap = 0.0
-        return Regret(value.objective, gap, self._policy.tolerated(value.stake))
+        return Regret(value.objective, gap, self._policy.tolerated(value.stake), against)
 
     def _causes(self, certificate: Any) -> tuple[Cause, ...]:
         assert self._old is not None

@@ -15,11 +15,12 @@ _WORTH_NAMING = 0.05
 
 def kept(model: AnyModel, regret: Regret, causes: Sequence[Cause], *, moved: bool) -> str:
     if regret.bound == 0:
-        standing = "The plan is still the best there is"
+        rank = f"no worse than {regret.against}" if regret.against else "the best there is"
+        standing = f"The plan is still {rank}"
     else:
         bound, tolerance = prose.apart(regret.bound, regret.tolerance)
         standing = (
-            f"The plan is within {bound} of the best {model.objective_name}, "
+            f"The plan is within {bound} of {_best(model, regret)}, "
             f"and the tolerance is {tolerance}"
         )
     if not moved:
@@ -36,7 +37,7 @@ def doubt(model: AnyModel, regret: Regret, causes: Sequence[Cause]) -> str:
         return _with_causes("Nothing short of a solve bounds the plan's regret.", causes)
     bound, tolerance = prose.apart(regret.bound, regret.tolerance)
     return _with_causes(
-        f"The plan may be up to {bound} from the best {model.objective_name}, "
+        f"The plan may be up to {bound} from {_best(model, regret)}, "
         f"and the tolerance is {tolerance}.",
         causes,
     )
@@ -54,7 +55,7 @@ def outgrown(model: AnyModel, before: Regret, loss: float, causes: Sequence[Caus
         )
     lost, tolerance = prose.apart(loss, before.tolerance)
     return _with_causes(
-        f"The old plan is {lost} from the best {model.objective_name}, "
+        f"The old plan is {lost} from {_best(model, before)}, "
         f"more than the tolerance of {tolerance}.",
         causes,
     )
@@ -85,6 +86,10 @@ def bad_data(findings: Sequence[Finding]) -> str:
 
 def more(rest: Sequence[str]) -> str:
     return f"; and it breaks {prose.counted(len(rest), 'more limit')}" if rest else ""
+
+
+def _best(model: AnyModel, regret: Regret) -> str:
+    return regret.against or f"the best {model.objective_name}"
 
 
 def _with_causes(text: str, causes: Sequence[Cause]) -> str:

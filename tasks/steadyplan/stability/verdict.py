@@ -38,6 +38,8 @@ class Regret:
     objective: float
     bound: float
     tolerance: float
+    against: str | None = None
+    """The name of a yardstick that stands in for the best."""
 
     @property
     def tolerated(self) -> bool:
