@@ -37,7 +37,7 @@ def solve(
     for alone in (True, False):
         if best.optimal or deadline.passed:
             break
-        model = _Model(problem)
+        model = Formulation(problem)
         model.minimise_between(best.bound, best.objective)
         found, proved = model.search(best.starts, deadline, alone=alone)
         bound = max(best.bound, proved)
@@ -57,14 +57,14 @@ def nearest(
     """
     deadline, began = Deadline(seconds), time.process_time()
     best = place(problem, hint, hint + problem.durations)
-    model = _Model(problem)
+    model = Formulation(problem)
     model.keep_most(old, ceiling, hint)
     found, _ = model.search(hint, deadline, alone=True, work=seconds)
     meter.record(time.process_time() - began, integer=True)
     return found if found is not None and found.objective <= ceiling * (1 + 1e-12) else best
 
 
-class _Model:
+class Formulation:
     def __init__(self, problem: Sequencing) -> None:
         from ortools.sat.python import cp_model  # half a second to import
 
