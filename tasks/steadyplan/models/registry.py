@@ -4,6 +4,7 @@ from typing import Any
 
 from steadyplan import prose
 from steadyplan.errors import UsageError
+from steadyplan.models.capital import CapitalModel
 from steadyplan.models.closure import ClosureModel
 from steadyplan.models.conveyor import ConveyorModel
 from steadyplan.models.equipment import EquipmentModel
@@ -17,6 +18,7 @@ _ALL: tuple[AnyModel, ...] = (
     ProductionModel(),
     ConveyorModel(),
     EquipmentModel(),
+    CapitalModel(),
     TransitModel(),
     ClosureModel(),
 )

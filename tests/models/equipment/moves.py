@@ -8,11 +8,10 @@ _CELLS = {
     "stock": ("line_flows", "stock"),
     "plan_minimum": ("line_operations", "plan_minimum"),
     "cost": ("line_resources", "cost"),
-    "resource_count": ("line_resources", "count"),
     "margin": ("line_operations", "margin"),
-    "demand_limit": ("line_operations", "demand_limit"),
     "money": ("line_money", "amount"),
-    "material_price": ("line_materials", "material_price"),
+    "material_price": ("line_material_prices", "price"),
+    "scenario_margin": ("line_scenario_margins", "scenario_margin"),
     "income_floor": ("line_goals", "income_floor"),
     "risk_cap": ("line_goals", "risk_cap"),
 }

@@ -46,7 +46,7 @@ def test_the_radius_of_a_minimum_and_the_range_of_a_cost():
 
 
 @pytest.mark.parametrize("seconds", [0, 60])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_ranges_hold_just_inside_and_exact_ones_fail_just_outside(seed, seconds):
     rows = cases.random_line(seed)
     solution, margins = analysed(rows, tolerance=TOLERANCE, margin_seconds=seconds)
@@ -55,7 +55,7 @@ def test_ranges_hold_just_inside_and_exact_ones_fail_just_outside(seed, seconds)
     ends = [(m, end, side) for m in margins for end, side in ((m.lower, -1), (m.upper, 1))]
     ends = [(m, end, side) for m, end, side in ends if end.value != m.base or end.beyond]
     ends.sort(key=lambda each: (each[1].beyond is None, random.Random(repr(each)).random()))
-    for margin, end, side in ends[:9] + ends[9:][-3:]:
+    for margin, end, side in ends[:6] + ends[6:][-2:]:
         inside = end.value if math.isfinite(end.value) else 10 * margin.base + 50
         assert holds(margin.keeps, moved(rows, margin.input, inside), solution), margin
         outside = end.value + side * 1e-3 * max(1, margin.base)

@@ -43,7 +43,7 @@ def _needs(problem: Problem, plan: Plan, deadline: Deadline) -> Iterator[str]:
     for name, count in plan.counts.items():
         if count and not deadline.passed:
             faults = breaches(problem, loaded(problem, {**plan.counts, name: count - 1}))
-            outcome = prose.listed(faults, most=3) if faults else "it would still suffice"
+            outcome = "; ".join(faults[:3]) or "it would still suffice"
             yield f"The set has {prose.number(count)} {name}. With one fewer, {outcome}."
     if fixed := [r.name for r in problem.line.resources if r.name not in problem.costs]:
         yield f"With no cost given, the installed count stays for {prose.listed(fixed, most=10)}."

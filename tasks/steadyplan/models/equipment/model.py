@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from steadyplan.models.conveyor import inspection
 from steadyplan.models.conveyor.reporting import load_rows
 from steadyplan.models.conveyor.rolling import DatedProblem
 from steadyplan.models.conveyor.tables import INPUTS, RESOURCES
@@ -16,14 +15,19 @@ from steadyplan.models.equipment.margins import Study
 from steadyplan.models.equipment.page import page
 from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.equipment.tables import EQUIPMENT, LOADS, REPORTS
-from steadyplan.models.equipment.whole_period import line_readings, whole_period
+from steadyplan.models.equipment.whole_period import (
+    line_errors,
+    line_readings,
+    relative_size,
+    whole_period,
+)
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import Input, Move, Readings
 from steadyplan.stability.margin import Analysis
-from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import unreadable
 
 
@@ -51,8 +55,7 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         return {n: own for n, own in super().split(tables, night_of).items() if n in costed}
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        """The line's warnings are the conveyor's to give."""
-        return [f for f in inspection.inspect(tables) if f.severity is Severity.ERROR]
+        return line_errors(tables)
 
     def build(self, tables: Tables, night: Night, standing: Plan | None) -> TypedProblem:
         typed = whole_period(tables, night.plan_date)
@@ -87,10 +90,10 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
             parameter, item = move.input
             if parameter == "resource_count" and item in problem.costs:
                 return 0.0
-            low, high = sorted([move.before or 0.0, move.after or 0.0])
             if parameter == "cost":
-                return (high - low) * max(1, plan.counts.get(item, 0))
-            return cost * (1 - low / high) if high else 0.0
+                change = abs((move.after or 0.0) - (move.before or 0.0))
+                return change * max(1, plan.counts.get(item, 0))
+            return cost * relative_size(move)
 
         return [harm(move) for move in moves]
 

@@ -220,6 +220,54 @@ def upgrade() -> None:
         sa.Column("valid_to", sa.Date),
     )
     create_input_table(
+        "line_money",
+        ["line", "scenario", "day", "valid_from"],
+        sa.Column("line", sa.Text),
+        sa.Column("amount", sa.Double),
+        sa.Column("day", sa.Integer),
+        sa.Column("scenario", sa.Text),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_material_prices",
+        ["line", "operation", "valid_from"],
+        sa.Column("line", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("price", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_scenarios",
+        ["line", "scenario", "valid_from"],
+        sa.Column("line", sa.Text),
+        sa.Column("scenario", sa.Text),
+        sa.Column("probability", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_scenario_margins",
+        ["line", "scenario", "operation", "valid_from"],
+        sa.Column("line", sa.Text),
+        sa.Column("scenario", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("scenario_margin", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "line_goals",
+        ["line", "valid_from"],
+        sa.Column("line", sa.Text),
+        sa.Column("goal", sa.Text),
+        sa.Column("income_floor", sa.Double),
+        sa.Column("risk_cap", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
         "fleets",
         ["fleet", "valid_from"],
         sa.Column("fleet", sa.Text),

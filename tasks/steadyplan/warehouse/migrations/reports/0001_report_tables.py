@@ -111,6 +111,53 @@ def upgrade() -> None:
     )
     op.create_index("ix_report_equipment_load", "report_equipment_load", ["plan_date", "line"])
     op.create_table(
+        "report_capital",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("goal", sa.Text),
+        sa.Column("income", sa.Double),
+        sa.Column("risk", sa.Double),
+        sa.Column("spend", sa.Double),
+        sa.Column("unspent", sa.Double),
+    )
+    op.create_index("ix_report_capital", "report_capital", ["plan_id"])
+    op.create_table(
+        "report_capital_purchase",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("day", sa.Integer),
+        sa.Column("operation", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("spend", sa.Double),
+    )
+    op.create_index("ix_report_capital_purchase", "report_capital_purchase", ["plan_id"])
+    op.create_table(
+        "report_capital_product",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("operation", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("material_cost", sa.Double),
+        sa.Column("share", sa.Double),
+        sa.Column("income", sa.Double),
+    )
+    op.create_index("ix_report_capital_product", "report_capital_product", ["plan_id"])
+    op.create_table(
+        "report_capital_frontier",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("income", sa.Double),
+        sa.Column("risk", sa.Double),
+    )
+    op.create_index("ix_report_capital_frontier", "report_capital_frontier", ["plan_id"])
+    op.create_table(
+        "report_capital_load",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("day", sa.Integer),
+        sa.Column("resource", sa.Text),
+        sa.Column("operation", sa.Text),
+        sa.Column("resource_days", sa.Double),
+        sa.Column("quantity", sa.Double),
+        sa.Column("output", sa.Double),
+    )
+    op.create_index("ix_report_capital_load", "report_capital_load", ["plan_id"])
+    op.create_table(
         "report_od",
         sa.Column("plan_date", sa.Date),
         sa.Column("fleet", sa.Text),

@@ -1,0 +1,82 @@
+"""What the plan achieves, what limits it, and why it leaves out what it does."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from steadyplan import prose
+from steadyplan.errors import SolverError
+from steadyplan.models.capital import check
+from steadyplan.models.capital.formulation import formulate
+from steadyplan.models.capital.problem import Plan, Problem
+from steadyplan.models.capital.search import Search
+from steadyplan.models.conveyor.check import replay
+from steadyplan.models.conveyor.page import bottlenecks
+from steadyplan.models.protocol import Remark
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+
+
+def explain(problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
+    loads = bottlenecks(problem.line, replay(check.supplied(problem, plan), plan.loads))
+    remarks = [
+        Remark("What the plan achieves", achieved(problem, plan)),
+        Remark("What limits the plan", money_limit(problem, plan)),
+        Remark("What limits the plan", loads.summary),
+    ]
+    with suppress(SolverError):
+        for text in _left_out(problem, plan, Deadline(policy.solve_seconds)):
+            remarks.append(Remark("What is left out", text))
+    return remarks
+
+
+def achieved(problem: Problem, plan: Plan) -> str:
+    income, risk = check.income(problem, plan), check.risk(problem, plan)
+    goal = "the most income"
+    if problem.income_floor is not None:
+        goal = f"the least risk at an income of {prose.number(problem.income_floor)} or more"
+    elif problem.risk_cap is not None:
+        goal += f" at a risk of {prose.number(problem.risk_cap)} or less"
+    return (
+        f"The goal is {goal}. The plan expects {prose.number(income)} at a risk of "
+        f"{prose.number(risk)}: the return on its materials has a standard deviation of "
+        f"{math.sqrt(risk):.1%}."
+    )
+
+
+def money_limit(problem: Problem, plan: Plan) -> str:
+    spent, sure = check.spent(problem, plan), problem.received.min(axis=0)
+    text = f"It spends {prose.number(spent[-1])} of the {prose.number(sure[-1])} sure to arrive."
+    days = [str(day + 1) for day in np.flatnonzero(spent >= sure * (1 - 1e-6)).tolist()]
+    if not days:
+        return f"{text} Money is never short."
+    return f"{text} None is left on day{'s' * (len(days) > 1)} {prose.listed(days, most=10)}."
+
+
+def _left_out(problem: Problem, plan: Plan, deadline: Deadline) -> Iterator[str]:
+    """Solves again with one unit of each product that the plan does not make."""
+    for product, made in zip(problem.line.products, check.output(problem, plan), strict=True):
+        if made > 1e-9:
+            continue
+        if product.demand_limit == 0:
+            yield f"No {product.name} is made: its demand limit is 0."
+            continue
+        units = min(1.0, product.demand_limit)
+        operations = [
+            replace(each, plan_minimum=units) if each is product else each
+            for each in problem.line.operations
+        ]
+        forced = formulate(replace(problem, line=replace(problem.line, operations=operations)))
+        lead = f"No {product.name} is made. With {prose.number(units)} of it,"
+        if (found := Search(forced, deadline).best()) is None:
+            yield f"{lead} no plan keeps all the limits."
+        elif problem.income_floor is None:
+            income = float(forced.expected @ found.output)
+            best, now = prose.apart(income, check.income(problem, plan))
+            yield f"{lead} the most income is {best}, against {now}."
+        else:
+            best, now = prose.apart(forced.risk(found.output), check.risk(problem, plan))
+            yield f"{lead} the least risk is {best}, against {now}."

@@ -1,0 +1,143 @@
+"""A line with a flow of money and uncertain margins, and a plan of purchases and work for it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from steadyplan.arrays import Floats
+from steadyplan.models import conveyor
+from steadyplan.models.capital.materials import material_costs
+
+
+@dataclass(frozen=True)
+class Money:
+    """It can be spent from its day on."""
+
+    amount: float
+    day: int | None = None
+    """None for every day."""
+    scenario: str | None = None
+    """None for every scenario."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    probability: float
+    margins: Mapping[str, float] = field(default_factory=dict)
+    """By final operation. Any other keeps the line's margin."""
+
+
+def sum_to_one(probabilities: Sequence[float]) -> bool:
+    return abs(math.fsum(probabilities) - 1) <= 1.0001e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The goal is the most expected income or, given ``income_floor``, the least risk.
+
+    Raises ValueError, with every fault, unless its parts fit together.
+    """
+
+    line: conveyor.Problem
+    money: Sequence[Money]
+    material_prices: Mapping[str, float]
+    """By operation: of one unit that joins its queue on the day it is bought."""
+    _: KW_ONLY
+    scenarios: Sequence[Scenario] = ()
+    income_floor: float | None = None
+    risk_cap: float | None = None
+
+    def __post_init__(self) -> None:
+        # Results are cached by problem, so a caller's list must not change under them.
+        object.__setattr__(self, "money", tuple(self.money))
+        object.__setattr__(self, "material_prices", dict(self.material_prices))
+        object.__setattr__(self, "scenarios", tuple(self.scenarios) or (Scenario("", 1),))
+        if faults := [*self._money_faults(), *self._scenario_faults(), *self._goal_faults()]:
+            raise ValueError(" ".join(faults))
+
+    @property
+    def goal(self) -> str:
+        if self.income_floor is not None:
+            return "least_risk"
+        return "most_income" if self.risk_cap is None else "capped_risk"
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        given = np.array([scenario.probability for scenario in self.scenarios], float)
+        return np.asarray(given / given.sum())
+
+    @cached_property
+    def margins(self) -> Floats:
+        """[scenario, product]"""
+        products = self.line.products
+        return np.array(
+            [[s.margins.get(p.name, p.margin) for p in products] for s in self.scenarios], float
+        )
+
+    @cached_property
+    def material_costs(self) -> Floats:
+        """[product]: of the materials in one unit; 0 where nothing bought goes into it."""
+        costs = material_costs(self.line, self.material_prices)
+        return np.array([costs.get(product.name, 0.0) for product in self.line.products])
+
+    @cached_property
+    def received(self) -> Floats:
+        """[scenario, day]: all the money that has arrived by then."""
+        names = [scenario.name for scenario in self.scenarios]
+        daily = np.zeros((len(names), self.line.days))
+        for money in self.money:
+            scenarios = slice(None) if money.scenario is None else names.index(money.scenario)
+            daily[scenarios, slice(None) if money.day is None else money.day - 1] += money.amount
+        return daily.cumsum(axis=1)
+
+    def _money_faults(self) -> Iterator[str]:
+        if self.line.first_day != 1:
+            yield "Money is planned for a whole period, from day 1."
+        for money in self.money:
+            if not 0 <= money.amount < math.inf:
+                yield f"The amount must be finite and 0 or more: {money}."
+            if money.day is not None and not 1 <= money.day <= self.line.days:
+                yield f"Day {money.day} is not in a period of {self.line.days} days."
+        if not self.material_prices:
+            yield "No operation has a material price."
+        operations = {operation.name for operation in self.line.operations}
+        for name, price in self.material_prices.items():
+            if name not in operations:
+                yield f"There is no operation {name!r}."
+            if not 0 < price < math.inf:
+                yield f"The material price of {name!r} must be finite and above 0."
+
+    def _scenario_faults(self) -> Iterator[str]:
+        names = [scenario.name for scenario in self.scenarios]
+        if len(set(names)) < len(names):
+            yield "A scenario is given twice."
+        for name in {money.scenario for money in self.money} - {None, *names}:
+            yield f"There is no scenario {name!r}."
+        probabilities = [scenario.probability for scenario in self.scenarios]
+        if not (min(probabilities) >= 0 and sum_to_one(probabilities)):
+            yield "The probabilities must be 0 or more and sum to 1."
+        products = {product.name for product in self.line.products}
+        for name, margin in (pair for s in self.scenarios for pair in s.margins.items()):
+            if name not in products:
+                yield f"There is no final operation {name!r}."
+            if not math.isfinite(margin):
+                yield f"A margin of {name!r} is not finite."
+
+    def _goal_faults(self) -> Iterator[str]:
+        if self.income_floor is not None and self.risk_cap is not None:
+            yield "Give income_floor or risk_cap, not both."
+        if self.income_floor is not None and not 0 < self.income_floor < math.inf:
+            yield "income_floor must be finite and above 0."
+        if self.risk_cap is not None and not 0 <= self.risk_cap < math.inf:
+            yield "risk_cap must be finite and 0 or more."
+
+
+@dataclass(frozen=True)
+class Plan:
+    purchases: dict[str, tuple[float, ...]]
+    """By operation: the units bought on each day of the period."""
+    loads: conveyor.Plan

@@ -1,0 +1,137 @@
+"""The best plan for the goal, the good plan nearest to an old one, and why there may be none."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from steadyplan import prose
+from steadyplan.arrays import Floats
+from steadyplan.errors import InfeasibleError, SolverError
+from steadyplan.models.capital import check
+from steadyplan.models.capital.certificate import best_score
+from steadyplan.models.capital.formulation import formulate
+from steadyplan.models.capital.problem import Plan, Problem
+from steadyplan.models.capital.search import Found, OutOfTimeError, Search
+from steadyplan.models.conveyor.conflict import describe_conflict
+from steadyplan.models.conveyor.solving import effort, rounding
+from steadyplan.models.equipment.distance import nearest_to
+from steadyplan.models.protocol import Solution, Status
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.program import Program
+
+
+def solve(
+    problem: Problem, policy: Policy | None = None, start: Plan | None = None
+) -> Solution[Plan]:
+    """The objective is the expected income or, at a floor on income, the risk negated. ``start``
+    is a feasible plan to fall back on if time runs out.
+
+    Raises InfeasibleError if the plan minimums or the goal cannot be met, or SolverError.
+    """
+    seconds = (policy or Policy()).solve_seconds
+    try:
+        found = optimum(problem, seconds)
+        search = Search(formulate(problem), Deadline(seconds))
+        plans = (_tidy(search, output) for output in _preferred(search, found.output))
+        plan = next((p for p in plans if p and not check.breaches(problem, p)), None)
+    except OutOfTimeError:
+        if start is None:
+            raise
+        return Solution(start, Status.FEASIBLE, check.score(problem, start), math.inf)
+    if plan is None:
+        raise SolverError(
+            "The solver's plan breaks a limit by more than rounding. Choose units that bring "
+            "the line's quantities, rates and money closer in size."
+        )
+    score, bound = check.score(problem, plan), best_score(formulate(problem), found.certificate)
+    if bound - score <= max(rounding(score), 1e-7):
+        return Solution(plan, Status.OPTIMAL, score, score)
+    return Solution(plan, Status.FEASIBLE, score, bound)
+
+
+@lru_cache(maxsize=1)
+def optimum(problem: Problem, seconds: float) -> Found:
+    """Cached, because one night's relaxation, solve and certificate are the same search."""
+    search = Search(formulate(problem), Deadline(seconds))
+    if (found := search.best()) is None:
+        raise InfeasibleError(_conflict(search, Deadline(seconds)))
+    return found
+
+
+def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, deadline: Deadline) -> Plan:
+    """Least Σ|new - old| work: among all plans if that one's risk will do, or else among those
+    with the risk of ``best``. Work and purchases that lead nowhere are then dropped."""
+    formulation = formulate(problem)
+    search, flow = Search(formulation, deadline), formulation.flow
+    least = check.score(problem, best) - allowance
+    floor = least if problem.income_floor is None else problem.income_floor
+    target = flow.network.work_of(old.loads).ravel()
+    with suppress(SolverError):
+        for program in (formulation.program, search.alike(check.output(problem, best))):
+            near = nearest_to(formulation.earning(floor, program), flow.work.ravel(), target)
+            if (found := search.maximum(near)) is None:
+                continue
+            values = found[0][: len(program.cost)]
+            plan = _tidy(search, formulation.output @ values, flow.work_in(values))
+            good = plan and check.score(problem, plan) >= least - rounding(least) / 2
+            if plan and good and not check.breaches(problem, plan):
+                return plan
+    return best
+
+
+def _preferred(search: Search, output: Floats) -> Iterator[Floats]:
+    """Among equally good outputs, the safest or the richest; then any, should that fail."""
+    formulation = search.formulation
+    if formulation.problem.income_floor is not None:
+        yield search.richest_alike(output)
+    elif safest := search.least_risk(float(formulation.expected @ output)):
+        yield safest.output
+    yield output
+
+
+def _tidy(search: Search, output: Floats, most_work: Floats | None = None) -> Plan | None:
+    """That output for the least money, then with the least and earliest work and late purchases."""
+    formulation = search.formulation
+    program, flow = _making(search, output, most_work), formulation.flow
+    prices = np.array(list(formulation.problem.material_prices.values()))
+    waits = np.linspace(1, 0, flow.network.days)[:, None]
+    cost, charges = np.zeros(len(program.cost)), effort(flow)
+    cost[: len(charges)] = -1e-4 * charges / charges.max()
+    cost[formulation.bought] = -prices / prices.min() * (1 + 1e-7 * waits)
+    found = search.maximum(replace(program, cost=cost))
+    return None if found is None else formulation.plan_of(found[0])
+
+
+def _making(search: Search, output: Floats, most_work: Floats | None) -> Program:
+    program, flow = search.formulation.program, search.formulation.flow
+    row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+    row_lower[flow.demand] = row_upper[flow.demand] = output
+    upper = program.upper.copy()
+    if most_work is not None:
+        upper[flow.work] = most_work
+    return replace(program, row_lower=row_lower, row_upper=row_upper, upper=upper)
+
+
+def _conflict(search: Search, deadline: Deadline) -> str:
+    formulation = search.formulation
+    problem = formulation.problem
+    if (richest := search.most_income()) is None:
+        cause = describe_conflict(replace(formulation.flow, program=formulation.program), deadline)
+        sure = prose.number(float(problem.received[:, -1].min()))
+        return f"{cause} The supply of work includes what the money buys: {sure} is sure to arrive."
+    if problem.income_floor is not None:
+        floor, most = prose.apart(
+            problem.income_floor, float(formulation.expected @ richest.output)
+        )
+        return f"The income floor of {floor} cannot be met. The most expected income is {most}."
+    safest = search.least_risk(-math.inf) or richest
+    risk = formulation.risk(safest.output)
+    cap, least = prose.apart(problem.risk_cap or 0.0, risk)
+    return (
+        f"The risk cap of {cap} cannot be kept. With the plan minimums, the least risk is {least}."
+    )
