@@ -13,6 +13,7 @@ import pandas as pd
 
 from steadyplan.models.conveyor import ConveyorModel
 from steadyplan.models.conveyor.formulation import formulate
+from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.protocol import Night
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.meter import metered
@@ -68,7 +69,7 @@ def main() -> None:
         assert not MODEL.check(problem, solution.plan)
         whole += time.process_time() - began
         with metered() as meter:
-            result = Highs(formulate(problem.line).program).solve()
+            result = Highs(formulate(network_of(problem.line)).program).solve()
         assert abs(result.objective / solution.objective - 1) < 1e-7
         alone += meter.seconds
     print(f"Tables to plan: {whole:.1f} s; HiGHS alone {alone:.1f} s; {whole / alone:.2f} times")

@@ -17,7 +17,7 @@ from steadyplan.solvers.program import GoodEnough, Program, Result, Stop
 _Status = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _CONCLUSIVE = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kInfeasible)
-_MOST_FOR_SIMPLEX = 5000
+_LARGE = 5000
 _OPTIONS: dict[str, bool | int | float] = {
     "output_flag": False,
     # A second thread doubles the processor time of these solves and does not shorten them.
@@ -107,8 +107,8 @@ class Highs:
         # HiGHS times a linear solve on a clock that runs on from one call to the next.
         spent = 0.0 if integer else self._highs.getRunTime()
         self._highs.setOptionValue("time_limit", spent + max(seconds, 1e-6))
-        if not integer:
-            self._highs.setOptionValue("solver", self._linear_method())
+        if not integer and len(self._cost) > _LARGE:
+            self._suit_a_large_programme()
         if start is not None and integer:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         began = time.process_time()
@@ -144,10 +144,12 @@ class Highs:
         finally:
             self._highs.cbMipInterrupt.unsubscribe(ask)
 
-    def _linear_method(self) -> str:
-        """From no basis, interior point is many times quicker than simplex on a long period."""
-        large = self._highs.getNumCol() > _MOST_FOR_SIMPLEX
-        return "ipm" if large and not self._highs.getBasis().valid else "simplex"
+    def _suit_a_large_programme(self) -> None:
+        # From no basis, interior point is many times quicker than simplex on a long period.
+        self._highs.setOptionValue("solver", "simplex" if self._highs.getBasis().valid else "ipm")
+        # Asked for more than ten digits of the largest cost, simplex chases rounding for minutes.
+        tolerance = max(1e-7, 1e-10 * float(np.abs(self._cost).max()))
+        self._highs.setOptionValue("dual_feasibility_tolerance", tolerance)
 
     def _run(self) -> highspy.HighsModelStatus:
         self._highs.run()
