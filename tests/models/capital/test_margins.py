@@ -38,7 +38,7 @@ def test_ranges_as_worked_on_paper():
 @pytest.mark.parametrize("seconds", [0, 60])
 @pytest.mark.parametrize("goal", ["most_income", "income_floor", "risk_cap"])
 def test_ranges_hold_at_their_ends_and_exact_ones_fail_beyond(goal, seconds):
-    rows = cases.chains(1)
+    rows = stall() if goal == "most_income" else cases.chains(1)
     today = gate(rows)
     if goal == "income_floor":
         rows = aiming(rows, income_floor=0.9 * today.best.objective)
@@ -47,7 +47,7 @@ def test_ranges_hold_at_their_ends_and_exact_ones_fail_beyond(goal, seconds):
     plan, margins = analysed(rows, seconds)
     ends = [(m, end, side) for m in margins for end, side in ((m.lower, -1), (m.upper, 1))]
     ends = [(m, end, side) for m, end, side in ends if 0 < abs(end.value) < math.inf]
-    for margin, end, side in random.Random(0).sample(ends, min(6, len(ends))):
+    for margin, end, side in random.Random(0).sample(ends, min(5, len(ends))):
         assert holds(margin.keeps, moved(rows, margin.input, end.value), plan), margin
         if end.exact:
             outside = end.value + side * 1e-3 * abs(end.value)

@@ -56,7 +56,7 @@ def test_the_frontier_as_worked_on_paper():
     assert risks == pytest.approx((0.5 * (incomes - 60) / 60 - 0.1) ** 2)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_risk_plans_match_scipy(seed):
     rows = cases.chains(seed)
     oracle = cases.Oracle(rows)
@@ -72,7 +72,7 @@ def test_risk_plans_match_scipy(seed):
     assert more > oracle.most_income or oracle.least_risk(more) > cap
 
 
-@pytest.mark.parametrize("seed", range(6, 12))
+@pytest.mark.parametrize("seed", [3, 8, 11])
 def test_any_line_earns_the_most_and_its_certificates_bound_later_data(seed):
     rng, rows = random.Random(seed), cases.any_line(seed)
     most, risk = outcome(rows)

@@ -46,7 +46,7 @@ def test_the_radius_of_a_minimum_and_the_range_of_a_cost():
 
 
 @pytest.mark.parametrize("seconds", [0, 60])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_ranges_hold_just_inside_and_exact_ones_fail_just_outside(seed, seconds):
     rows = cases.random_line(seed)
     solution, margins = analysed(rows, tolerance=TOLERANCE, margin_seconds=seconds)

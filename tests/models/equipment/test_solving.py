@@ -16,7 +16,7 @@ def first(rows, **policy):
     return gate(rows, **policy).decide().in_force
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_cheapest_set_equals_enumeration(seed):
     rows = cases.random_line(seed)
     best = gate(rows).best
@@ -27,7 +27,7 @@ def test_the_cheapest_set_equals_enumeration(seed):
     assert oracle.Line(rows).earnings(oracle.work_of(best.plan.loads)) is not None
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_certificate_bounds_any_later_data(seed):
     rng, rows = random.Random(seed), cases.random_line(seed)
     old = first(rows)

@@ -52,8 +52,8 @@ class Formulation:
         problem = self.problem
         # Taken from the first scenario, a margin that never varies deviates by exactly 0.
         apart = (problem.margins - problem.margins[0]) * (problem.material_costs > 0)
-        roots: Floats = np.sqrt(problem.probabilities)[:, None]
-        return roots * (apart - problem.probabilities @ apart)
+        roots = np.sqrt(problem.probabilities)[:, None]
+        return np.asarray(roots * (apart - problem.probabilities @ apart))
 
     def spread(self, output: Floats) -> Floats:
         """[scenario]: the deviations of the return. Its length is the root of the risk."""

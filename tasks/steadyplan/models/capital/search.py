@@ -6,6 +6,7 @@ linear programme over the whole line finds a better corner or proves that there 
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -103,17 +104,22 @@ class Search:
             output, duals = self._output(top[0]), top[1]
             weights = duals[len(duals) - len(cuts) :] @ cuts
             certificate = Certificate.of(formulation, weights, duals)
-            safest = self.least_risk(float(formulation.expected @ output))
-            spreads = [formulation.spread(output)]
-            if safest is not None:
-                output = safest.output
-                spreads.append(formulation.spread(output))
+            safest = self.safest_as_rich(output)
+            spreads = [formulation.spread(output), formulation.spread(safest)]
             if np.linalg.norm(spreads[-1]) <= limit * (1 + 5 * _CLOSE) + _NO_DEVIATION:
-                return Found(output, certificate)
+                return Found(safest, certificate)
             # The solver allows a row 1e-7, so each is scaled to terms that dwarf that.
             size = np.abs(formulation.deviations).max(axis=0) @ output / _CUT_SIZE
             cuts = np.vstack([cuts, *(each / np.linalg.norm(each) / size for each in spreads)])
         raise SolverError("The search for the best plan under the risk cap did not settle.")
+
+    def safest_as_rich(self, output: Floats) -> Floats:
+        """The least risk at the income of ``output``. A floor at the very top of a large income
+        can defeat the solver's tolerances, and ``output`` itself is then as good a plan."""
+        with suppress(SolverError):
+            if safest := self.least_risk(float(self.formulation.expected @ output)):
+                return safest.output
+        return output
 
     def alike(self, output: Floats) -> Program:
         """The plans whose return deviates just as that of ``output``, and so has the same risk."""

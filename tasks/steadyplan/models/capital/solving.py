@@ -86,11 +86,8 @@ def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, deadline:
 
 def _preferred(search: Search, output: Floats) -> Iterator[Floats]:
     """Among equally good outputs, the safest or the richest; then any, should that fail."""
-    formulation = search.formulation
-    if formulation.problem.income_floor is not None:
-        yield search.richest_alike(output)
-    elif safest := search.least_risk(float(formulation.expected @ output)):
-        yield safest.output
+    for_income = search.formulation.problem.income_floor is None
+    yield search.safest_as_rich(output) if for_income else search.richest_alike(output)
     yield output
 
 
