@@ -94,12 +94,15 @@ def _unit(
 
 def _plan(connection: sa.Connection, unit: Unit, standing: Standing) -> PlanInForce:
     model = MODELS[unit.model]
-    owners: Mapping[str, Mapping[str, object]] = {
-        "plan": {"plan_id": standing.plan_id},
-        "night": {"plan_date": standing.judged_on, model.unit_column: unit.name},
-    }
+
+    def owner(table: ReportTable) -> Mapping[str, object]:
+        if table.per == "plan":
+            return {"plan_id": standing.plan_id}
+        cells = report_tables.unit_cells(table, model.name, model.unit_column, unit.name)
+        return {"plan_date": standing.judged_on, **cells}
+
     tables = {
-        table.name: _rows(connection, table, owners[table.per])
+        table.name: _rows(connection, table, owner(table))
         for table in (*model.reports, *SHARED_BY_PLAN)
     }
     (row,) = ledger.plan_rows(connection, schema.plans, standing.plan_id)

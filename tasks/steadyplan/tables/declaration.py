@@ -100,3 +100,5 @@ class ReportTable:
     _: KW_ONLY
     per: Literal["plan", "night"] = "plan"
     """Rows of a plan get ``plan_id``; rows of a night get ``plan_date`` and the unit's column."""
+    shared: bool = False
+    """Several models fill it, so rows of a night get ``model`` and ``unit`` instead."""

@@ -14,7 +14,7 @@ from steadyplan.models.registry import MODELS
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.verdict import Verdict
 from steadyplan.tables import Finding, Severity, Tables
-from steadyplan.warehouse import rows, schema
+from steadyplan.warehouse import report_tables, rows, schema
 from steadyplan.warehouse.ledger import Record, of_unit
 from steadyplan.warehouse.state import Job, Unit
 
@@ -109,7 +109,7 @@ def replace_night(
     _add(connection, schema.headroom, night, moves)
     delete_model_rows(connection, job)
     for name, frame in nightly_rows.items():
-        rows.insert(connection, schema.REPORTS.tables[name], frame, _model_owner(job))
+        rows.insert(connection, schema.REPORTS.tables[name], frame, _model_owner(job, name))
     _supersede_plans(connection, job)
 
 
@@ -117,7 +117,7 @@ def delete_model_rows(connection: sa.Connection, job: Job) -> int:
     """From the model's own tables that are filled per night. Returns how many."""
     names = [report.name for report in MODELS[job.unit.model].reports if report.per == "night"]
     deletes = (
-        schema.REPORTS.tables[name].delete().filter_by(**_model_owner(job)) for name in names
+        schema.REPORTS.tables[name].delete().filter_by(**_model_owner(job, name)) for name in names
     )
     return sum(connection.execute(delete).rowcount for delete in deletes)
 
@@ -167,8 +167,11 @@ def _add_analysis(connection: sa.Connection, analysis: Analysis, owner: Mapping[
     _add(connection, schema.worths, owner, worths)
 
 
-def _model_owner(job: Job) -> dict[str, object]:
-    return {"plan_date": job.plan_date, MODELS[job.unit.model].unit_column: job.unit.name}
+def _model_owner(job: Job, table_name: str) -> dict[str, object]:
+    model = MODELS[job.unit.model]
+    (table,) = (report for report in model.reports if report.name == table_name)
+    unit = report_tables.unit_cells(table, model.name, model.unit_column, job.unit.name)
+    return {"plan_date": job.plan_date, **unit}
 
 
 def _supersede_plans(connection: sa.Connection, job: Job) -> None:

@@ -32,7 +32,14 @@ def owner_columns(table: ReportTable, unit_column: str | None = None) -> tuple[C
     """The columns that say whose rows they are. A model's own table uses its word for a unit."""
     if table.per == "plan":
         return (_PLAN_ID,)
-    return (_PLAN_DATE, _text(unit_column, "The unit.")) if unit_column else NIGHT
+    if unit_column is None or table.shared:
+        return NIGHT
+    return _PLAN_DATE, _text(unit_column, "The unit.")
+
+
+def unit_cells(table: ReportTable, model: str, unit_column: str, unit: str) -> dict[str, object]:
+    """What marks a unit's rows in a model's table that is filled per night."""
+    return {"model": model, "unit": unit} if table.shared else {unit_column: unit}
 
 
 DECISION = ReportTable(

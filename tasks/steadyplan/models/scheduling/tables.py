@@ -27,6 +27,7 @@ SCHEDULE_NIGHT = ReportTable(
     "The times of the schedule in force, on each night's data.",
     _TIMES,
     per="night",
+    shared=True,
 )
 
 
