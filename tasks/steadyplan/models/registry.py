@@ -10,6 +10,7 @@ from steadyplan.models.conveyor import ConveyorModel
 from steadyplan.models.equipment import EquipmentModel
 from steadyplan.models.production import ProductionModel
 from steadyplan.models.protocol import Model
+from steadyplan.models.shop import ShopModel
 from steadyplan.models.transit import TransitModel
 
 AnyModel = Model[Any, Any, Any]
@@ -21,6 +22,7 @@ _ALL: tuple[AnyModel, ...] = (
     CapitalModel(),
     TransitModel(),
     ClosureModel(),
+    ShopModel(),
 )
 
 MODELS = {model.name: model for model in _ALL}

@@ -351,3 +351,60 @@ def upgrade() -> None:
         sa.Column("valid_from", sa.Date),
         sa.Column("valid_to", sa.Date),
     )
+    create_input_table(
+        "shop_operations",
+        ["shop", "job", "step", "valid_from"],
+        sa.Column("shop", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("step", sa.Integer),
+        sa.Column("machine", sa.Text),
+        sa.Column("duration", sa.Double),
+        sa.Column("actual_start", sa.Double),
+        sa.Column("actual_finish", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "shops",
+        ["shop", "valid_from"],
+        sa.Column("shop", sa.Text),
+        sa.Column("horizon", sa.Double),
+        sa.Column("rule", sa.Text),
+        sa.Column("now", sa.Double),
+        sa.Column("shift_weight", sa.Double),
+        sa.Column("drop_weight", sa.Double),
+        sa.Column("add_weight", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "shop_jobs",
+        ["shop", "job", "valid_from"],
+        sa.Column("shop", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("release", sa.Double),
+        sa.Column("due", sa.Double),
+        sa.Column("weight", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "shop_outages",
+        ["shop", "machine", "start", "valid_from"],
+        sa.Column("shop", sa.Text),
+        sa.Column("machine", sa.Text),
+        sa.Column("start", sa.Double),
+        sa.Column("duration", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "shop_limits",
+        ["shop", "indicator", "valid_from"],
+        sa.Column("shop", sa.Text),
+        sa.Column("indicator", sa.Text),
+        sa.Column("worst", sa.Double),
+        sa.Column("weight", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )

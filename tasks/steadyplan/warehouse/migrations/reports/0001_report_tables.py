@@ -229,6 +229,101 @@ def upgrade() -> None:
     )
     op.create_index("ix_report_closure_summary", "report_closure_summary", ["plan_id"])
     op.create_table(
+        "report_schedule",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("job", sa.Text),
+        sa.Column("step", sa.Integer),
+        sa.Column("machine", sa.Text),
+        sa.Column("start", sa.Double),
+        sa.Column("finish", sa.Double),
+        sa.Column("slack", sa.Double),
+        sa.Column("free_slack", sa.Double),
+        sa.Column("critical", sa.Boolean),
+        sa.Column("started", sa.Boolean),
+    )
+    op.create_index("ix_report_schedule", "report_schedule", ["plan_id"])
+    op.create_table(
+        "report_shop_stability",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("parameter", sa.Text),
+        sa.Column("item", sa.Text),
+        sa.Column("keeps", sa.Text),
+        sa.Column("base", sa.Double),
+        sa.Column("lower", sa.Double),
+        sa.Column("upper", sa.Double),
+        sa.Column("lower_exact", sa.Boolean),
+        sa.Column("upper_exact", sa.Boolean),
+    )
+    op.create_index("ix_report_shop_stability", "report_shop_stability", ["plan_id"])
+    op.create_table(
+        "report_shop_cancellation",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("job", sa.Text),
+        sa.Column("step", sa.Integer),
+        sa.Column("makespan", sa.Double),
+        sa.Column("structural", sa.Boolean),
+        sa.Column("functional", sa.Boolean),
+    )
+    op.create_index("ix_report_shop_cancellation", "report_shop_cancellation", ["plan_id"])
+    op.create_table(
+        "report_shop_disruption",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("shifts", sa.Integer),
+        sa.Column("dropped", sa.Integer),
+        sa.Column("added", sa.Integer),
+        sa.Column("structural", sa.Double),
+        sa.Column("functional", sa.Double),
+    )
+    op.create_index("ix_report_shop_disruption", "report_shop_disruption", ["plan_id"])
+    op.create_table(
+        "report_schedule_night",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("model", sa.Text),
+        sa.Column("unit", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("step", sa.Integer),
+        sa.Column("machine", sa.Text),
+        sa.Column("start", sa.Double),
+        sa.Column("finish", sa.Double),
+        sa.Column("slack", sa.Double),
+        sa.Column("free_slack", sa.Double),
+        sa.Column("critical", sa.Boolean),
+        sa.Column("started", sa.Boolean),
+    )
+    op.create_index(
+        "ix_report_schedule_night", "report_schedule_night", ["plan_date", "model", "unit"]
+    )
+    op.create_table(
+        "report_shop_indicator",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("shop", sa.Text),
+        sa.Column("indicator", sa.Text),
+        sa.Column("value", sa.Double),
+        sa.Column("worst", sa.Double),
+        sa.Column("within_limit", sa.Boolean),
+    )
+    op.create_index("ix_report_shop_indicator", "report_shop_indicator", ["plan_date", "shop"])
+    op.create_table(
+        "report_shop_machine",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("shop", sa.Text),
+        sa.Column("machine", sa.Text),
+        sa.Column("work", sa.Double),
+        sa.Column("structural_downtime", sa.Double),
+        sa.Column("functional_downtime", sa.Double),
+    )
+    op.create_index("ix_report_shop_machine", "report_shop_machine", ["plan_date", "shop"])
+    op.create_table(
+        "report_shop_deferred",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("shop", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("step", sa.Integer),
+        sa.Column("machine", sa.Text),
+        sa.Column("start", sa.Double),
+    )
+    op.create_index("ix_report_shop_deferred", "report_shop_deferred", ["plan_date", "shop"])
+    op.create_table(
         "report_decision",
         sa.Column("plan_date", sa.Date),
         sa.Column("model", sa.Text),

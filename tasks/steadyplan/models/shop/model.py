@@ -1,0 +1,153 @@
+"""A shop as the pipeline sees it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from steadyplan import prose
+from steadyplan.models import protocol
+from steadyplan.models.exhibits import Section
+from steadyplan.models.protocol import Difference, Night, Remark, Solution, Value, Yardstick
+from steadyplan.models.shop import building, formulation, margins, page, readings, reports
+from steadyplan.models.shop import certificate as certificates
+from steadyplan.models.shop.cancelling import without
+from steadyplan.models.shop.changes import difference
+from steadyplan.models.shop.check import check
+from steadyplan.models.shop.dispatching import dispatch
+from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.indicators import indicators
+from steadyplan.models.shop.problem import Indicator, Proof, Rule, Sequences
+from steadyplan.models.shop.tables import INPUTS
+from steadyplan.models.shop.timing import Timetable
+from steadyplan.policy import Policy
+from steadyplan.stability.inputs import Move, Readings
+from steadyplan.stability.margin import Analysis
+from steadyplan.tables import Finding, Tables
+
+_STEADYING = 0.25
+"""Of the time for a solve: what a replan may take to get near the old plan."""
+
+
+@dataclass(frozen=True)
+class Tonight:
+    floor: Floor
+    policy: Policy
+    standing: Sequences | None
+
+    def timed(self, plan: Sequences) -> Timetable:
+        return Timetable(self.floor, self.floor.queues(plan.machines))
+
+    @cached_property
+    def ruled(self) -> Timetable | None:
+        """What the shop's dispatching rule would do, if it has one."""
+        rule = self.floor.shop.rule
+        return None if rule is Rule.OPTIMAL else Timetable(self.floor, dispatch(self.floor, rule))
+
+
+class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
+    name = "shop"
+    unit_column = "shop"
+    objective_name = "makespan"
+    sense = protocol.Sense.MINIMISE
+    inputs = INPUTS
+    reports = reports.ALL_TABLES
+    plan_type = Sequences
+    certificate_type = Proof
+
+    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
+        return building.inspect(tables)
+
+    def build(self, tables: Tables, night: Night, standing: Sequences | None) -> Tonight:
+        return Tonight(Floor(building.build(tables)), night.policy, standing)
+
+    def readings(self, problem: Tonight) -> Readings:
+        return readings.readings(problem.floor)
+
+    def carry(self, problem: Tonight, plan: Sequences) -> Sequences:
+        """Cancelled work leaves the sequences. New work is for ``check`` to find, so that the
+        replan stays near them."""
+        floor = problem.floor
+        if plan.rule is not floor.shop.rule:
+            changed = f"the rule has changed from {plan.rule} to {floor.shop.rule}"
+            raise protocol.OutdatedPlanError(changed)
+        planned = {key for keys in plan.machines.values() for key in keys}
+        plan = without(plan, planned - floor.number.keys())
+        return plan if check(floor, plan) else formulation.as_plan(problem.timed(plan), plan.proof)
+
+    def check(self, problem: Tonight, plan: Sequences) -> list[str]:
+        return check(problem.floor, plan) or _later_than_the_rule(problem, plan)
+
+    def value(self, problem: Tonight, plan: Sequences) -> Value:
+        makespan = problem.timed(plan).makespan
+        return Value(makespan, makespan)
+
+    def bound(self, problem: Tonight, certificate: Proof) -> float:
+        return certificates.bound(problem.floor, certificate)
+
+    def yardstick(self, problem: Tonight) -> Yardstick | None:
+        name = f"the makespan of the {problem.floor.shop.rule} rule"
+        return None if problem.ruled is None else Yardstick(problem.ruled.makespan, name)
+
+    def blame(
+        self, problem: Tonight, plan: Sequences, certificate: Proof, moves: Sequence[Move]
+    ) -> list[float]:
+        return readings.blame(problem.floor, moves)
+
+    def relax(self, problem: Tonight, certificate: Proof, policy: Policy) -> Proof:
+        return certificates.relax(problem.floor, certificate)
+
+    def solve(
+        self, problem: Tonight, policy: Policy, start: Sequences | None = None
+    ) -> Solution[Sequences]:
+        return formulation.solve(problem.floor, policy.solve_seconds, start)
+
+    def steady(
+        self,
+        problem: Tonight,
+        best: Solution[Sequences],
+        old: Sequences,
+        allowance: float,
+        policy: Policy,
+        history: Sequence[Readings] = (),
+    ) -> Sequences:
+        if problem.ruled is not None:
+            return best.plan
+        ceiling, seconds = best.objective + allowance, policy.solve_seconds * _STEADYING
+        return formulation.nearest(problem.floor, best.plan, old, ceiling, seconds)
+
+    def certify(self, problem: Tonight, solution: Solution[Sequences], policy: Policy) -> Proof:
+        return solution.plan.proof
+
+    def rows(self, problem: Tonight, plan: Sequences) -> Tables:
+        return reports.rows(problem.timed(plan), plan, problem.standing, problem.policy)
+
+    def nightly_rows(self, problem: Tonight, plan: Sequences) -> Tables:
+        return reports.nightly_rows(problem.timed(plan), plan, problem.policy)
+
+    def difference(self, old: Sequences, new: Sequences) -> Difference:
+        return difference(old, new)
+
+    def analyse(
+        self, problem: Tonight, solution: Solution[Sequences], certificate: Proof, policy: Policy
+    ) -> Analysis:
+        return margins.analyse(problem.timed(solution.plan), solution, certificate, policy)
+
+    def explain(self, problem: Tonight, plan: Sequences, policy: Policy) -> list[Remark]:
+        return page.explain(problem.timed(plan), self.nightly_rows(problem, plan))
+
+    def page(self, problem: Tonight, plan: Sequences, nightly: Tables) -> Sequence[Section]:
+        return page.page(problem.timed(plan), nightly)
+
+
+def _later_than_the_rule(problem: Tonight, plan: Sequences) -> list[str]:
+    """A rule may be chosen for its due dates, of which the makespan knows nothing."""
+    if problem.ruled is None:
+        return []
+    own, ruled = (
+        indicators(problem.floor, table.planned)[Indicator.LATENESS]
+        for table in (problem.timed(plan), problem.ruled)
+    )
+    if own - ruled <= problem.policy.tolerated(own) + 1e-7:
+        return []
+    late, by_rule = prose.apart(own, ruled)
+    return [f"its lateness is {late}, and the {plan.rule} rule would give {by_rule}"]

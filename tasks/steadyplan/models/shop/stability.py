@@ -1,0 +1,114 @@
+"""Structural and functional stability: how much disturbance a schedule absorbs."""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from steadyplan.arrays import Floats
+from steadyplan.models.shop import certificate, dials, promises
+from steadyplan.models.shop.dials import Dial
+from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.problem import Outage, Proof, Rule
+from steadyplan.models.shop.sweep import Promise, sweep
+from steadyplan.models.shop.timing import Times, Timetable, Trial
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.inputs import Input
+from steadyplan.stability.margin import End
+
+_NO_LESS = End(0.0, exact=True)
+
+
+class Stable(StrEnum):
+    STRUCTURE = "structure"
+    """Every machine keeps its operations and their order."""
+    INDICATORS = "indicators"
+    """In that order, every indicator stays within its limit."""
+
+
+@dataclass(frozen=True)
+class Range:
+    """Guaranteed values of one input, while the rest stay put."""
+
+    input: Input
+    keeps: Stable
+    base: float
+    lower: End
+    upper: End
+
+
+class Stability:
+    """Of one schedule. If an indicator is past its limit already, it has no functional ranges."""
+
+    def __init__(self, table: Timetable, proof: Proof, policy: Policy, seconds: float = 0) -> None:
+        self._table, self._floor, self._deadline = table, table.floor, Deadline(seconds)
+        floor, proof = table.floor, certificate.relax(table.floor, proof)
+        self._promises = {Stable.STRUCTURE: promises.structural(table, proof, policy)}
+        if (functional := promises.functional(table)).holds(table.planned, table.planned)[0]:
+            self._promises[Stable.INDICATORS] = functional
+        self._finish_by: dict[Stable, float] = {}
+        if floor.shop.rule is Rule.OPTIMAL and floor.shop.horizon is None:
+            tolerated = promises.longest_tolerated(certificate.bound(floor, proof), policy)
+            self._finish_by[Stable.STRUCTURE] = max(table.makespan, tolerated)
+
+    def ranges(self, turned: Sequence[Dial]) -> Iterator[Range]:
+        for keeps in self._promises:
+            lower, upper = (self._ends(keeps, turned, sign) for sign in (-1, 1))
+            for dial, *ends in zip(turned, lower, upper, strict=True):
+                yield Range(dial.input, keeps, dial.base, *ends)
+
+    def breakdowns(self, meanings: Collection[Stable] = tuple(Stable)) -> Iterator[Range]:
+        """Of each machine at any moment, which is the least over its operations, and of those."""
+        floor, held = self._floor, dials.hold_ups(self._floor)
+        for keeps in filter(meanings.__contains__, self._promises):
+            ends = self._ends(keeps, held, 1)
+            own: list[list[End]] = [[] for _ in floor.machines]
+            for dial, end in zip(held, ends, strict=True):
+                machine = floor.machine[dial.members[0]]
+                # A breakdown that overlaps a known outage costs less than its length.
+                exact = end.exact and not floor.calendars[machine].spells
+                own[machine].append(End(end.value, exact))
+                yield Range(dial.input, keeps, 0, _NO_LESS, own[machine][-1])
+            for name, found in zip(floor.machines, own, strict=True):
+                least = min(
+                    found, key=lambda e: (e.value, not e.exact), default=End(math.inf, True)
+                )
+                yield Range(Input("breakdown", name), keeps, 0, _NO_LESS, least)
+
+    def breakdown_at(self, moments: Mapping[str, float]) -> dict[Stable, End]:
+        """The minutes for which all these machines may be down, each from its own moment."""
+        shop, queues = self._floor.shop, self._table.queues
+
+        def times_at(minutes: Floats) -> Times:
+            added = (Outage(name, moment, float(minutes[0])) for name, moment in moments.items())
+            floor = Floor(replace(shop, outages=(*shop.outages, *added)))
+            return Timetable(floor, queues).under(Trial.as_planned(floor))
+
+        return {keeps: self._one(times_at, promise) for keeps, promise in self._promises.items()}
+
+    def breakdown_of(self, machines: Collection[str]) -> dict[Stable, End]:
+        """The minutes for which each of these machines may be down once, at any moments."""
+        table, numbers = self._table, {self._floor.machines.index(name) for name in machines}
+
+        def times_at(minutes: Floats) -> Times:
+            return table.at_worst(numbers, float(minutes[0]))
+
+        def since_today(promise: Promise) -> Promise:
+            """The worst case is no real schedule: it only caps them all."""
+            return Promise(lambda _, late: promise.holds(table.planned, late), promises.unknown)
+
+        return {keeps: self._one(times_at, since_today(p)) for keeps, p in self._promises.items()}
+
+    def _ends(self, keeps: Stable, turned: Sequence[Dial], sign: int) -> list[End]:
+        promise, finish_by = self._promises[keeps], self._finish_by.get(keeps)
+        return dials.ends(self._table, promise, turned, sign, self._deadline, finish_by=finish_by)
+
+    def _one(self, times_at: Callable[[Floats], Times], promise: Promise) -> End:
+        span = np.array([max(self._table.makespan, 1e-3)])
+        reached, exact = sweep(
+            times_at, promise, 1, scale=span / 16, furthest=1000 * span, proved=np.zeros(1)
+        )
+        return End(float(reached[0]), bool(exact[0]))

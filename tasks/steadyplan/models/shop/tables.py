@@ -1,0 +1,106 @@
+"""The tables that describe a shop. Times are minutes on the shop's own clock."""
+
+from steadyplan.models.shop.problem import Indicator, Rule
+from steadyplan.tables import Column, InputTable, Kind
+
+_SHOP = Column("shop", Kind.TEXT, "The shop: one unit of planning.", required=True)
+_JOB = Column("job", Kind.TEXT, "A job: one route of operations.", required=True)
+_MACHINE = Column("machine", Kind.TEXT, "It does one operation at a time.", required=True)
+
+
+def _time(name: str, doc: str, blank: str) -> Column:
+    return Column(name, Kind.NUMBER, doc, blank=blank, at_least=0)
+
+
+def _weight(name: str, doc: str) -> Column:
+    return Column(name, Kind.NUMBER, doc, default=1, at_least=0)
+
+
+SHOPS = InputTable(
+    "shops",
+    "How each shop is planned. All of a shop's times are minutes from a zero of your choice.",
+    (
+        _SHOP,
+        _time("horizon", "What cannot start before this time is left for the next one.", "none"),
+        Column(
+            "rule",
+            Kind.TEXT,
+            "`optimal` for the least makespan, or a dispatching rule.",
+            default=Rule.OPTIMAL.value,
+            choices=tuple(rule.value for rule in Rule),
+        ),
+        _time("now", "Work that has not started cannot start before it.", "the last actual time"),
+        _weight("shift_weight", "Disruption of moving an operation one place on its machine."),
+        _weight("drop_weight", "Disruption of an operation that leaves the horizon's plan."),
+        _weight("add_weight", "Disruption of an operation that joins it."),
+    ),
+    key=("shop",),
+)
+
+JOBS = InputTable(
+    "shop_jobs",
+    "When jobs arrive and are due. A job that is not listed has the defaults.",
+    (
+        _SHOP,
+        _JOB,
+        Column("release", Kind.NUMBER, "It cannot start earlier.", default=0, at_least=0),
+        Column("due", Kind.NUMBER, "When its last operation should finish.", blank="never late"),
+        _weight("weight", "Its weight in lateness, in disruption and in the `wspt` rule."),
+    ),
+    key=("shop", "job"),
+)
+
+OPERATIONS = InputTable(
+    "shop_operations",
+    "Each job's route. A job may visit a machine more than once.",
+    (
+        _SHOP,
+        _JOB,
+        Column("step", Kind.INTEGER, "Rises along the route.", required=True),
+        _MACHINE,
+        Column("duration", Kind.NUMBER, "Minutes of work.", required=True, at_least=0),
+        _time("actual_start", "When it started.", "not started"),
+        _time("actual_finish", "When it finished.", "not finished"),
+    ),
+    key=("shop", "job", "step"),
+    required=True,
+    ordered=(("actual_start", "actual_finish"),),
+)
+
+OUTAGES = InputTable(
+    "shop_outages",
+    "When a machine is down. An operation that is under way pauses, and then goes on.",
+    (
+        _SHOP,
+        _MACHINE,
+        Column("start", Kind.NUMBER, "When the machine stops.", required=True, at_least=0),
+        Column("duration", Kind.NUMBER, "Minutes until it runs again.", required=True, at_least=0),
+    ),
+    key=("shop", "machine", "start"),
+)
+
+LIMITS = InputTable(
+    "shop_limits",
+    "How bad each indicator may get before a schedule is no longer functionally stable.",
+    (
+        _SHOP,
+        Column(
+            "indicator",
+            Kind.TEXT,
+            "The indicator.",
+            required=True,
+            choices=tuple(indicator.value for indicator in Indicator),
+        ),
+        Column(
+            "worst",
+            Kind.NUMBER,
+            "Its highest acceptable value; for utilisation, its lowest.",
+            blank="10% worse than the schedule's own",
+            at_least=0,
+        ),
+        _weight("weight", "Disruption of each unit by which a replan worsens it."),
+    ),
+    key=("shop", "indicator"),
+)
+
+INPUTS = (OPERATIONS, SHOPS, JOBS, OUTAGES, LIMITS)

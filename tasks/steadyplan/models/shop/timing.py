@@ -1,0 +1,157 @@
+"""The times that follow from sequences: everything starts as soon as it can.
+
+Arrays have a column for each trial, so that one pass times many versions of the data. No time
+falls when a duration, a release or a hold-up grows.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from steadyplan.arrays import Bools, Floats
+from steadyplan.models.scheduling.graph import topological_order
+from steadyplan.models.shop.calendar import snapped
+from steadyplan.models.shop.floor import Floor, Queues
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    duration: Floats
+    release: Floats
+    """By job."""
+    held: Floats
+    """Working time that the machine loses just as it takes the operation."""
+
+    @classmethod
+    def as_planned(cls, floor: Floor, copies: int = 1) -> Self:
+        duration, release = (np.tile(a[:, None], copies) for a in (floor.duration, floor.release))
+        return cls(duration, snapped(release), np.zeros(duration.shape))
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    trial: Trial
+    ready: Floats
+    """When the job arrives at the machine."""
+    free: Floats
+    """When the machine finishes the operation before."""
+    start: Floats
+    finish: Floats
+
+    @property
+    def makespan(self) -> Floats:
+        latest: Floats = self.finish.max(axis=0)
+        return latest
+
+    def adopt(self, other: "Times", trials: Bools) -> None:
+        """Overwrites these trials."""
+        for own, others in zip(self._arrays(), other._arrays(), strict=True):
+            np.copyto(own, others, where=trials)
+
+    def _arrays(self) -> tuple[Floats, ...]:
+        return (*vars(self.trial).values(), self.ready, self.free, self.start, self.finish)
+
+
+class Timetable:
+    """One set of sequences on one floor. Raises CycleError if they wait for each other."""
+
+    def __init__(self, floor: Floor, queues: Queues) -> None:
+        self.floor, self.queues = floor, queues
+        self._ahead = {i: before for queue in queues for before, i in pairwise(queue)}
+        self._before = {
+            i: [j for j in (int(floor.previous[i]), self._ahead.get(i, -1)) if j >= 0]
+            for i in range(floor.size)
+        }
+        self.arcs = [(j, i) for i, before in self._before.items() for j in before]
+        self._order = topological_order(floor.size, self.arcs)
+
+    @cached_property
+    def planned(self) -> Times:
+        return self.under(Trial.as_planned(self.floor))
+
+    @property
+    def makespan(self) -> float:
+        return float(self.planned.makespan[0])
+
+    def under(self, trial: Trial) -> Times:
+        times = self._blank(trial)
+        for i in self._order:
+            self._arrive(times, i)
+            times.start[i], times.finish[i] = self._work(times, i, trial.held[i])
+        return times
+
+    def at_worst(self, machines: Collection[int], minutes: float) -> Times:
+        """One trial with no time earlier than it can be if each of the machines is down once.
+
+        Column k has the latest that k breakdowns can make each operation: some of them come
+        before it, and at most one at the operation itself.
+        """
+        floor = self.floor
+        times = self._blank(Trial.as_planned(floor, len(machines) + 1))
+        for i in self._order:
+            self._arrive(times, i)
+            times.start[i], times.finish[i] = self._work(times, i, np.zeros(1))
+            if floor.machine[i] in machines and floor.duration[i] > 0:
+                held = self._work(times, i, np.array([minutes]))
+                for own, delayed in zip((times.start[i], times.finish[i]), held, strict=True):
+                    own[1:] = np.maximum(own[1:], delayed[:-1])
+        last = (a[:, -1:] for a in (times.ready, times.free, times.start, times.finish))
+        return Times(Trial.as_planned(floor), *last)
+
+    def slack(self, deadline: float) -> Floats:
+        """How much longer each operation alone may last if all is to finish by ``deadline``."""
+        floor, finish = self.floor, self.planned.finish[:, 0]
+        latest, slack = np.full(floor.size, deadline), np.zeros(floor.size)
+        for i in reversed(self._order):
+            if floor.over[i]:
+                continue
+            calendar, work = floor.calendars[floor.machine[i]], floor.duration[i]
+            worked = calendar.worked(latest[i])
+            slack[i] = worked - calendar.worked(finish[i])
+            start = calendar.latest(worked - work) if work > 0 else latest[i]
+            latest[self._before[i]] = np.minimum(latest[self._before[i]], start)
+        return np.maximum(snapped(slack), 0.0)
+
+    @property
+    def free_slack(self) -> Floats:
+        """How much longer each may last with every other time unchanged."""
+        floor, times = self.floor, self.planned
+        needed = np.full(floor.size, self.makespan)
+        for before, i in self.arcs:
+            needed[before] = min(needed[before], times.start[i, 0])
+        calendars = (floor.calendars[machine] for machine in floor.machine)
+        spans = zip(calendars, times.finish[:, 0], needed, strict=True)
+        spare = np.array([calendar.worked(b) - calendar.worked(a) for calendar, a, b in spans])
+        return np.where(floor.over, 0.0, np.maximum(snapped(spare), 0.0))
+
+    def within_horizon(self, times: Times) -> Bools:
+        horizon = self.floor.shop.horizon
+        return self.floor.started[:, None] | (
+            times.start < (np.inf if horizon is None else horizon)
+        )
+
+    def _blank(self, trial: Trial) -> Times:
+        ready = np.maximum(trial.release, self.floor.now)[self.floor.job]
+        return Times(trial, ready, *(np.zeros(ready.shape) for _ in range(3)))
+
+    def _arrive(self, times: Times, i: int) -> None:
+        if self.floor.previous[i] >= 0:
+            np.maximum(times.ready[i], times.finish[i - 1], out=times.ready[i])
+        if i in self._ahead:
+            times.free[i] = times.finish[self._ahead[i]]
+
+    def _work(self, times: Times, i: int, held: Floats) -> tuple[Floats, Floats]:
+        floor, work = self.floor, times.trial.duration[i]
+        calendar = floor.calendars[floor.machine[i]]
+        if floor.started[i]:
+            start = np.full(work.shape, floor.actual_start[i])
+            if floor.over[i]:
+                return start, np.full(work.shape, floor.actual_finish[i])
+            return start, calendar.finish(start, work + held)
+        taken = np.maximum(times.ready[i], times.free[i])
+        begun = calendar.finish(taken, held) if held.any() else taken
+        return calendar.start(begun, work), calendar.finish(begun, work)
