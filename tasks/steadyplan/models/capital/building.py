@@ -10,7 +10,7 @@ from steadyplan.models.capital.materials import material_costs
 from steadyplan.models.capital.problem import Money, Problem, Scenario, sum_to_one
 from steadyplan.models.capital.tables import GOALS, MARGINS, MONEY, PRICES, SCENARIOS
 from steadyplan.models.conveyor.rolling import DatedProblem
-from steadyplan.models.equipment.whole_period import line_errors, whole_period
+from steadyplan.models.conveyor.whole_period import line_errors, whole_period
 from steadyplan.tables import Finding, Severity, Tables
 
 _LIMITS = {"least_risk": "income_floor", "capped_risk": "risk_cap"}

@@ -18,11 +18,11 @@ from steadyplan.models.capital.problem import Plan, Problem
 from steadyplan.models.capital.search import Found, OutOfTimeError, Search
 from steadyplan.models.conveyor.conflict import describe_conflict
 from steadyplan.models.conveyor.solving import effort, rounding
-from steadyplan.models.equipment.distance import nearest_to
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.program import Program
+from steadyplan.stability.parametric import nearest_to
 
 
 def solve(

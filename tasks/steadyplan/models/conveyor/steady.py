@@ -14,7 +14,7 @@ from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program
-from steadyplan.stability.parametric import with_columns, with_floor, with_rows
+from steadyplan.stability.parametric import nearest_to, with_columns, with_floor, with_rows
 
 
 def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: Policy) -> Plan:
@@ -77,20 +77,10 @@ def _lasting(program: Program, formulation: Formulation, duals: Floats, share: f
 
 
 def _closest(program: Program, formulation: Formulation, old: Floats) -> Program:
-    """|new - old| = new + old - 2·kept, with a new column kept ≤ min(new, old)."""
-    columns, amounts = formulation.work[old > 0], old[old > 0]
-    count, size = len(columns), len(program.cost)
-    empty = sparse.csr_array((len(program.row_lower), count))
-    program = with_columns(program, empty, np.zeros(count), amounts)
-    unit = sparse.eye_array(size + count, format="csr")
-    program = with_rows(
-        program, unit[size:] - unit[columns], np.full(count, -np.inf), np.zeros(count)
-    )
-    cost = np.zeros(size + count)
-    charges = effort(formulation)
-    cost[: len(charges)] = -1e-4 * charges / charges.max()  # Among equals, the earlier.
-    cost[formulation.work] -= 1
-    cost[size:] = 2
+    program = nearest_to(program, formulation.work[old > 0], old[old > 0])
+    cost, charges = program.cost.copy(), effort(formulation)
+    cost[formulation.work] = -1  # New work counts too.
+    cost[: len(charges)] -= 1e-4 * charges / charges.max()  # Among equals, the earlier.
     return replace(program, cost=cost)
 
 

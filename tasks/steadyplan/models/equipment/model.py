@@ -6,6 +6,12 @@ from dataclasses import dataclass, replace
 from steadyplan.models.conveyor.reporting import load_rows
 from steadyplan.models.conveyor.rolling import DatedProblem
 from steadyplan.models.conveyor.tables import INPUTS, RESOURCES
+from steadyplan.models.conveyor.whole_period import (
+    line_errors,
+    line_readings,
+    relative_size,
+    whole_period,
+)
 from steadyplan.models.equipment import certificate as proofs
 from steadyplan.models.equipment import check, reporting, solving
 from steadyplan.models.equipment.certificate import Certificate
@@ -15,12 +21,6 @@ from steadyplan.models.equipment.margins import Study
 from steadyplan.models.equipment.page import page
 from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.equipment.tables import EQUIPMENT, LOADS, REPORTS
-from steadyplan.models.equipment.whole_period import (
-    line_errors,
-    line_readings,
-    relative_size,
-    whole_period,
-)
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
 from steadyplan.policy import Policy

@@ -14,7 +14,6 @@ from steadyplan.models.conveyor.conflict import describe_conflict
 from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.conveyor.solving import effort, rounding
 from steadyplan.models.equipment.check import breaches
-from steadyplan.models.equipment.distance import nearest_to
 from steadyplan.models.equipment.formulation import Formulation, cost_scale, formulate
 from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.protocol import OutdatedPlanError, Solution, Status
@@ -22,7 +21,7 @@ from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Stop
-from steadyplan.stability.parametric import with_columns
+from steadyplan.stability.parametric import nearest_to, with_columns
 
 
 def solve(
