@@ -59,3 +59,9 @@ def test_money_is_planned_under_the_cap_and_bad_probabilities_block(bakery):
     blocked = bakery.run("2026-03-04", "--model", "capital")["Bakery"]
     assert blocked["decision"] == "blocked"
     assert "sum to 1.1. They must sum to 1. See line=Bakery, scenario=" in blocked["reason"]
+
+
+def test_a_line_with_money_is_no_conveyor_unit(bakery):
+    night = bakery.command("run", "--date", "2026-03-02", "--json").json
+    assert [row["model"] for row in night] == ["capital", "equipment"]
+    assert "nothing to plan" in bakery.command("run", "--model", "conveyor").err

@@ -68,3 +68,11 @@ def test_text_in_a_date_column_is_an_error_and_hides_no_row(site, column, text):
     site.load(MONDAY, **workshop())
     site.sql(f"INSERT INTO materials (plant, material, {column}) VALUES ('North', 'Oak', '{text}')")
     assert f"materials.{column}" in site.run(MONDAY)["North"]["reason"]
+
+
+def test_a_failing_query_that_hides_a_whole_model_is_still_reported(site):
+    site.load(**greedy_trap())
+    replace_query(site, "products", "SELECT * FROM no_such_table")
+    assert site.run(MONDAY)["Trap"]["warnings"] == 1
+    assert "no_such_table" in site.sql("SELECT message FROM report_validation")[0]["message"]
+    assert "no_such_table" in site.command("run", "--model", "production").err

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from steadyplan.errors import UsageError
 from steadyplan.inquiry.replay import Gated, Nightly, Tally
-from steadyplan.models.registry import MODELS, model_named
+from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, snapshot
 from steadyplan.pipeline.night import Progress
 from steadyplan.pipeline.snapshot import Case
@@ -55,7 +55,7 @@ def backtest(
         raise UsageError(f"--from and --to must span 1 to {MOST_NIGHTS:,} nights, in that order.")
     if not all(0 <= tolerance < 1 for tolerance in tolerances):
         raise UsageError("A tolerance is a share from 0 to below 1, such as 0.01 or 1%.")
-    models = [model_named(model).name] if model else list(MODELS)
+    models = models_chosen(model)
     races: dict[Unit, _Race] = {}
     for number in range(nights):
         date = first + dt.timedelta(number)

@@ -11,7 +11,7 @@ from steadyplan.errors import InfeasibleError, UsageError
 from steadyplan.inquiry.edits import Edit, overlay
 from steadyplan.inquiry.naming import units_named
 from steadyplan.models.protocol import Change, Status
-from steadyplan.models.registry import MODELS, model_named
+from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import Gate
 from steadyplan.pipeline.snapshot import Case
@@ -107,15 +107,13 @@ def _last_night(warehouse: Warehouse, name: str, model: str | None) -> dt.date:
 
 
 def _case(warehouse: Warehouse, name: str, model: str | None, date: dt.date, files: Tables) -> Case:
-    models = [model_named(model)] if model else list(MODELS.values())
-    declared = {table.name: table for chosen in models for table in chosen.inputs}
+    models = models_chosen(model)
+    declared = {table.name: table for table in snapshot.tables_read(models)}
     extracted = extract(warehouse, declared.values(), date)
     for table in (declared[name] for name in files if name in declared):
         rows = in_force(table, with_defaults(table, files[table.name]), date)
         extracted.tables[table.name] = overlay(table, extracted.tables[table.name], rows)
-    cases = {
-        c.unit: c for m in models for c in snapshot.split(m, extracted, date, warehouse.settings)
-    }
+    cases = {c.unit: c for c in snapshot.split(models, extracted, date, warehouse.settings)}
     case = cases[units_named(cases, name, model)[0]]
     if strays := [table for table in files if table not in case.tables]:
         raise UsageError(f"{case.unit} does not read {prose.listed(strays)}.")

@@ -122,6 +122,8 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     sense: ClassVar[Sense]
     inputs: ClassVar[tuple[InputTable, ...]]
     reports: ClassVar[tuple[ReportTable, ...]]
+    supplants: ClassVar[tuple[str, ...]] = ()
+    """Models that leave a unit to this one, where both have a unit of one name."""
     plan_type: type[Plan]
     certificate_type: type[Certificate]
 

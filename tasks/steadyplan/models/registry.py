@@ -34,3 +34,8 @@ def model_named(name: str) -> AnyModel:
         known = prose.listed(list(MODELS), most=len(MODELS))
         raise UsageError(f"There is no model {name!r}. The models are {known}.")
     return MODELS[name]
+
+
+def models_chosen(name: str | None) -> list[str]:
+    """By ``--model``: that one, or all."""
+    return list(MODELS) if name is None else [model_named(name).name]

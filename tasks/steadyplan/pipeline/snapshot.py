@@ -2,13 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from steadyplan.errors import SteadyplanError
 from steadyplan.models.protocol import Night
 from steadyplan.models.registry import MODELS, AnyModel
 from steadyplan.settings import Settings
-from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.tables import Finding, InputTable, Severity, Tables
 from steadyplan.tables.parsing import drop_unused_unreadable, no_rows
 from steadyplan.warehouse.extract import Extract, extract
 from steadyplan.warehouse.state import Unit
@@ -37,27 +37,52 @@ def take(
     warehouse: Warehouse, plan_date: dt.date, models: Sequence[str], expected: Iterable[Unit] = ()
 ) -> list[Case]:
     """A case for each unit of ``models``. An ``expected`` one that has no rows gets an error."""
-    chosen = [MODELS[name] for name in models]
-    tables = {table.name: table for model in chosen for table in model.inputs}
-    extracted = extract(warehouse, tables.values(), plan_date)
-    cases = [
-        case
-        for model in chosen
-        for case in split(model, extracted, plan_date, warehouse.settings, expected)
-    ]
-    # A fault that concerns no unit at all has no row of report_validation to go to.
-    for fault in extracted.findings:
-        if fault.severity is Severity.ERROR and not cases:
-            raise SteadyplanError(f"Cannot read {fault.table}. {fault.message}")
-    return cases
+    extracted = extract(warehouse, tables_read(models), plan_date)
+    return split(models, extracted, plan_date, warehouse.settings, expected)
+
+
+def tables_read(models: Sequence[str]) -> list[InputTable]:
+    return list({t.name: t for model in _consulted(models) for t in model.inputs}.values())
 
 
 def split(
-    model: AnyModel,
+    models: Sequence[str],
     extracted: Extract,
     plan_date: dt.date,
     settings: Settings,
     expected: Iterable[Unit] = (),
+) -> list[Case]:
+    found = [
+        case
+        for model in _consulted(models)
+        for case in _cases_of(model, extracted, plan_date, settings, expected)
+    ]
+    supplanted = {
+        Unit(other, case.unit.name)
+        for case in found
+        for other in case.model.supplants
+        if any(len(frame) for frame in case.tables.values())
+    }
+    cases = [c for c in found if c.unit.model in models and c.unit not in supplanted]
+    # A failed query may hide all of a model's units. Then the other units carry the news.
+    told = {finding for case in found for finding in case.findings}
+    untold = [f for f in extracted.findings if f.severity is Severity.ERROR and f not in told]
+    if untold and not cases:
+        raise SteadyplanError(f"Cannot read {untold[0].table}. {untold[0].message}")
+    news = tuple(replace(fault, severity=Severity.WARNING) for fault in untold)
+    return [replace(case, findings=case.findings + news) for case in cases]
+
+
+def _consulted(models: Sequence[str]) -> list[AnyModel]:
+    return [m for m in MODELS.values() if {m.name, *m.supplants} & set(models)]
+
+
+def _cases_of(
+    model: AnyModel,
+    extracted: Extract,
+    plan_date: dt.date,
+    settings: Settings,
+    expected: Iterable[Unit],
 ) -> list[Case]:
     def night_of(unit: str) -> Night:
         return Night(plan_date, unit, settings.policy(model.name, unit))

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from steadyplan import prose
 from steadyplan.errors import DatabaseError, InfeasibleError, UsageError
-from steadyplan.models.registry import MODELS, model_named
+from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import Doubt
 from steadyplan.pipeline.hearing import Hearing
@@ -35,7 +35,7 @@ def pull(
     accept_drift: bool = False,
 ) -> list[Job]:
     """Stores one snapshot, and returns a job for each unit not yet decided on these inputs."""
-    models = [model_named(model).name] if model else list(MODELS)
+    models = models_chosen(model)
     expected = _recently_planned(warehouse, plan_date)
     pulled_at = dt.datetime.now(dt.UTC)
     cases = snapshot.take(warehouse, plan_date, models, expected)

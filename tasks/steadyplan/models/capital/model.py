@@ -13,7 +13,7 @@ from steadyplan.models.capital.problem import Plan
 from steadyplan.models.capital.search import OutOfTimeError
 from steadyplan.models.capital.tables import INPUTS, LOADS, MONEY, REPORTS
 from steadyplan.models.conveyor.reporting import load_rows
-from steadyplan.models.equipment.whole_period import line_readings, relative_size
+from steadyplan.models.conveyor.whole_period import line_readings, relative_size
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import (
     Difference,
@@ -35,6 +35,7 @@ from steadyplan.tables import Finding, Tables
 class CapitalModel(Model[TypedProblem, Plan, Certificate]):
     name = "capital"
     unit_column = "line"
+    supplants = ("conveyor",)
     objective_name = "score"  # the expected income or, for the least risk, the risk negated
     sense = Sense.MAXIMISE
     inputs = INPUTS
