@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from steadyplan.models.shop import certificate, formulation, indicators, promises
 from steadyplan.models.shop.dispatching import dispatch
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.problem import Key, Proof, Rule, Sequences
+from steadyplan.models.shop.problem import Key, Rule, Sequences
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.policy import Policy
 
@@ -56,7 +56,7 @@ def _is_kept(table: Timetable, plan: Sequences, policy: Policy, seconds: float) 
     def tolerated(best: float) -> bool:
         return table.makespan <= promises.longest_tolerated(best, policy) + promises.NOISE
 
-    if tolerated(certificate.bound(floor, certificate.relax(floor, Proof()))):
+    if tolerated(certificate.bound(floor, certificate.relax(floor, plan.proof))):
         return True
     if seconds == 0:
         return None

@@ -22,7 +22,7 @@ _MOST_PAIRS = 6000
 
 def solve(floor: Floor, seconds: float, start: Sequences | None = None) -> Solution[Sequences]:
     """The bound is on the best makespan, whatever the shop's rule."""
-    bound = certificate.bound(floor, certificate.relax(floor, Proof()))
+    bound = certificate.bound(floor, certificate.relax(floor, start.proof if start else Proof()))
     if floor.shop.rule is Rule.OPTIMAL:
         drafts = [floor.queues(start.machines)] if start else []
         drafts += [dispatch(floor, rule) for rule in _DRAFTS]

@@ -1,0 +1,198 @@
+"""Every range is tried inside, and every exact end just outside, against the oracle."""
+
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from steadyplan.models import shop as shops
+from steadyplan.models.shop import Indicator, Job, Limit, Rule, Shop, Stable
+from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.model import Tonight
+from steadyplan.policy import Policy
+from tests.models.shop import oracle
+from tests.models.shop.oracle import route
+
+MODEL = shops.ShopModel()
+POLICY = Policy(tolerance=0.05, margin_seconds=0)
+STEP = 1e-3
+CASES = [*enumerate(Rule), *((seed, Rule.OPTIMAL) for seed in range(20, 24))]
+
+
+class Judge:
+    def __init__(self, shop, policy=POLICY):
+        self.shop, self.policy, self.best = shop, policy, shops.solve(shop)
+        self.machines = self.best.plan.machines
+        self.times = oracle.timed(shop, self.machines)
+
+    def holds(self, keeps, shop):
+        present = {o.key for o in shop.operations}
+        machines = {m: [k for k in keys if k in present] for m, keys in self.machines.items()}
+        times = oracle.timed(shop, machines)
+        length = oracle.makespan(times)
+        if keeps == "indicators":
+            before = oracle.measures(self.shop, self.times)
+            return oracle.within_a_tenth(before, oracle.measures(shop, times))
+        if keeps == "structure":
+            same = oracle.inside(shop, times) == oracle.inside(self.shop, self.times) & present
+            return same and self.holds("tolerance", shop)
+        if shop.rule is not Rule.OPTIMAL:
+            ruled = oracle.dispatched(shop)
+            return all(
+                ruled.get(m, []) == keys for m, keys in oracle.waiting_in(shop, machines).items()
+            )
+        if keeps == "objective":
+            allowed = self.policy.tolerated(self.best.objective)
+            return abs(oracle.optimum(shop) - self.best.objective) <= allowed + 1e-6
+        allowed = self.policy.tolerated(length) if keeps == "tolerance" else 0
+        return length - oracle.optimum(shop) <= allowed + 1e-6
+
+    def try_range(self, name, keeps, base, lower, upper, exact):
+        """Returns how many ends it refuted just outside."""
+        assert lower <= base <= upper
+        if name[0].startswith("breakdown"):
+            return self.try_breakdown(name[1], keeps, upper, exact[1])
+        far = min(upper, base + 500)
+        for value in {lower, (lower + base) / 2, base + (far - base) / 3, far} - {base}:
+            assert self.holds(keeps, oracle.moved(self.shop, name, value)), (name, keeps, value)
+        live = [o.duration for o in self.shop.operations if oracle.is_open(self.shop, o)]
+        least = -min(live) if name[0] == "duration_shift" else 0
+        beyond = [lower - STEP] * exact[0] + [upper + STEP] * exact[1]
+        beyond = [value for value in beyond if least <= value < math.inf]
+        for value in beyond:
+            assert not self.holds(keeps, oracle.moved(self.shop, name, value)), (name, keeps, value)
+        return len(beyond)
+
+    def moments(self, machine):
+        own = [self.times[o.key] for o in self.shop.operations if o.machine == machine]
+        near = {t for start, finish in own for t in (start - 0.05, start, finish - 0.05)}
+        return sorted(max(t, oracle.clock(self.shop)) for t in near)
+
+    def try_breakdown(self, machine, keeps, minutes, exact):
+        def survives(length):
+            shops = (
+                oracle.broken_down(self.shop, (machine, t, length)) for t in self.moments(machine)
+            )
+            return all(self.holds(keeps, shop) for shop in shops)
+
+        assert survives(min(minutes, 500)), (machine, keeps, minutes)
+        if exact and minutes < math.inf and not oracle.facts(self.shop):
+            assert not survives(minutes + STEP), (machine, keeps, minutes)
+            return 1
+        return 0
+
+    def try_margins(self):
+        problem = Tonight(Floor(self.shop), self.policy, None)
+        analysis = MODEL.analyse(problem, self.best, self.best.plan.proof, self.policy)
+        for m in analysis.margins:
+            exact = m.lower.exact, m.upper.exact
+            self.try_range(m.input, m.keeps, m.base, m.lower.value, m.upper.value, exact)
+        return analysis
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_guaranteed_margins_hold_around_outages_and_started_work(seed):
+    shop = oracle.random_shop(seed)
+    margins = Judge(shop).try_margins().margins
+    live = {f"{o.job} / {o.step}" for o in shop.operations if oracle.is_open(shop, o)}
+    for keeps in ("plan", "tolerance", "objective"):
+        own = {m.input.item for m in margins if m.keeps == keeps and m.input[0] == "duration"}
+        assert own == live | {"*"}
+
+
+@pytest.mark.parametrize("seed", range(30, 34))
+def test_solves_make_the_margins_exact(seed):
+    shop = oracle.random_shop(seed, outages=False)
+    amount = {"tolerance_amount": 1.5} if seed % 2 else {"tolerance": 0.05}
+    analysis = Judge(shop, Policy(**amount)).try_margins()
+    single = [m for m in analysis.margins if m.input[0] == "duration" and m.input.item != "*"]
+    assert sum(m.exact for m in single) >= 0.9 * len(single)
+    for point in analysis.breakpoints:
+        least = oracle.optimum(oracle.moved(shop, point.input, point.value))
+        assert point.objective == pytest.approx(least, abs=1e-6)
+
+
+@pytest.mark.parametrize(("seed", "rule"), CASES)
+def test_structural_and_functional_ranges(seed, rule):
+    judge = Judge(oracle.random_shop(seed, rule=rule, horizon=True, zeros=seed % 3 == 0))
+    rows = MODEL.rows(Tonight(Floor(judge.shop), POLICY, None), judge.best.plan)
+    refuted = 0
+    for row in rows["report_shop_stability"].fillna(math.inf).itertuples():
+        if row.parameter not in ("breakdown_during", "breakdown_of_each"):
+            name, exact = (row.parameter, row.item), (row.lower_exact, row.upper_exact)
+            refuted += judge.try_range(name, row.keeps, row.base, row.lower, row.upper, exact)
+    assert refuted > 5
+
+    for row in rows["report_shop_cancellation"].itertuples():
+        left = tuple(
+            o
+            for o in judge.shop.operations
+            if o.job != row.job
+            or o.actual_start is not None
+            or o.step < row.step
+            or o.step > row.step
+        )
+        shop = replace(judge.shop, operations=left)
+        assert row.functional == judge.holds("indicators", shop)
+        assert row.structural in (None, judge.holds("structure", shop))
+
+
+@pytest.mark.parametrize(("seed", "rule"), CASES)
+def test_breakdowns_of_several_machines(seed, rule):
+    rng, judge = random.Random(seed), Judge(oracle.random_shop(seed + 50, rule=rule, horizon=True))
+    schedule = shops.Schedule(judge.shop, judge.best.plan, POLICY)
+    machines = rng.sample(sorted(judge.machines), 2)
+
+    def holds(keeps, moments, minutes):
+        outages = ((machine, moment, minutes) for machine, moment in moments.items())
+        return judge.holds(keeps, oracle.broken_down(judge.shop, *outages))
+
+    draws = [{m: rng.choice(judge.moments(m)) for m in machines} for _ in range(6)]
+    for keeps, end in schedule.breakdown(machines).items():
+        assert all(holds(keeps, moments, end.value) for moments in draws)
+    for keeps, end in schedule.breakdown_at(draws[0]).items():
+        assert all(holds(keeps, draws[0], share * end.value) for share in (0.4, 1))
+        assert not (end.exact and holds(keeps, draws[0], end.value + STEP))
+
+
+# The oven is busy from 0 to 100. The saw cuts from 0 to 20 what the oven needs at 55.
+BAKERY = Shop((*route("A", ("oven", 55)), *route("B", ("saw", 20), ("oven", 45))))
+
+
+def bakery(shop=BAKERY):
+    return shops.Schedule(shop, shops.solve(shop).plan, Policy(tolerance=0))
+
+
+def test_a_breakdown_uses_up_idle_time_first():
+    later = bakery(replace(BAKERY, jobs=(Job("B", release=10),)))
+    assert later.breakdown(["saw"])[Stable.STRUCTURE].value == 25
+    assert later.breakdown_at({"saw": 4})[Stable.STRUCTURE].value == 6 + 25
+    assert later.breakdown(["saw", "oven"])[Stable.STRUCTURE].value == 0
+
+
+def test_a_limit_sets_the_functional_range():
+    loose = (Limit(name, 0 if name.sign < 0 else 1000) for name in list(Indicator)[1:])
+    schedule = bakery(replace(BAKERY, limits=(Limit(Indicator.MAKESPAN, 106), *loose)))
+    assert schedule.breakdown(["saw"])[Stable.INDICATORS].value == 35 + 6
+    both = schedule.lengthening([("A", 1), ("B", 2)])[Stable.INDICATORS]
+    assert (both.lower.value, both.upper.value, both.upper.exact) == (-45, 3, True)
+    missed = bakery(replace(BAKERY, limits=(Limit(Indicator.MAKESPAN, 99),)))
+    assert list(missed.breakdown(["saw"])) == [Stable.STRUCTURE]
+
+
+def test_a_rush_job_keeps_its_place_between_two_finishes():
+    # Arriving after 10 and by 30, the short job is taken when B is done, ahead of C.
+    operations = (route(job, ("m", d))[0] for job, d in {"A": 10, "B": 20, "C": 30, "R": 1}.items())
+    shop = Shop(tuple(operations), (Job("R", release=15),), rule="spt")
+    found = bakery(shop).arrival("R")[Stable.STRUCTURE]
+    assert 10 < found.lower.value < 10.001
+    assert (found.upper.value, found.lower.exact, found.upper.exact) == (30, True, True)
+
+
+def test_a_cancellation_can_leave_the_old_order_poor():
+    # A is first on the lathe for the sake of its long last step. Without that, B should be.
+    shop = Shop((*route("A", ("lathe", 5), ("oven", 30)), *route("B", ("lathe", 5), ("saw", 10))))
+    poor, harmless = (bakery(shop).cancellation([key]) for key in (("A", 2), ("B", 2)))
+    assert (poor.makespan, poor.structural) == (20, False)
+    assert (harmless.makespan, harmless.structural) == (35, True)
