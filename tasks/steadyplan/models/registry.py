@@ -9,6 +9,7 @@ from steadyplan.models.closure import ClosureModel
 from steadyplan.models.conveyor import ConveyorModel
 from steadyplan.models.equipment import EquipmentModel
 from steadyplan.models.production import ProductionModel
+from steadyplan.models.project import ProjectModel
 from steadyplan.models.protocol import Model
 from steadyplan.models.shop import ShopModel
 from steadyplan.models.transit import TransitModel
@@ -22,6 +23,7 @@ _ALL: tuple[AnyModel, ...] = (
     CapitalModel(),
     TransitModel(),
     ClosureModel(),
+    ProjectModel(),
     ShopModel(),
 )
 

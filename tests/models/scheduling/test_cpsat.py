@@ -82,12 +82,12 @@ def test_without_time_there_is_still_a_schedule_and_it_is_metered():
 
 
 @pytest.mark.parametrize(
-    ("ceiling", "sequence"), [(10, [0, 1, 2]), (11, [1, 0, 2]), (14, [2, 1, 0])]
+    ("ceiling", "sequence"), [(11, [0, 1, 2]), (13, [1, 0, 2]), (17, [2, 1, 0])]
 )
 def test_nearest_keeps_as_much_of_the_old_order_as_the_ceiling_allows(ceiling, sequence):
-    # Shortest first gives 1 + 3 + 6 = 10, one swap at least 11, and the reverse 3 + 5 + 6 = 14.
+    # Shortest first gives 1 + 3 + 7 = 11, one swap 12 or 13, and the reverse 4 + 6 + 7 = 17.
     problem = Sequencing(
-        np.array([1.0, 2, 3]),
+        np.array([1.0, 2, 4]),
         np.zeros(3),
         machines=[Machine([0, 1, 2])],
         tardiness=Tardiness(np.ones(3), np.zeros(3)),

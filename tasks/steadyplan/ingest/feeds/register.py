@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from steadyplan.ingest.batch import Batch
-from steadyplan.ingest.feeds import gtfs_ride, jobshop, tides
+from steadyplan.ingest.feeds import gtfs_ride, jobshop, psplib, tides
 from steadyplan.ingest.files import File
 
 Reader = Callable[[Sequence[File], Batch], Sequence[File]]
@@ -13,5 +13,6 @@ their faults, to the batch."""
 READERS: tuple[Reader, ...] = (
     gtfs_ride.read,
     tides.read,
+    psplib.read,
     jobshop.read,
 )

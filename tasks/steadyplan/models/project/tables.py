@@ -36,6 +36,12 @@ JOBS = InputTable(
         Column("release", Kind.NUMBER, "It cannot start earlier.", default=0, at_least=0),
         Column("actual_start", Kind.NUMBER, "When it started.", blank="not yet", at_least=0),
         Column("actual_finish", Kind.NUMBER, "When it finished.", blank="not yet", at_least=0),
+        Column(
+            "standby",
+            Kind.BOOLEAN,
+            "An extra job that may come. It is not planned, but studied by its arrival time.",
+            default=False,
+        ),
     ),
     key=("project", "job"),
     required=True,
@@ -81,4 +87,21 @@ DEMANDS = InputTable(
     references=(Reference("job", "project_jobs"), Reference("resource", "project_resources")),
 )
 
-INPUTS = (PROJECTS, JOBS, LINKS, RESOURCES, DEMANDS)
+_BUDGET = Column("budget", Kind.TEXT, "A limit on a sum of durations.", required=True)
+
+BUDGETS = InputTable(
+    "project_budgets",
+    "Limits that rule out some mixes of durations within their intervals: not all jobs overrun.",
+    (_PROJECT, _BUDGET, Column("at_most", Kind.NUMBER, "The most the sum can be.", required=True)),
+    key=("project", "budget"),
+)
+
+BUDGET_JOBS = InputTable(
+    "project_budget_jobs",
+    "The terms of each budget's sum. Negative coefficients give a lower limit.",
+    (_PROJECT, _BUDGET, _JOB, Column("coefficient", Kind.NUMBER, "Times its duration.", default=1)),
+    key=("project", "budget", "job"),
+    references=(Reference("budget", "project_budgets"), Reference("job", "project_jobs")),
+)
+
+INPUTS = (PROJECTS, JOBS, LINKS, RESOURCES, DEMANDS, BUDGETS, BUDGET_JOBS)

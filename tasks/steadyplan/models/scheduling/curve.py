@@ -72,6 +72,11 @@ class Curve:
         steps = np.append(step, self.steps[self.steps > step])
         return Curve(steps - step, self._over(steps), self.last_slope)
 
+    def until(self, step: float, slope: float) -> "Curve":
+        """The same curve up to ``step``, and straight on from there."""
+        steps = np.append(self.steps[self.steps < step], step)
+        return Curve(steps, self._over(steps), slope)
+
     def maximum(self, other: "Curve") -> "Curve":
         steps, lead, gain = self._lead_over(other)
         turns = np.flatnonzero(lead[:-1] * lead[1:] < 0)

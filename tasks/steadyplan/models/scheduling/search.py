@@ -9,6 +9,7 @@ is guaranteed by one side and exact once the other meets it, so stopping early o
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -102,18 +103,30 @@ class Squeeze(Generic[Plan]):
     ) -> Iterator[tuple[float, float, Plan, Plan]]:
         """Each step at which the best plan changes, the optimum there and the plans before and
         after, for as far as that can be proved. The first plan must be optimal at step 0."""
-        plan, objective = self._plans[0]
+        proved = self.settle(solve)
+        for (_, step, before), (_, _, after) in pairwise(self.stretches()):
+            if _meets(proved, step):
+                yield step, self.best.at(step), before, after
+
+    def settle(self, solve: Solve[Plan] | None = None) -> float:
+        """The step up to which the best plans known are proved to be the best."""
         for _ in range(_MOST_PROBES):
             proved = min(self.floor.stays_over(self.best), self.edge)
             if proved >= self.edge or not self._probe(proved, self.edge, solve):
                 break
-        proved, step = min(self.floor.stays_over(self.best), self.edge), -1.0
-        while (change := _leaves(objective, self.best, max(step, 0.0))) > step:
-            if change >= self.edge or not _meets(proved, change):
+        return min(self.floor.stays_over(self.best), self.edge)
+
+    def stretches(self) -> Iterator[tuple[float, float, Plan]]:
+        """From which step to which each plan is the best known, beginning with the first plan."""
+        (plan, objective), since = self._plans[0], 0.0
+        until = _leaves(objective, self.best, since)
+        while True:
+            yield since, min(until, self.edge), plan
+            if _meets(until, self.edge):
                 return
-            step, before = change, plan
-            plan, objective = self._best_after(step)
-            yield step, self.best.at(step), before, plan
+            since, (plan, objective) = until, self._best_after(until)
+            if (until := _leaves(objective, self.best, since)) <= since:
+                return
 
     def _ends(self, keeps: Keeps, policy: Policy) -> tuple[float, float]:
         """The step up to which the promise is proved, and the one beyond which it is refuted."""
@@ -159,13 +172,7 @@ class Squeeze(Generic[Plan]):
 
     def _best_after(self, step: float) -> tuple[Plan, Curve]:
         """The plan that is best just beyond a step, and of those the one that stays so longest."""
-        later = self.best.steps[self.best.steps > step * (1 + _RESOLUTION) + _RESOLUTION]
-        beyond = (step + later[0]) / 2 if len(later) else step + 1
-
-        def rank(known: tuple[Plan, Curve]) -> tuple[float, float]:
-            return -_leaves(known[1], self.best, step), known[1].at(beyond)
-
-        return min(self._plans, key=rank)
+        return max(self._plans, key=lambda known: _leaves(known[1], self.best, step))
 
 
 def _meets(lower: float, upper: float) -> bool:

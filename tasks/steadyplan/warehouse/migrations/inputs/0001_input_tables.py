@@ -352,6 +352,116 @@ def upgrade() -> None:
         sa.Column("valid_to", sa.Date),
     )
     create_input_table(
+        "projects",
+        ["project", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("objective", sa.Text),
+        sa.Column("preemptive", sa.Boolean),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_jobs",
+        ["project", "job", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("duration", sa.Double),
+        sa.Column("duration_low", sa.Double),
+        sa.Column("duration_high", sa.Double),
+        sa.Column("weight", sa.Double),
+        sa.Column("release", sa.Double),
+        sa.Column("actual_start", sa.Double),
+        sa.Column("actual_finish", sa.Double),
+        sa.Column("standby", sa.Boolean),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_links",
+        ["project", "predecessor", "successor", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("predecessor", sa.Text),
+        sa.Column("successor", sa.Text),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_resources",
+        ["project", "resource", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("capacity", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_demands",
+        ["project", "job", "resource", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("amount", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_budgets",
+        ["project", "budget", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("budget", sa.Text),
+        sa.Column("at_most", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_budget_jobs",
+        ["project", "budget", "job", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("budget", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("coefficient", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_speedups",
+        ["project", "job", "machines", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("machines", sa.Integer),
+        sa.Column("speedup", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_machine_counts",
+        ["project", "start", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("start", sa.Double),
+        sa.Column("machine_count", sa.Integer),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_machines",
+        ["project", "machine", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("machine", sa.Text),
+        sa.Column("machine_speed", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "project_job_speeds",
+        ["project", "job", "machine", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("machine", sa.Text),
+        sa.Column("job_speed", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
         "shop_operations",
         ["shop", "job", "step", "valid_from"],
         sa.Column("shop", sa.Text),

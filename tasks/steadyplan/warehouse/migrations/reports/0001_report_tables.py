@@ -243,6 +243,89 @@ def upgrade() -> None:
     )
     op.create_index("ix_report_schedule", "report_schedule", ["plan_id"])
     op.create_table(
+        "report_schedule_night",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("model", sa.Text),
+        sa.Column("unit", sa.Text),
+        sa.Column("job", sa.Text),
+        sa.Column("step", sa.Integer),
+        sa.Column("machine", sa.Text),
+        sa.Column("start", sa.Double),
+        sa.Column("finish", sa.Double),
+        sa.Column("slack", sa.Double),
+        sa.Column("free_slack", sa.Double),
+        sa.Column("critical", sa.Boolean),
+        sa.Column("started", sa.Boolean),
+    )
+    op.create_index(
+        "ix_report_schedule_night", "report_schedule_night", ["plan_date", "model", "unit"]
+    )
+    op.create_table(
+        "report_project_order",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("predecessor", sa.Text),
+        sa.Column("successor", sa.Text),
+        sa.Column("is_link", sa.Boolean),
+    )
+    op.create_index("ix_report_project_order", "report_project_order", ["plan_id"])
+    op.create_table(
+        "report_project_intervals",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("alternatives", sa.Integer),
+        sa.Column("best_case_least", sa.Double),
+        sa.Column("best_case_most", sa.Double),
+        sa.Column("worst_case_least", sa.Double),
+        sa.Column("worst_case_most", sa.Double),
+        sa.Column("exact", sa.Boolean),
+        sa.Column("polyhedra", sa.Integer),
+        sa.Column("most_regret", sa.Double),
+        sa.Column("covered_reach", sa.Double),
+        sa.Column("covered_share", sa.Double),
+    )
+    op.create_index("ix_report_project_intervals", "report_project_intervals", ["plan_id"])
+    op.create_table(
+        "report_project_alternatives",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("alternative", sa.Integer),
+        sa.Column("predecessor", sa.Text),
+        sa.Column("successor", sa.Text),
+    )
+    op.create_index("ix_report_project_alternatives", "report_project_alternatives", ["plan_id"])
+    op.create_table(
+        "report_project_polyhedra",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("polyhedron", sa.Integer),
+        sa.Column("alternative", sa.Integer),
+        sa.Column("inequality", sa.Integer),
+        sa.Column("job", sa.Text),
+        sa.Column("coefficient", sa.Double),
+        sa.Column("at_most", sa.Double),
+    )
+    op.create_index("ix_report_project_polyhedra", "report_project_polyhedra", ["plan_id"])
+    op.create_table(
+        "report_project_arrivals",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("job", sa.Text),
+        sa.Column("arrives_after", sa.Double),
+        sa.Column("arrives_by", sa.Double),
+        sa.Column("objective_after", sa.Double),
+        sa.Column("objective_by", sa.Double),
+        sa.Column("goes_after", sa.Text),
+        sa.Column("goes_before", sa.Text),
+        sa.Column("proved", sa.Boolean),
+    )
+    op.create_index("ix_report_project_arrivals", "report_project_arrivals", ["plan_id"])
+    op.create_table(
+        "report_spare_time",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("parameter", sa.Text),
+        sa.Column("item", sa.Text),
+        sa.Column("base", sa.Double),
+        sa.Column("lower", sa.Double),
+        sa.Column("upper", sa.Double),
+    )
+    op.create_index("ix_report_spare_time", "report_spare_time", ["plan_id"])
+    op.create_table(
         "report_shop_stability",
         sa.Column("plan_id", sa.Integer),
         sa.Column("parameter", sa.Text),
@@ -275,24 +358,6 @@ def upgrade() -> None:
         sa.Column("functional", sa.Double),
     )
     op.create_index("ix_report_shop_disruption", "report_shop_disruption", ["plan_id"])
-    op.create_table(
-        "report_schedule_night",
-        sa.Column("plan_date", sa.Date),
-        sa.Column("model", sa.Text),
-        sa.Column("unit", sa.Text),
-        sa.Column("job", sa.Text),
-        sa.Column("step", sa.Integer),
-        sa.Column("machine", sa.Text),
-        sa.Column("start", sa.Double),
-        sa.Column("finish", sa.Double),
-        sa.Column("slack", sa.Double),
-        sa.Column("free_slack", sa.Double),
-        sa.Column("critical", sa.Boolean),
-        sa.Column("started", sa.Boolean),
-    )
-    op.create_index(
-        "ix_report_schedule_night", "report_schedule_night", ["plan_date", "model", "unit"]
-    )
     op.create_table(
         "report_shop_indicator",
         sa.Column("plan_date", sa.Date),

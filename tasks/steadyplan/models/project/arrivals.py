@@ -1,0 +1,61 @@
+"""An extra job by its arrival time. Until it arrives, the work follows the plan."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from steadyplan.models.project.dials import Dial, under_way
+from steadyplan.models.project.formulation import best_order
+from steadyplan.models.project.orders import timed
+from steadyplan.models.project.problem import Extra, Order, Project
+from steadyplan.models.project.rivals import Rivals
+from steadyplan.solvers.deadline import Deadline
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """For a job that arrives after ``since`` and by ``until``: the best order of what is left."""
+
+    since: float
+    until: float
+    order: Order
+    objective_since: float
+    objective_until: float
+    """In between, the objective rises from one to the other."""
+    proved: bool
+    """No order is better at any of these times."""
+
+
+def by_arrival(project: Project, order: Order, extra: Extra, seconds: float = 60) -> list[Arrival]:
+    """From now on, for as long as no job that must wait for the extra one has begun."""
+    whole = replace(project, jobs=[*project.jobs, extra.job], links=[*project.links, *extra.links])
+    network, deadline, new = whole.network, Deadline(seconds), len(project.jobs)
+    graph = timed(network, whole.arcs_of(order.arcs))
+    waiting = [job for job in range(new) if job not in network.fixed]
+    followers = [graph.starts[second] for first, second in network.arcs if first == new]
+    # Between two such moments the same jobs have begun, and the same ones are held up by the news.
+    moments = {whole.now, *graph.starts[waiting].tolist(), *network.releases.tolist(), math.inf}
+    spans = list(pairwise(sorted(at for at in moments if at <= min(followers, default=math.inf))))
+    arrivals: list[Arrival] = []
+    for place, (since, until) in enumerate(spans):
+        rest = under_way(network, graph, since, [n for n in waiting if graph.starts[n] <= since])
+        dial = Dial(rest, until - since, releases=np.asarray(rest.releases <= since, dtype=float))
+        arrivals += _within(whole, dial, since, deadline.share(1 / (len(spans) - place)))
+    return arrivals
+
+
+def _within(whole: Project, dial: Dial, moment: float, deadline: Deadline) -> Iterator[Arrival]:
+    first = best_order(dial.network, deadline.share(0.5).seconds_left)
+    rivals = Rivals(dial, first.arcs, first.bound)
+    squeeze = rivals.squeeze
+    rivals.branch(deadline.share(0.5), lambda: squeeze.settle() >= dial.edge)
+    proved = squeeze.settle(rivals.solver(deadline))
+    for since, until, arcs in squeeze.stretches():
+        if until > since:
+            last = squeeze.best.at(until) if math.isfinite(until) else math.inf
+            times = moment + since, moment + until
+            sure = proved >= until * (1 - 1e-9)
+            yield Arrival(*times, whole.order_of(arcs), squeeze.best.at(since), last, sure)

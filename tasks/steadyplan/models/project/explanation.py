@@ -1,0 +1,86 @@
+"""What limits an order, in sentences. Nothing here needs a solver."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from steadyplan import prose
+from steadyplan.models.project.check import loads, schedule
+from steadyplan.models.project.intervals.box import Box
+from steadyplan.models.project.orders import objective_of, timed, unseated
+from steadyplan.models.project.problem import Order, Project
+from steadyplan.models.protocol import Remark
+from steadyplan.models.scheduling.graph import Direction
+
+
+def objective_words(project: Project) -> str:
+    return "weighted completion time" if project.weighted else "makespan"
+
+
+def explain(project: Project, order: Order) -> list[Remark]:
+    topics = {
+        "What limits the plan": limits,
+        "If durations change": _changes,
+        "Progress": _progress,
+    }
+    return [Remark(topic, text) for topic, said in topics.items() for text in said(project, order)]
+
+
+def limits(project: Project, order: Order) -> Iterator[str]:
+    network, names = project.network, project.names
+    graph, links = timed(network, project.arcs_of(order.arcs)), set(network.arcs)
+    path = " → ".join(names[job] for job in graph.critical_path)
+    yield f"The last job ends at {prose.number(graph.makespan)}. The critical path is {path}."
+    waits = [
+        f"{names[second]} for {names[first]}"
+        for first, second in pairwise(graph.critical_path)
+        if (first, second) not in links
+    ]
+    if waits:
+        yield f"On it, jobs wait by the plan's choice and not for a link: {prose.listed(waits)}."
+    free, own = objective_of(network, network.arcs), network.objective(graph.starts)
+    if own > free * (1 + 1e-9):
+        without, within = prose.apart(free, own)
+        words = objective_words(project)
+        yield f"With unlimited resources the {words} would be {without}, not {within}."
+    times = schedule(project, order)
+    for resource, capacity in project.capacities.items():
+        steps = pairwise(loads(project, times, resource))
+        full = sum(end - at for (at, load), (end, _) in steps if load >= capacity * (1 - 1e-9) > 0)
+        if full:
+            left = prose.number(graph.makespan - project.now)
+            yield f"{resource} is fully used for {prose.number(full)} of the {left} that lie ahead."
+
+
+def _changes(project: Project, order: Order) -> Iterator[str]:
+    network, arcs = project.network, project.arcs_of(order.arcs)
+    unfinished = np.array([job.actual_finish is None for job in project.jobs], dtype=float)
+    if loose := [project.names[job] for job in unseated(network, arcs)]:
+        yield f"The order has no room for {prose.listed(loose)} to take any time."
+    elif unfinished.any():
+        curve = timed(network, arcs).makespan_along(Direction(unfinished))
+        slopes = [*(np.diff(curve.values) / np.diff(curve.steps)), curve.last_slope]
+        later = [
+            f"by {prose.number(slope)} once each is {prose.number(step)} longer"
+            for step, slope in zip(curve.steps[1:], slopes[1:], strict=True)
+        ]
+        rates = prose.listed([f"by {prose.number(slopes[0])}", *later])
+        yield f"If every unfinished job takes 1 longer, this order's end moves {rates}."
+    box = Box(project)
+    if box.uncertain and not loose:
+        low, high = (
+            prose.number(objective_of(box.network(end), arcs)) for end in (box.low, box.high)
+        )
+        words = objective_words(project)
+        yield f"Within the durations' intervals, this order's {words} is from {low} to {high}."
+
+
+def _progress(project: Project, order: Order) -> Iterator[str]:
+    if started := [job for job in project.jobs if job.actual_start is not None]:
+        over = sum(job.is_over(project.now) for job in started)
+        yield (
+            f"The latest time reported is {prose.number(project.now)}, so no other job starts "
+            f"before it. Of {prose.counted(len(project.jobs), 'job')}: {over:,} done, "
+            f"{len(started) - over:,} running."
+        )

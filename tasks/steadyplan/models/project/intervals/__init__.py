@@ -1,0 +1,1 @@
+"""Durations that are known only to lie in intervals: which order to follow where."""

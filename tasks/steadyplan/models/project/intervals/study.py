@@ -1,0 +1,35 @@
+"""The exact partition where it can be had in time, and otherwise a cover."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from steadyplan.models.project.intervals.box import Box, TooManyFormsError
+from steadyplan.models.project.intervals.candidates import candidates
+from steadyplan.models.project.intervals.cover import Cover
+from steadyplan.models.project.intervals.partition import Partition
+from steadyplan.models.project.problem import Budget, Project
+from steadyplan.models.project.rivals import SMALL
+from steadyplan.policy import Policy
+from steadyplan.solvers.deadline import Deadline
+
+
+def study_intervals(
+    project: Project,
+    budgets: Sequence[Budget] = (),
+    seconds: float = 60,
+    policy: Policy | None = None,
+) -> Partition | Cover:
+    """Which order to follow for any durations in the jobs' intervals that the budgets admit."""
+    box, deadline = Box(project, budgets), Deadline(seconds)
+    left = [
+        high
+        for job, high in zip(project.jobs, box.high, strict=False)
+        if not job.is_over(project.now)
+    ]
+    if np.count_nonzero(left) <= SMALL:
+        with suppress(TooManyFormsError):
+            if found := candidates(box, deadline.share(0.7)):
+                return Partition(box, found)
+    return Cover(box, policy or Policy(), deadline)

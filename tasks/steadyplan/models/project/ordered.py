@@ -1,0 +1,98 @@
+"""A project of uninterrupted jobs as the pipeline sees it."""
+
+from collections.abc import Sequence
+
+from steadyplan.models import protocol
+from steadyplan.models.exhibits import Section
+from steadyplan.models.project import certificate as certificates
+from steadyplan.models.project import formulation, inspection, readings, reports, steady
+from steadyplan.models.project.building import Dossier, build
+from steadyplan.models.project.certificate import Proof
+from steadyplan.models.project.check import check, value
+from steadyplan.models.project.explanation import explain
+from steadyplan.models.project.margins import analyse
+from steadyplan.models.project.page import page
+from steadyplan.models.project.problem import Order
+from steadyplan.models.protocol import Difference, Night, Remark, Solution, Value
+from steadyplan.models.scheduling.tables import SCHEDULE_NIGHT
+from steadyplan.policy import Policy
+from steadyplan.stability.inputs import Move, Readings
+from steadyplan.stability.margin import Analysis
+from steadyplan.tables import Finding, Tables
+
+
+class OrderedModel(protocol.Model[Dossier, Order, Proof]):
+    plan_type = Order
+    certificate_type = Proof
+
+    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
+        return inspection.inspect(tables)
+
+    def build(self, tables: Tables, night: Night, standing: Order | None) -> Dossier:
+        return build(tables, night.policy)
+
+    def readings(self, problem: Dossier) -> Readings:
+        return readings.readings(problem.project)
+
+    def carry(self, problem: Dossier, plan: Order) -> Order:
+        return steady.carry(problem.project, plan)
+
+    def check(self, problem: Dossier, plan: Order) -> list[str]:
+        return check(problem.project, plan)
+
+    def value(self, problem: Dossier, plan: Order) -> Value:
+        objective = value(problem.project, plan)
+        return Value(objective, objective)
+
+    def bound(self, problem: Dossier, certificate: Proof) -> float:
+        return certificates.bound(problem.project, certificate)
+
+    def blame(
+        self, problem: Dossier, plan: Order, certificate: Proof, moves: Sequence[Move]
+    ) -> list[float]:
+        return readings.blame(problem.project, plan, moves)
+
+    def relax(self, problem: Dossier, certificate: Proof, policy: Policy) -> Proof:
+        return certificates.refreshed(problem.project, certificate)
+
+    def solve(
+        self, problem: Dossier, policy: Policy, start: Order | None = None
+    ) -> Solution[Order]:
+        return formulation.solve(problem.project, policy.solve_seconds, start)
+
+    def steady(
+        self,
+        problem: Dossier,
+        best: Solution[Order],
+        old: Order,
+        allowance: float,
+        policy: Policy,
+        history: Sequence[Readings] = (),
+    ) -> Order:
+        return steady.nearest(problem.project, best, old, allowance, policy.solve_seconds / 4)
+
+    def certify(self, problem: Dossier, solution: Solution[Order], policy: Policy) -> Proof:
+        return certificates.certify(problem.project, solution.bound)
+
+    def rows(self, problem: Dossier, plan: Order) -> Tables:
+        return reports.rows(problem, plan)
+
+    def nightly_rows(self, problem: Dossier, plan: Order) -> Tables:
+        return {SCHEDULE_NIGHT.name: reports.times(problem.project, plan)}
+
+    def difference(self, old: Order, new: Order) -> Difference:
+        return steady.difference(old, new)
+
+    def analyse(
+        self, problem: Dossier, solution: Solution[Order], certificate: Proof, policy: Policy
+    ) -> Analysis:
+        left = max(0.0, policy.margin_seconds - reports.study_seconds(problem))
+        return analyse(
+            problem.project, solution, policy.model_copy(update={"margin_seconds": left})
+        )
+
+    def explain(self, problem: Dossier, plan: Order, policy: Policy) -> list[Remark]:
+        return explain(problem.project, plan)
+
+    def page(self, problem: Dossier, plan: Order, nightly: Tables) -> Sequence[Section]:
+        return page(problem.project, plan)

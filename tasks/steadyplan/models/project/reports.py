@@ -1,0 +1,103 @@
+"""A plan's rows for the report tables."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
+from itertools import islice, takewhile
+
+import pandas as pd
+
+from steadyplan.models.project.arrivals import by_arrival
+from steadyplan.models.project.building import Dossier
+from steadyplan.models.project.intervals.box import Box
+from steadyplan.models.project.intervals.partition import Partition, Polyhedron
+from steadyplan.models.project.intervals.study import study_intervals
+from steadyplan.models.project.orders import timed
+from steadyplan.models.project.problem import Order, Project
+from steadyplan.models.project.report_tables import (
+    ALTERNATIVES,
+    ARRIVALS,
+    INTERVALS,
+    ORDER,
+    POLYHEDRA,
+)
+from steadyplan.models.scheduling.tables import SCHEDULE, schedule_rows
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.tables import ReportTable, Tables
+
+_MOST_POLYHEDRA = 200
+_Row = Sequence[object]
+
+
+def study_seconds(dossier: Dossier) -> float:
+    """The part of the margins' time that goes to intervals and standby jobs."""
+    wanted = dossier.extras or Box(dossier.project).uncertain
+    return dossier.policy.margin_seconds / 3 if wanted else 0.0
+
+
+def times(project: Project, order: Order) -> pd.DataFrame:
+    return schedule_rows(timed(project.network, project.arcs_of(order.arcs)), project.names)
+
+
+def rows(dossier: Dossier, order: Order) -> Tables:
+    project, deadline = dossier.project, Deadline(study_seconds(dossier))
+    links = set(project.links)
+    found = {
+        SCHEDULE.name: times(project, order),
+        ORDER.name: _frame(ORDER, [(*arc, arc in links) for arc in order.arcs]),
+    }
+    if Box(project).uncertain:
+        found |= _intervals(dossier, deadline.share(0.6 if dossier.extras else 1))
+    return found | {ARRIVALS.name: _frame(ARRIVALS, _arrivals(dossier, order, deadline))}
+
+
+def _arrivals(dossier: Dossier, order: Order, deadline: Deadline) -> Iterator[_Row]:
+    for place, extra in enumerate(dossier.extras):
+        name, seconds = extra.job.name, deadline.seconds_left / (len(dossier.extras) - place)
+        for each in by_arrival(dossier.project, order, extra, seconds):
+            after = ", ".join(first for first, second in each.order.arcs if second == name)
+            before = ", ".join(second for first, second in each.order.arcs if first == name)
+            ends = each.since, each.until, each.objective_since, each.objective_until
+            bounded = (end if math.isfinite(end) else None for end in ends)
+            yield name, *bounded, after or None, before or None, each.proved
+
+
+def _intervals(dossier: Dossier, deadline: Deadline) -> dict[str, pd.DataFrame]:
+    project, seconds = dossier.project, deadline.seconds_left
+    study = study_intervals(project, dossier.budgets, 0.8 * seconds, dossier.policy)
+    polyhedra: list[Polyhedron] = []
+    if isinstance(study, Partition):
+        worst = study.worst_case(deadline.seconds_left / 2)
+        in_time = takewhile(lambda _: not deadline.passed, study.polyhedra())
+        polyhedra = list(islice(in_time, _MOST_POLYHEDRA + 1))
+        if deadline.passed or len(polyhedra) > _MOST_POLYHEDRA:
+            polyhedra = []
+        verdict: _Row = (True, len(polyhedra) or None, 0.0, 1.0, 1.0)
+    else:
+        worst = study.worst_case()
+        verdict = (False, None, study.most_regret(), study.covered_reach(), study.covered_share())
+    summary = (len(study.orders), *astuple(study.best_case()), *astuple(worst), *verdict)
+    waits = [
+        (number, *arc)
+        for number, order in enumerate(study.orders, start=1)
+        for arc in sorted(set(order.arcs) - set(project.links)) or [(None, None)]
+    ]
+    return {
+        INTERVALS.name: _frame(INTERVALS, [summary]),
+        ALTERNATIVES.name: _frame(ALTERNATIVES, waits),
+        POLYHEDRA.name: _frame(POLYHEDRA, _limits(polyhedra, study.orders)),
+    }
+
+
+def _limits(polyhedra: Sequence[Polyhedron], orders: Sequence[Order]) -> Iterator[_Row]:
+    for number, polyhedron in enumerate(polyhedra, start=1):
+        whose = number, orders.index(polyhedron.order) + 1
+        if not polyhedron.limits:
+            yield *whose, None, None, None, None
+        for place, limit in enumerate(polyhedron.limits, start=1):
+            for job, coefficient in limit.coefficients.items():
+                yield *whose, place, job, coefficient, limit.at_most
+
+
+def _frame(table: ReportTable, rows: Iterable[_Row]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows), columns=[column.name for column in table.columns])
