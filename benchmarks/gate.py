@@ -3,9 +3,9 @@
     python -m benchmarks.gate [--products 300] [--nights 60] [--cbc-seconds 5] [HISTORY ...]
 
 Times are processor seconds. CBC seldom proves its 0.01% gap, so its limit sets its time: a short
-one favours the baseline. Both start with no plan, so the gate's first solve counts. A keep is wrong if the plan is
-infeasible, or if CBC's plan of that night beats it by more than the reported bound. Margins are
-not computed. The market histories need STEADYPLAN_PUBLIC_DATA.
+one favours the baseline. Both start with no plan, so the gate's first solve counts. A keep is
+wrong if the plan is infeasible, or if CBC's plan of that night beats it by more than the reported
+bound. Margins are not computed. The market histories need STEADYPLAN_PUBLIC_DATA.
 """
 
 import argparse

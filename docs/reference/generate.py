@@ -31,7 +31,8 @@ when blank. A planning date sees, for each key, the valid row with the latest `v
 REPORTS = """# Report tables
 
 `plan_id` joins them. Later releases may add columns, so name the ones that you select. Tables
-whose names begin with `steadyplan_` hold internal state. [Reports](../reports.md) lists the views."""
+whose names begin with `steadyplan_` hold internal state. [Reports](../reports.md) lists the
+views."""
 
 COMMANDS = """# Commands
 

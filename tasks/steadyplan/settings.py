@@ -61,7 +61,7 @@ class Settings(BaseModel):
         default=None, description="A folder of `<table>.sql` that replace the built-in queries."
     )
     workers: int | None = Field(
-        default=None, ge=1, description="Units solved at once by `run`. Without it, one per core."
+        default=None, ge=1, description="Units planned at once by `run`. Without it, one per core."
     )
     alert_urls: SecretStr | None = Field(
         default=None, description="Apprise URLs that get every alert, separated by spaces."

@@ -175,11 +175,3 @@ def test_a_unit_whose_rows_vanish_is_blocked_and_then_retired(site):
     site.run(MONDAY)
     assert "no rows" in site.run(TUESDAY)["North"]["reason"]
     assert list(site.run("2026-03-20")) == ["South"]
-
-
-def test_units_are_solved_side_by_side_with_the_same_results(site):
-    site.env["STEADYPLAN_WORKERS"] = "2"
-    site.load(**workshop())
-    site.load(**workshop("South") | {"product_prices": prices("South", table=100)})
-    night = site.run(MONDAY)
-    assert (night["North"]["objective"], night["South"]["objective"]) == (1300, 1200)

@@ -1,7 +1,6 @@
 """Schedules by CP-SAT. There is always an answer: a time limit only widens its gap."""
 
 import math
-import os
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ import numpy as np
 from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.solvers import meter
+from steadyplan.solvers.cores import cores
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.grid import Grids
 from steadyplan.solvers.placing import most_urgent_first, place
@@ -116,7 +116,7 @@ class Formulation:
         solver.parameters.max_time_in_seconds = deadline.seconds_left
         solver.parameters.random_seed = 1
         solver.parameters.catch_sigint_signal = False
-        solver.parameters.num_workers = 1 if alone else max(2, min(_cores(), _MOST_WORKERS))
+        solver.parameters.num_workers = 1 if alone else max(2, min(cores(), _MOST_WORKERS))
         if alone:
             solver.parameters.max_deterministic_time = work
             # The linear relaxation of a makespan proves little and slows every node.
@@ -190,7 +190,3 @@ class Formulation:
             terms.append(weight * late)
             worst += weight * self._horizon
         return sum(terms), worst
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

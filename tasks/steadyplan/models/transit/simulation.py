@@ -5,7 +5,6 @@ The first part is known without simulation. It bounds the whole from below, and 
 wherever no bus can fill.
 """
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -21,6 +20,7 @@ from steadyplan.models.transit.problem import (
     Fleet,
     Route,
 )
+from steadyplan.solvers.cores import cores
 
 _BATCH = 32
 """Counts of one route that a thread takes at a time."""
@@ -130,7 +130,7 @@ class WaitingTable:
         if missing.sum() < _THREADS_FROM:
             results = list(map(_simulate, routes, batches))
         else:
-            with ThreadPoolExecutor(os.cpu_count()) as threads:
+            with ThreadPoolExecutor(cores()) as threads:
                 results = list(threads.map(_simulate, routes, batches))
         for row, counts, minutes in zip(rows, batches, results, strict=True):
             self.minutes[row, counts] = minutes
