@@ -12,15 +12,17 @@ from steadyplan.arrays import Floats
 from steadyplan.models.shop.calendar import snapped
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Rule, named
-from steadyplan.models.shop.sweep import Promise, sweep
+from steadyplan.models.shop.sweep import Promise, Sweep
 from steadyplan.models.shop.timing import Times, Timetable, Trial
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import End
 
-_FREE_WORK = 400_000
-"""Operations timed in one pass. So many dials are always swept; any more need time to spare."""
-_FURTHEST = 1000
+_FREE_WIDTH = 400_000
+"""Operations times dials: so many are always swept. Any more need time to spare."""
+_FREE_DEPTH = 24_000
+"""The same for operations times passes."""
+FURTHEST = 1000
 """Where an upward search gives up, in makespans."""
 
 
@@ -101,25 +103,21 @@ def ends(
     proved = np.array([_within(slack, dial) for dial in dials])
     scale = np.array([span / (16 * sum(dial.rate)) for dial in dials])
     room = np.array([dial.base - dial.least for dial in dials])
-    furthest = 16 * _FURTHEST * scale if sign > 0 else room
+    furthest = 16 * FURTHEST * scale if sign > 0 else room
     exact = np.zeros(len(dials), dtype=bool)
 
     def times_at(some: Sequence[Dial], turns: Floats) -> Times:
         return table.under(turned(floor, some, turns))
 
-    batch = max(2, _FREE_WORK // _cost(table))
+    batch = max(2, _FREE_WIDTH // _cost(table))
     for first in range(0, len(dials), batch):
         if first and deadline.passed:
             break
         part = slice(first, first + batch)
-        proved[part], exact[part] = sweep(
-            partial(times_at, dials[part]),
-            promise,
-            sign,
-            scale=scale[part],
-            furthest=furthest[part],
-            proved=proved[part],
-        )
+        timed = partial(times_at, dials[part])
+        sweep = Sweep(timed, promise, sign, furthest=furthest[part], proved=proved[part])
+        passes = 0 if first else free_passes(floor)
+        proved[part], exact[part] = sweep.run(scale[part], passes, deadline)
     at_edge = (sign < 0) & (proved >= room)
     return [
         End(dial.least, True) if edge else End(dial.base + sign * turn, closed)
@@ -127,6 +125,10 @@ def ends(
             dials, proved.tolist(), exact.tolist(), at_edge, strict=True
         )
     ]
+
+
+def free_passes(floor: Floor) -> int:
+    return _FREE_DEPTH // (floor.size * (1 if floor.shop.rule is Rule.OPTIMAL else 3))
 
 
 def _within(slack: Floats, dial: Dial) -> float:

@@ -21,8 +21,8 @@ from steadyplan.tables import Column, Kind, ReportTable, Tables
 
 _EXTRA_SHARE = 0.05
 """Of the time for margins: what the ranges here may take, and again the cancellations."""
-_MOST_TRIED_SINGLY = 120
-"""Operations. A larger shop gets cancellations of whole jobs only."""
+_FREE_CANCELLING = 20_000
+"""Operations times cancellations: so many are always tried. Any more need time to spare."""
 
 
 def _number(name: str, doc: str) -> Column:
@@ -183,7 +183,9 @@ def _cancellations(
     floor, deadline = table.floor, Deadline(seconds)
     waiting = [floor.keys[i] for i in np.flatnonzero(~floor.started)]
     cases: list[tuple[str, int | None]] = [(job.name, None) for job in floor.jobs]
-    for job, step in cases + (waiting if floor.size <= _MOST_TRIED_SINGLY else []):
+    for count, (job, step) in enumerate([*cases, *waiting], 1):
+        if count * floor.size > _FREE_CANCELLING and deadline.passed:
+            return
         gone = {key for key in waiting if key[0] == job and step in (None, key[1])}
         if 0 < len(gone) < floor.size:
             yield job, step, *astuple(cancel(table, plan, gone, policy, deadline.seconds_left / 4))

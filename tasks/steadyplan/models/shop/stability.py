@@ -12,7 +12,7 @@ from steadyplan.models.shop import certificate, dials, promises
 from steadyplan.models.shop.dials import Dial
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Outage, Proof, Rule
-from steadyplan.models.shop.sweep import Promise, sweep
+from steadyplan.models.shop.sweep import Promise, Sweep
 from steadyplan.models.shop.timing import Times, Timetable, Trial
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
@@ -108,7 +108,6 @@ class Stability:
 
     def _one(self, times_at: Callable[[Floats], Times], promise: Promise) -> End:
         span = np.array([max(self._table.makespan, 1e-3)])
-        reached, exact = sweep(
-            times_at, promise, 1, scale=span / 16, furthest=1000 * span, proved=np.zeros(1)
-        )
+        sweep = Sweep(times_at, promise, 1, furthest=dials.FURTHEST * span, proved=np.zeros(1))
+        reached, exact = sweep.run(span / 16, dials.free_passes(self._floor), self._deadline)
         return End(float(reached[0]), bool(exact[0]))

@@ -11,6 +11,7 @@ import numpy as np
 
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.shop.timing import Times
+from steadyplan.solvers.deadline import Deadline
 
 _RESOLUTION = 2.0**-24
 """Of a dial's scale. Strides are powers of two, so that they land on whole numbers."""
@@ -25,54 +26,58 @@ class Promise:
     """It is refuted."""
 
 
-def sweep(
-    times_at: Callable[[Floats], Times],
-    promise: Promise,
-    sign: int,
-    *,
-    scale: Floats,
-    furthest: Floats,
-    proved: Floats,
-) -> tuple[Floats, Bools]:
-    """How far each dial may move in the direction of ``sign``, and whether that is all.
+class Sweep:
+    """Dials that move in the direction of ``sign``. ``times_at`` takes a signed move for each.
 
-    ``times_at`` takes a signed move for each trial. The promise is known to hold as far as
-    ``proved``, and the search stops at ``furthest``.
+    The promise is known to hold as far as ``proved``, and the search stops at ``furthest``.
     """
-    reached = np.minimum(proved, furthest)
-    near = times_at(sign * reached)
 
-    def advance(to: Floats) -> tuple[Bools, Times]:
-        far = times_at(sign * to)
-        holds = promise.holds(near, far) if sign > 0 else promise.holds(far, near)
-        near.adopt(far, holds)
-        np.copyto(reached, to, where=holds)
-        return holds, far
+    def __init__(
+        self,
+        times_at: Callable[[Floats], Times],
+        promise: Promise,
+        sign: int,
+        *,
+        furthest: Floats,
+        proved: Floats,
+    ) -> None:
+        self._times_at, self._promise, self._sign = times_at, promise, sign
+        self._furthest, self._reached = furthest, np.minimum(proved, furthest)
+        self._near = times_at(sign * self._reached)
+        self._barrier = np.full(furthest.shape, np.inf)
+        """The nearest point known at which the promise is not proved."""
 
-    stride = 2.0 ** np.floor(np.log2(scale))
-    resolution, barrier = stride * _RESOLUTION, np.full(scale.shape, np.inf)
-    live = np.ones(scale.shape, dtype=bool)
-    for count in range(_MOST_PASSES):
+    def run(self, scale: Floats, free_passes: int, deadline: Deadline) -> tuple[Floats, Bools]:
+        """How far each dial may move, and whether that is all. Stopping early only narrows it."""
+        stride = 2.0 ** np.floor(np.log2(scale))
+        resolution = stride * _RESOLUTION
         # Many dials cannot move at all, which one short stride shows.
-        to = np.minimum(reached + (stride if count else resolution), furthest) * live
-        to = np.maximum(to, reached)
-        before = reached.copy()
-        holds, far = advance(to)
-        if not holds.all():
-            barrier = np.where(~holds & live & ~promise.holds(far, far), to, barrier)
-        if count:
-            stride = np.minimum(np.where(holds, 2 * stride, stride / 2), (barrier - reached) / 2)
-        else:
-            np.copyto(reached, before, where=barrier == np.inf)
-            near.adopt(times_at(sign * reached), live)
-            live &= holds
-        live &= (reached < furthest) & (stride >= resolution)
-        if not live.any():
-            break
+        live = self._try(self._reached + resolution, advance=False)
+        for count in range(_MOST_PASSES):
+            live &= (self._reached < self._furthest) & (stride >= resolution)
+            if not live.any() or (count >= free_passes and deadline.passed):
+                break
+            holds = self._try(self._reached + stride * live)
+            stride = np.where(holds, 2 * stride, stride / 2)
+            stride = np.minimum(stride, (self._barrier - self._reached) / 2)
 
-    closed = barrier - reached <= 2 * resolution
-    beyond = np.where(closed, barrier, reached)
-    rounder = np.floor(beyond * 1e4 + 1e-9) / 1e4
-    if (rounder > reached).any():
-        advance(np.clip(rounder, reached, furthest))
-    return reached, closed & promise.fails(times_at(sign * beyond))
+        closed = self._barrier - self._reached <= 2 * resolution
+        beyond = np.where(closed, self._barrier, self._reached)
+        # An end such as 35.2 lies between two strides.
+        rounder = np.floor(beyond * 1e4 + 1e-9) / 1e4
+        if (rounder > self._reached).any():
+            self._try(np.maximum(rounder, self._reached))
+        return self._reached, closed & self._promise.fails(self._times_at(self._sign * beyond))
+
+    def _try(self, to: Floats, *, advance: bool = True) -> Bools:
+        """Whether the promise holds all the way from where each dial stands."""
+        to = np.minimum(to, self._furthest)
+        near, far = self._near, self._times_at(self._sign * to)
+        holds = self._promise.holds(near, far) if self._sign > 0 else self._promise.holds(far, near)
+        if not holds.all():
+            blocked = ~self._promise.holds(far, far)
+            self._barrier = np.where(blocked, np.minimum(to, self._barrier), self._barrier)
+        if advance:
+            near.adopt(far, holds)
+            self._reached = np.where(holds, to, self._reached)
+        return holds
