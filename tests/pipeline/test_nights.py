@@ -118,6 +118,17 @@ def test_bad_data_blocks_its_unit_alone_and_the_plan_stays_on_record(planned):
     assert planned.run(WEDNESDAY)["North"]["decision"] == "keep"
 
 
+def test_a_blocked_night_does_not_hide_the_plan_of_a_date_mended_later(planned):
+    planned.load(TUESDAY, product_prices=prices(table=1300))
+    assert {planned.run(date)["North"]["decision"] for date in (TUESDAY, WEDNESDAY)} == {"blocked"}
+    mended = planned.run(TUESDAY, "--accept-drift")["North"]
+    assert mended["decision"] == "replan"
+    (wednesday,) = planned.command("status", "--json").json
+    assert (wednesday["decision"], wednesday["plan_id"]) == ("blocked", mended["plan_id"])
+    thursday = planned.run(THURSDAY)["North"]
+    assert (thursday["decision"], thursday["plan_id"]) == ("keep", mended["plan_id"])
+
+
 def test_a_plan_that_no_longer_fits_is_replaced(planned):
     planned.load(TUESDAY, orders=order("Table", 12))
     night = planned.run(TUESDAY)["North"]

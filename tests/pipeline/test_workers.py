@@ -18,6 +18,7 @@ def die(warehouse, name):
 @pytest.fixture
 def warehouse(site):
     site.env["STEADYPLAN_WORKERS"] = "2"
+    (site.folder / "home").mkdir()
     with site.warehouse() as warehouse:
         yield warehouse
 
