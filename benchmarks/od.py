@@ -19,6 +19,7 @@ from ipfn.ipfn import ipfn
 
 from steadyplan.models.protocol import Night
 from steadyplan.models.transit import od
+from steadyplan.models.transit.od import memory, window
 from tests.models.transit.od import oracles
 from tests.models.transit.od.counting import conformed
 
@@ -82,7 +83,9 @@ def scaling(folder):
 
     def timed(**changed):
         def work():
-            return od.estimate(od.split(tables | changed, lambda _: night)["morning"], night)
+            return memory.estimate(
+                window.split(tables | changed, lambda _: night)["morning"], night
+            )
 
         return seconds(work, repeat=2)
 

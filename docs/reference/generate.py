@@ -1,6 +1,9 @@
 """Writes the reference pages from the declarations: `make docs`. A test keeps them current."""
 
+import importlib
+import inspect
 from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +12,12 @@ import typer.main
 from pydantic.fields import FieldInfo
 
 from steadyplan import cli, prose
+from steadyplan.errors import InfeasibleError, SolverError, SteadyplanError
+from steadyplan.models.protocol import Model, Solution
 from steadyplan.models.registry import MODELS
 from steadyplan.policy import Policy
 from steadyplan.settings import Settings
+from steadyplan.stability.margin import Analysis, End, Keeps, Margin
 from steadyplan.tables import Column, InputTable, ReportTable
 from steadyplan.tables.parsing import spell
 from steadyplan.warehouse import report_tables, schema
@@ -60,6 +66,25 @@ sturdy = 0.5
 tolerance_amount = 2500
 ```"""
 
+LIBRARY = """# Library
+
+Each model's package solves a problem built in memory, with no database or file. Its page under
+[models/](../models) has an example. The names below are the public API, and the code is fully
+typed. A package's `...Model` class is the pipeline's adapter, and is internal."""
+
+_SHARED = (
+    Policy,
+    Solution,
+    Analysis,
+    Margin,
+    End,
+    Keeps,
+    SteadyplanError,
+    InfeasibleError,
+    SolverError,
+)
+_INNER_PACKAGES = {"transit": ["transit.od"], "project": ["project.interruptible"]}
+
 
 def pages() -> dict[str, str]:
     parts = {
@@ -67,6 +92,7 @@ def pages() -> dict[str, str]:
         "report-tables.md": _report_tables(),
         "commands.md": _commands(),
         "settings.md": _settings(),
+        "library.md": _library(),
     }
     return {name: "\n\n".join([_NOTICE, *blocks]) + "\n" for name, blocks in parts.items()}
 
@@ -169,6 +195,42 @@ def _fields(fields: dict[str, FieldInfo]) -> str:
 
     rows = ([f"`{name}`", default(f), f.description or ""] for name, f in fields.items())
     return _table(["setting", "default", "meaning"], rows)
+
+
+def _library() -> Iterator[str]:
+    yield LIBRARY
+    yield "## Shared by all models"
+    yield _api({f"{thing.__module__}.{thing.__name__}": thing for thing in _SHARED})
+    for name in (name for model in MODELS for name in (model, *_INNER_PACKAGES.get(model, ()))):
+        package = importlib.import_module(f"steadyplan.models.{name}")
+        yield f"## {package.__name__}"
+        yield _summary(package)
+        yield _api({name: getattr(package, name) for name in package.__all__})
+
+
+def _api(things: dict[str, Any]) -> str:
+    rows = (
+        [f"`{name}{_parameters(thing)}`", _summary(thing)]
+        for name, thing in things.items()
+        if not (isinstance(thing, type) and issubclass(thing, Model))
+    )
+    return _table(["name", "meaning"], rows)
+
+
+def _parameters(thing: Any) -> str:
+    if thing is Policy or (isinstance(thing, type) and issubclass(thing, Exception)):
+        return ""
+    if isinstance(thing, type) and issubclass(thing, Enum):
+        return f".{' / '.join(member.name for member in thing)}"
+    given = inspect.signature(thing).parameters.values()
+    names = (p.name + ("" if p.default is p.empty else "=…") for p in given)
+    return f"({', '.join(names)})"
+
+
+def _summary(thing: Any) -> str:
+    first = " ".join(inspect.cleandoc(thing.__doc__ or "").split("\n\n")[0].split())
+    # A dataclass without a docstring is given its signature as one.
+    return "" if first.startswith(f"{thing.__name__}(") else first.replace("``", "`")
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

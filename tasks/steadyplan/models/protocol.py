@@ -62,6 +62,8 @@ class Value:
 
 @dataclass(frozen=True)
 class Solution(Generic[Plan]):
+    """A plan, with what the solver proved about it."""
+
     plan: Plan
     status: Status
     objective: float

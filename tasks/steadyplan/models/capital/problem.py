@@ -25,6 +25,8 @@ class Money:
 
 @dataclass(frozen=True)
 class Scenario:
+    """One way in which margins and money may turn out."""
+
     name: str
     probability: float
     margins: Mapping[str, float] = field(default_factory=dict)
@@ -138,6 +140,8 @@ class Problem:
 
 @dataclass(frozen=True)
 class Plan:
+    """What the money buys, and the loads that use it."""
+
     purchases: dict[str, tuple[float, ...]]
     """By operation: the units bought on each day of the period."""
     loads: conveyor.Plan

@@ -15,8 +15,8 @@ from steadyplan.models.closure.simulation import simulate
 from steadyplan.models.closure.tables import INPUTS
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Difference, Estimate, Night, Remark, Solution, Value
-from steadyplan.models.transit import od
 from steadyplan.models.transit.inspection import empty_periods
+from steadyplan.models.transit.od import memory
 from steadyplan.policy import Policy
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
@@ -40,7 +40,7 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
         return [*inspection.metro_faults(tables), *empty_periods(tables)]
 
     def estimate(self, tables: Tables, night: Night) -> Estimate:
-        fleet = od.estimate(tables, night)
+        fleet = memory.estimate(tables, night)
         own = inspection.with_fleet(tables, fleet.tables)
         return replace(own, findings=(*fleet.findings, *own.findings))
 

@@ -11,6 +11,8 @@ from steadyplan.models.transit.problem import Route
 
 @dataclass(frozen=True, eq=False)
 class Donor:
+    """A route that may lend buses."""
+
     route: Route
     buses: int
     """That it runs when the closure starts."""

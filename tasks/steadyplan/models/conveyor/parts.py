@@ -54,6 +54,8 @@ class Flow:
 
 @dataclass(frozen=True)
 class Resource:
+    """Workers or machines that are alike."""
+
     name: str
     count: float
     availability: float = 1

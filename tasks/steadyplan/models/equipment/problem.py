@@ -45,6 +45,8 @@ class Problem:
 
 @dataclass(frozen=True)
 class Plan:
+    """How many of each resource to have, and daily loads that meet the minimums with them."""
+
     counts: dict[str, int]
     """The decision: how many of each resource that has a cost."""
     loads: conveyor.Plan

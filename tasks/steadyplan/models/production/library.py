@@ -29,6 +29,8 @@ _DEFAULTS = Policy()
 
 @dataclass(frozen=True)
 class Product:
+    """A row of ``products``, with its price, its materials and its machine hours."""
+
     name: str
     price: float
     _: KW_ONLY
@@ -46,6 +48,8 @@ class Product:
 
 @dataclass(frozen=True)
 class Order:
+    """A quantity that must be made, as in ``orders``."""
+
     order_id: str
     product: str
     quantity: float
@@ -54,6 +58,8 @@ class Order:
 
 @dataclass(frozen=True)
 class Material:
+    """A row of ``materials``, with its price."""
+
     name: str
     price: float
     available: float | None = None
@@ -61,6 +67,8 @@ class Material:
 
 @dataclass(frozen=True)
 class MachineGroup:
+    """Machines that are alike, as in ``machine_groups``."""
+
     name: str
     machines: int
     hours: float
@@ -77,6 +85,8 @@ class MachineGroup:
 
 @dataclass(frozen=True)
 class Section:
+    """Workers who tend some machine groups, as in ``sections``."""
+
     name: str
     workers: int | None = None
     _: KW_ONLY

@@ -8,12 +8,13 @@ from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Difference, Estimate, Night, Remark, Solution, Value
 from steadyplan.models.transit import certificate as certificates
-from steadyplan.models.transit import formulation, od, readings, reports, steady
+from steadyplan.models.transit import formulation, readings, reports, steady
 from steadyplan.models.transit.building import build
 from steadyplan.models.transit.certificate import BusPrice
 from steadyplan.models.transit.check import check, total_waiting
 from steadyplan.models.transit.explanation import explain
 from steadyplan.models.transit.inspection import empty_periods, outsized
+from steadyplan.models.transit.od import memory, window
 from steadyplan.models.transit.page import page
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.tables import INPUTS, OD
@@ -34,13 +35,13 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     certificate_type = BusPrice
 
     def split(self, tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
-        return od.split(tables, night_of)
+        return window.split(tables, night_of)
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
         return empty_periods(tables)
 
     def estimate(self, tables: Tables, night: Night) -> Estimate:
-        estimate = od.estimate(tables, night)
+        estimate = memory.estimate(tables, night)
         faults = outsized(build(estimate.tables, None), tables)
         return replace(estimate, findings=(*estimate.findings, *faults))
 

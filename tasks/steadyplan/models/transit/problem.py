@@ -91,6 +91,8 @@ class Flow:
 
 @dataclass(frozen=True, eq=False)
 class Route:
+    """A bus route, with its riders and the limits on its buses."""
+
     name: str
     cycle_minutes: float
     capacity: float

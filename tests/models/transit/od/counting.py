@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.models.protocol import Night
-from steadyplan.models.transit import od
+from steadyplan.models.transit.od import memory, window
 from steadyplan.models.transit.tables import INPUTS
 from steadyplan.policy import Policy
 from steadyplan.tables import Severity, conform
@@ -57,7 +57,7 @@ def estimate(*trips, period=("07:00", "09:00"), routes=({},), date=FRIDAY, **pol
         passenger_counts=pd.concat(trips) if trips else None,
     )
     night = Night(date, "town", Policy(**policy))
-    result = od.estimate(od.split(tables, lambda _: night)["town"], night)
+    result = memory.estimate(window.split(tables, lambda _: night)["town"], night)
     assert_sound(result)
     return result
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from steadyplan.models.protocol import Night
-from steadyplan.models.transit import od
+from steadyplan.models.transit.od import window
 from steadyplan.policy import Policy
 from tests.models.transit.od import oracles
 from tests.models.transit.od.counting import (
@@ -69,7 +69,7 @@ def test_each_fleet_gets_the_recent_counts_of_its_own_routes():
             [carrying(1, service_date=day, route=route) for day in days for route in "123"]
         ),
     )
-    units = od.split(
+    units = window.split(
         tables, lambda unit: Night(FRIDAY, unit, Policy(history_days=1 if unit == "short" else 28))
     )
     seen = {

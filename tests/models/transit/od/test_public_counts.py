@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from steadyplan.models.protocol import Night
-from steadyplan.models.transit import od
+from steadyplan.models.transit.od import memory, window
 from tests.models.transit.od import oracles
 from tests.models.transit.od.counting import (
     assert_sound,
@@ -65,8 +65,8 @@ def test_all_of_genevas_routes_get_intervals(public_data):
     files = {path.name.split(".")[0]: path for path in (public_data / "geneva").iterdir()}
     tables = conformed(**{name: pd.read_csv(path, dtype=str) for name, path in files.items()})
     night = Night(dt.date(2012, 10, 5), "morning")
-    own = od.split(tables, lambda _: night)["morning"]
-    result = od.estimate(own, night)
+    own = window.split(tables, lambda _: night)["morning"]
+    result = memory.estimate(own, night)
     assert_sound(result)
     assert result.rows["report_od"].route.nunique() == 48
     counted = own["passenger_counts"].query("420 <= departure_time < 540")

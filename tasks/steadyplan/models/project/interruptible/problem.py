@@ -25,6 +25,8 @@ Crew = tuple[Shift, ...]
 
 @dataclass(frozen=True)
 class Job:
+    """Work that may be interrupted, and perhaps spread over several machines."""
+
     name: str
     duration: float
     """On one machine of speed 1."""
