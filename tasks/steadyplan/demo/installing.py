@@ -11,7 +11,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from steadyplan import prose
-from steadyplan.demo import furniture, metro, plant, town, workshop
+from steadyplan.demo import furniture, metro, plant, refit, town, workshop
 from steadyplan.demo.sample import FED_NIGHTS, Sample, working_days
 from steadyplan.errors import SteadyplanError
 from steadyplan.ingest import load
@@ -25,6 +25,7 @@ _UNITS = (
     furniture,
     town,
     metro,
+    refit,
     workshop,
 )
 
