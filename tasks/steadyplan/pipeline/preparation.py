@@ -1,14 +1,15 @@
 """From a unit's raw inputs to the tables that its problem is built from, all in memory."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from steadyplan.errors import SteadyplanError
 from steadyplan.models.protocol import Estimate
 from steadyplan.pipeline.snapshot import Case
 from steadyplan.quality.validation import Subject, validate
-from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.stability.inputs import ALL
+from steadyplan.tables import Finding, Kind, Severity, Tables
 from steadyplan.warehouse.state import Unit
 
 _log = logging.getLogger(__name__)
@@ -50,9 +51,21 @@ def _inspected(case: Case) -> Case:
     if not case.sound:
         return case
     try:
-        return _with(case, case.model.inspect(case.tables, case.night))
+        return _with(case, [*case.model.inspect(case.tables, case.night), *_starred(case)])
     except Exception as error:
         return _with(case, [_failure(case, error)])
+
+
+def _starred(case: Case) -> Iterator[Finding]:
+    message = (
+        f"The name {ALL} is planned like any other, but margins and what-if also use it for a "
+        "whole group, so it will be called 'all together'. Another name would be clearer."
+    )
+    for table in (table for table in case.model.inputs if not table.observed_on):
+        frame, referring = case.tables[table.name], {r.column for r in table.references}
+        for name in (name for name in table.key[1:] if name not in referring):
+            if table.column(name).kind is Kind.TEXT and (starred := frame[name] == ALL).any():
+                yield Finding.of_rows(table, name, Severity.WARNING, message, frame[starred])
 
 
 def _failure(case: Case, error: Exception) -> Finding:

@@ -1,6 +1,6 @@
 """Inputs by the names that people know them by, and how they moved."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +19,11 @@ class Input(NamedTuple):
     def __str__(self) -> str:
         noun = self.parameter.replace("_", " ")
         return f"the {noun} (all together)" if self.item == ALL else f"the {noun} of {self.item}"
+
+
+def common_factor(parameter: str, items: Collection[str]) -> Input:
+    """Of all the ``items``. One that is itself called ``*`` keeps the plain parameter."""
+    return Input(f"{parameter}_factor" if ALL in items else parameter, ALL)
 
 
 Readings = Mapping[Input, float]

@@ -7,7 +7,7 @@ from functools import partial
 from steadyplan.models.capital.problem import Money, Problem
 from steadyplan.models.conveyor.ranges.direction import DOWN, UP
 from steadyplan.models.conveyor.readings import paired
-from steadyplan.stability.inputs import ALL, Input
+from steadyplan.stability.inputs import ALL, Input, common_factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,8 @@ class Dial:
 def dials(problem: Problem) -> Iterator[Dial]:
     """Groups and the goal's limit come first."""
     yield Dial(Input("money", ALL), 1.0, partial(_all_money, problem), UP)
-    yield Dial(Input("material_price", ALL), 1.0, partial(_all_prices, problem), DOWN, True)
+    factor = common_factor("material_price", problem.material_prices)
+    yield Dial(factor, 1.0, partial(_all_prices, problem), DOWN, True)
     if (floor := problem.income_floor) is not None:
         name = Input("income_floor", "the line")
         yield Dial(name, floor, lambda value: replace(problem, income_floor=value), DOWN, True)

@@ -47,7 +47,8 @@ class _Study:
 
     def margins(self, dial: Dial) -> Iterator[Margin]:
         # A price or a margin moves every plan's risk, and in no one direction.
-        moves_risk = dial.input.parameter in ("material_price", "margin", "scenario_margin")
+        parameter = dial.input.parameter.removesuffix("_factor")
+        moves_risk = parameter in ("material_price", "margin", "scenario_margin")
         goal, score = self.problem.goal, self.solution.objective
         within = self.solution.bound - score <= self.policy.tolerated(score) + rounding(score)
         provable = within and (goal == "most_income" or not moves_risk)

@@ -23,7 +23,7 @@ from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.stability.direction import Line, Optimum, Probe
-from steadyplan.stability.inputs import ALL, Input
+from steadyplan.stability.inputs import ALL, Input, common_factor
 from steadyplan.stability.margin import Analysis, End, Keeps, Margin
 from steadyplan.stability.reach import reach
 
@@ -101,12 +101,14 @@ class Study:
 
     def _cost_ranges(self) -> Iterator[Margin]:
         costs = self.formulation.problem.costs
-        moves = [(ALL, 1.0, self.formulation.costs)] if any(costs.values()) else []
-        moves += zip(costs, costs.values(), np.eye(len(costs)), strict=True)
-        for item, base, amounts in moves:
+        factor = common_factor("cost", costs)
+        moves = [(factor, 1.0, self.formulation.costs)] if any(costs.values()) else []
+        names = (Input("cost", resource) for resource in costs)
+        moves += zip(names, costs.values(), np.eye(len(costs)), strict=True)
+        for name, base, amounts in moves:
             lower, upper = (self._cost_ends(base, amounts, side) for side in (DOWN, UP))
             for keeps in self._floors:
-                yield Margin(Input("cost", item), keeps, base, lower[keeps], upper[keeps])
+                yield Margin(name, keeps, base, lower[keeps], upper[keeps])
 
     def _cost_ends(self, base: float, amounts: Floats, side: int) -> dict[Keeps, End]:
         """The shared search maximises, so every cost is negated."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.problem import Problem
-from steadyplan.stability.inputs import ALL, Input
+from steadyplan.stability.inputs import ALL, Input, common_factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,6 @@ def grouped_prices(problem: Problem) -> Iterator[Direction]:
         groups += [("material_price", materials.names, 0, 1), ("price", (), 1, 1)]
     for parameter, items, sells, buys in groups:
         sold, bought = np.full(len(products.names), sells), np.full(len(materials.names), buys)
-        # An item that is itself called "*" keeps the plain parameter.
-        factor = Input(f"{parameter}_factor" if ALL in items else parameter, ALL)
+        factor = common_factor(parameter, items)
         yield along(problem, factor, 1.0, sold * products.price, bought * materials.price)
         yield along(problem, Input(f"{parameter}_shift", ALL), 0.0, sold * 1.0, bought * 1.0)

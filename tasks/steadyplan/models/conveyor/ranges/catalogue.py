@@ -17,7 +17,7 @@ from steadyplan.models.conveyor.ranges.limits import Limits
 from steadyplan.models.conveyor.ranges.prices import Prices
 from steadyplan.models.conveyor.ranges.speeds import Rates, Times
 from steadyplan.models.conveyor.readings import arrival_item, paired
-from steadyplan.stability.inputs import ALL, Input
+from steadyplan.stability.inputs import ALL, Input, common_factor
 
 
 def directions(formulation: Formulation) -> list[Direction]:
@@ -50,7 +50,8 @@ def unit_margins(network: Network) -> Iterator[Prices]:
 
 
 def _margin_groups(network: Network) -> Iterator[Prices]:
-    yield Prices(input=Input("margin", ALL), base=1, size=1, amounts=network.margin)
+    factor = common_factor("margin", [product.name for product in network.problem.products])
+    yield Prices(input=factor, base=1, size=1, amounts=network.margin)
     yield Prices(
         input=Input("margin_shift", ALL),
         has_breakpoints=True,
@@ -137,7 +138,7 @@ def _with_group(singles: Sequence[Limits]) -> list[Limits]:
     amounts = np.concatenate([member.base * member.amounts for member in members])
     group = replace(
         members[0],
-        input=Input(members[0].input.parameter, ALL),
+        input=common_factor(members[0].input.parameter, [single.input.item for single in singles]),
         has_breakpoints=True,
         base=1,
         size=1,
