@@ -186,3 +186,19 @@ def test_a_unit_whose_rows_vanish_is_blocked_and_then_retired(site):
     site.run(MONDAY)
     assert "no rows" in site.run(TUESDAY)["North"]["reason"]
     assert list(site.run("2026-03-20")) == ["South"]
+
+
+def test_an_item_called_star_shares_no_margin_with_its_group(site):
+    site.configure("margin_seconds = 0")
+    site.load(
+        lines=[{"line": "L", "days": 2}],
+        line_operations=[{"line": "L", "operation": "*", "queue": 9, "margin": 3}],
+        line_resources=[{"line": "L", "resource": "*", "count": 2, "cost": 7}],
+        line_rates=[{"line": "L", "resource": "*", "operation": "*", "rate": 2}],
+    )
+    assert site.run(MONDAY)["L"]["warnings"] == 2
+    rows = site.sql("SELECT * FROM report_margin WHERE item = '*'")
+    assert len({(m["plan_id"], m["parameter"], m["keeps"]) for m in rows}) == len(rows)
+    bases = {m["parameter"]: m["base"] for m in rows}
+    for parameter, own in ("queue", 9), ("margin", 3), ("resource_count", 2), ("cost", 7):
+        assert (bases[parameter], bases[f"{parameter}_factor"]) == (own, 1)

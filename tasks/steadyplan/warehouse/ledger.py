@@ -69,12 +69,11 @@ def record_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Record | 
 
 
 def standing_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Standing | None:
-    """At the end of ``date``. A night blocked before the unit had any plan is passed over,
-    since an earlier date may have been planned since."""
+    """At the end of ``date``."""
     table = schema.nights
     stored = connection.scalar(
         sa.select(table.c.standing)
-        .where(of_unit(table, unit), table.c.plan_date <= date, table.c.standing.is_not(None))
+        .where(of_unit(table, unit), table.c.plan_date <= date)
         .order_by(table.c.plan_date.desc())
         .limit(1)
     )

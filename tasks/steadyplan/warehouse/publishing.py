@@ -16,7 +16,7 @@ from steadyplan.stability.verdict import Verdict
 from steadyplan.tables import Finding, Severity, Tables
 from steadyplan.warehouse import report_tables, rows, schema
 from steadyplan.warehouse.ledger import Record, of_unit
-from steadyplan.warehouse.state import Job, Unit
+from steadyplan.warehouse.state import Job, Standing, Unit
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,7 @@ def replace_night(
     delete_model_rows(connection, job)
     for name, frame in nightly_rows.items():
         rows.insert(connection, schema.REPORTS.tables[name], frame, _model_owner(job, name))
+    _hand_on(connection, record)
     _supersede_plans(connection, job)
 
 
@@ -172,6 +173,24 @@ def _model_owner(job: Job, table_name: str) -> dict[str, object]:
     (table,) = (report for report in model.reports if report.name == table_name)
     unit = report_tables.unit_cells(table, model.name, model.unit_column, job.unit.name)
     return {"plan_date": job.plan_date, **unit}
+
+
+def _hand_on(connection: sa.Connection, record: Record) -> None:
+    """The blocked nights that follow judged no plan. They only record the one before them, and
+    must not hide it from the next night when it changes."""
+    unit, standing = record.job.unit, record.standing
+    if standing is None:
+        return
+    nights, decisions = schema.nights, schema.decisions
+    later = of_unit(nights, unit) & (nights.c.plan_date > record.job.plan_date)
+    query = sa.select(nights.c.plan_date, nights.c.standing).where(later)
+    for date, stored in connection.execute(query.order_by(nights.c.plan_date)).all():
+        if stored and Standing.model_validate_json(stored).judged_on == date:
+            return
+        night = nights.update().where(of_unit(nights, unit, date))
+        connection.execute(night.values(standing=standing.model_dump_json()))
+        decision = decisions.update().where(of_unit(decisions, unit, date))
+        connection.execute(decision.values(plan_id=standing.plan_id))
 
 
 def _supersede_plans(connection: sa.Connection, job: Job) -> None:
