@@ -20,6 +20,20 @@ def apart(first: float, second: float) -> tuple[str, str]:
     return f"{first:,.10g}", f"{second:,.10g}"
 
 
+def rounded_towards(end: float, inside: float) -> str:
+    """A range's end, rounded towards a value in the range, with the digits to tell them apart."""
+    if abs(end - round(end)) < 1e-9 or math.isclose(end, inside, rel_tol=1e-9):
+        return number(end)
+    size = abs(end)
+    fewest = 0 if size >= 1000 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
+    for decimals in range(fewest, fewest + 10):
+        scaled = round(end * 10**decimals, 6)
+        shown = (math.ceil(scaled) if end < inside else math.floor(scaled)) / 10**decimals
+        if shown < inside if end < inside else shown > inside:
+            break
+    return f"{shown:,.{decimals}f}"
+
+
 def counted(count: float, noun: str, plural: str | None = None) -> str:
     """``1 route``, ``3 routes``."""
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from steadyplan.prose import rounded_towards
 from steadyplan.reports.ranges import Range
-from steadyplan.reports.wording import percent, rounded_towards, spelt_column
+from steadyplan.reports.wording import percent, spelt_column
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import End
 

@@ -1,5 +1,6 @@
 """Whether a decision is news, and the one message that tells it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -60,9 +61,13 @@ def _against_margin(cause: Cause, margins: Sequence[Mapping[str, Any]]) -> str |
     margin = own.get(Keeps.TOLERANCE) or own.get(Keeps.FEASIBLE)
     if margin is None or cause.move.before is None or cause.move.after is None:
         return None
+    # A queue is read as it was typed, and has its margin about the level that was projected.
+    if margin["base"] is None or not math.isclose(margin["base"], cause.move.before):
+        return None
     rose = cause.move.after > cause.move.before
     end = margin["upper" if rose else "lower"]
     if end is None:
         return None
     surely = "" if margin["upper_exact" if rose else "lower_exact"] else " at least"
-    return prose.sentence(f"{cause.move}; by itself it could go{surely} to {prose.number(end)}")
+    shown = prose.rounded_towards(end, margin["base"])
+    return prose.sentence(f"{cause.move}; by itself it could go{surely} to {shown}")

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from steadyplan import prose
 from steadyplan.reports.morning import PlanInForce
-from steadyplan.reports.wording import input_name, percent, rounded_towards
+from steadyplan.reports.wording import input_name, percent
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import End, Keeps
 from steadyplan.warehouse.report_tables import MARGIN
@@ -92,7 +93,7 @@ class Range:
             return "no limit"
         if self.is_factor:
             return percent(end - 1, signed=True, guaranteed=True)
-        return rounded_towards(end, self.base)
+        return prose.rounded_towards(end, self.base)
 
     def position(self, value: float) -> float:
         """Along the drawing, in percent, with today's value in the middle. All ranges share one

@@ -60,20 +60,6 @@ def percent(share: float, *, signed: bool = False, guaranteed: bool = False) -> 
     return f"{value:{sign},.{decimals}f}".removesuffix(".0").replace("-", "−") + "%"
 
 
-def rounded_towards(end: float, inside: float) -> str:
-    """A range's end, rounded towards a value in the range, with the digits to tell them apart."""
-    if abs(end - round(end)) < 1e-9 or math.isclose(end, inside, rel_tol=1e-9):
-        return prose.number(end)
-    size = abs(end)
-    fewest = 0 if size >= 1000 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
-    for decimals in range(fewest, fewest + 10):
-        scaled = round(end * 10**decimals, 6)
-        shown = (math.ceil(scaled) if end < inside else math.floor(scaled)) / 10**decimals
-        if shown < inside if end < inside else shown > inside:
-            break
-    return f"{shown:,.{decimals}f}"
-
-
 def long_date(date: dt.date) -> str:
     return f"{date:%A} {date.day} {date:%B %Y}"
 
