@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.workshop import MONDAY, TUESDAY, prices, wood, workshop
+from tests.workshop import MONDAY, TUESDAY, order, prices, wood, workshop
 
 
 def play(site, *nights):
@@ -29,6 +29,12 @@ def test_a_replan_says_what_moved_against_its_margin_and_what_changed(site):
     # 6·(p - 150) = 1% of 600 + 10·(p - 60) at p = 152.54.
     for fact in "130 to 200", "could go to 152.54", "300 better", "18 fewer Chair", "6 more Table":
         assert fact in alert["message"]
+
+
+def test_a_new_order_is_set_against_its_margin(site):
+    assert play(site, {"orders": order("Table", 12)}) == ["replanned"]
+    (alert,) = site.sql("SELECT * FROM report_alert")
+    assert "Table rose from 0 to 12; by itself it could go to 10." in alert["message"]
 
 
 def test_a_lasting_block_is_told_once_and_so_is_the_recovery(site):

@@ -191,7 +191,17 @@ CELLS = {
 }
 
 
+def with_total_ordered(rows, product, quantity):
+    others = [row for row in rows["orders"] if row["product"] != product]
+    kinds = {row["kind"] for row in rows["orders"] if row["product"] == product}
+    kind = "fixed" if kinds == {"fixed"} else "minimum"
+    order = {"order_id": "all", "product": product, "quantity": quantity, "kind": kind}
+    return rows | {"orders": [*others, order]}
+
+
 def with_cell(rows, name, change):
+    if name.parameter == "ordered_quantity":
+        return with_total_ordered(rows, name.item, change(None))
     rows, (table, column) = copy.deepcopy(rows), CELLS[name.parameter]
     for row in rows[table]:
         key = (
@@ -208,6 +218,7 @@ def with_cell(rows, name, change):
 def test_feasible_ranges_hold_at_their_ends_and_fail_beyond(seed):
     rows = feasible_rows(seed)
     best, analysis = analysed(problem_of(rows), Policy(margin_seconds=0))
+    readings = MODEL.readings(problem_of(rows))
 
     def feasible(margin, value):
         moved = with_cell(rows, margin.input, lambda _: value)
@@ -216,6 +227,7 @@ def test_feasible_ranges_hold_at_their_ends_and_fail_beyond(seed):
     for margin in [m for m in analysis.margins if m.keeps is Keeps.FEASIBLE]:
         step = 1 if margin.input.parameter in ("machines", "workers") else 1e-5
         assert margin.exact
+        assert margin.base == readings[margin.input]
         assert feasible(margin, margin.lower.value)
         assert margin.lower.value == 0 or not feasible(margin, margin.lower.value - step)
         if math.isfinite(margin.upper.value):

@@ -12,7 +12,7 @@ from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models.production.check import Load, load_of
 from steadyplan.models.production.problem import Problem, ratio, round_up
-from steadyplan.models.production.readings import pair
+from steadyplan.models.production.readings import order_items
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import End, Keeps, Margin
 
@@ -45,14 +45,20 @@ def _makes(problem: Problem, made: Floats, k: int) -> str:
 
 
 def _orders(problem: Problem, made: Floats) -> Iterator[Margin]:
+    """Each order, and each product's total, which new orders add to."""
     orders = problem.orders
-    for order, k, quantity in zip(orders.ids, orders.product, orders.quantity, strict=True):
-        name = Input("order_quantity", pair(order, problem.products.names[k]))
-        if problem.made_to_order[k]:
-            yield _range(name, quantity, quantity, quantity, _makes(problem, made, k))
-        else:
-            spare = made[k] - problem.ordered[k]
-            yield _range(name, quantity, 0, quantity + spare, _makes(problem, made, k))
+    each = zip(order_items(problem), orders.product.tolist(), orders.quantity, strict=True)
+    for item, k, quantity in each:
+        yield _ordered(problem, made, k, Input("order_quantity", item), quantity)
+    for k, name in enumerate(problem.products.names):
+        yield _ordered(problem, made, k, Input("ordered_quantity", name), problem.ordered[k])
+
+
+def _ordered(problem: Problem, made: Floats, k: int, name: Input, quantity: float) -> Margin:
+    if problem.made_to_order[k]:
+        return _range(name, quantity, quantity, quantity, _makes(problem, made, k))
+    spare = made[k] - problem.ordered[k]
+    return _range(name, quantity, 0, quantity + spare, _makes(problem, made, k))
 
 
 def _products(problem: Problem, made: Floats) -> Iterator[Margin]:

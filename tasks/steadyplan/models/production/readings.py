@@ -12,6 +12,11 @@ def pair(first: str, second: str) -> str:
     return f"{first} / {second}"
 
 
+def order_items(problem: Problem) -> tuple[str, ...]:
+    orders, names = problem.orders, problem.products.names
+    return tuple(pair(order, names[k]) for order, k in zip(orders.ids, orders.product, strict=True))
+
+
 def readings(problem: Problem) -> Readings:
     products, materials = problem.products, problem.materials
     groups, sections = problem.groups, problem.sections
@@ -20,6 +25,7 @@ def readings(problem: Problem) -> Readings:
         "product_price": (products.names, products.price),
         "demand_limit": (products.names, products.demand_limit),
         "ordered_quantity": (products.names, problem.ordered),
+        "order_quantity": (order_items(problem), problem.orders.quantity),
         "fixed_orders_flag": (products.names, problem.made_to_order * 1.0),
         "whole_units_flag": (products.names, products.whole * 1.0),
         "launch_cost": (products.names, products.launch_cost),
