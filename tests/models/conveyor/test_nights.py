@@ -147,6 +147,19 @@ def test_a_steady_replan_changes_less_and_lasts_to_the_end_of_the_period(toleran
         assert MODEL.bound(problem, certificate) - earned <= policy.tolerated(earned) + 1e-8
 
 
+def test_the_work_of_a_new_period_is_not_set_against_the_last_day_of_the_old():
+    rows = steady_workshop()
+    days = rows["lines"][0]["days"]
+    first, _ = planned(rows)
+    old = MODEL.carry(build(rows, days, first), first)
+    new = MODEL.solve(build(rows, days + 1, old), POLICY).plan
+    changes = MODEL.difference(old, new).changes
+    assert {change.before for change in changes} == {0}
+    assert sum(change.after for change in changes) == pytest.approx(
+        new.loads.output("cut") + new.loads.output("pack")
+    )
+
+
 def test_a_replan_drops_work_that_leads_nowhere():
     rows = steady_workshop()
     old, _ = planned(rows)

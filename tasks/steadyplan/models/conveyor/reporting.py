@@ -70,10 +70,10 @@ def overdue_sentence(line: Problem, plan: Plan) -> str:
 
 
 def dated_difference(old: DatedPlan, new: DatedPlan) -> Difference:
-    """Over the days that both cover, or day for day of their periods if they share none."""
+    """Over the days that both cover. If their periods share none, all the work is new."""
     shift = (new.period.start_date - old.period.start_date).days
     if not -new.period.days < shift < old.period.days:
-        shift = 0
+        return difference(Plan(new.loads.first_day, ()), new.loads)
     moved = Plan(old.loads.first_day - shift, old.loads.work)
     first_day = max(moved.first_day, new.loads.first_day)
     return difference(moved.remainder(first_day), new.loads.remainder(first_day))
