@@ -31,6 +31,8 @@ def ask(site, *edits, unit="North"):
         (["product_price=+10%", "material_price:*=+10%"], "keep", 1430, 1430),
         (["available:Wood=-20%"], "replan", None, 1200),
         (["bill_of_materials:Table / Wood=5"], "replan", 1400, 1600),
+        (["available_quantity:Wood=-20%"], "replan", None, 1200),
+        (["machine_hours:Saw=20"], "replan", None, 700),
         (["production_pins:Table=0"], "replan", None, 1200),
         (["available=", "machines=1"], "replan", 1300, 1400),
     ],
@@ -48,12 +50,22 @@ def test_a_file_changes_rows_by_key(planned):
     assert "9 fewer Table" in result.out
 
 
+def test_the_option_that_a_refusal_names_settles_a_file(planned):
+    path = planned.folder / "product_prices.csv"
+    path.write_text("plant;product;price\nNorth;Table;130,125\n")
+    asked = ("what-if", "North", "--json", "--file", path)
+    assert "--decimal comma" in planned.command(*asked).err
+    assert planned.command(*asked, "--decimal", "comma").json["kept_objective"] == 1301.25
+
+
 def test_other_models_answer_too(planned):
     line = ask(planned, "margin=+50%", unit="Furniture")
     assert line["decision"] == "keep"
     assert line["best_objective"] == pytest.approx(1.5 * 301.015, abs=1e-3)
     fleet = ask(planned, "passenger_counts=+50%", unit="town")
     assert fleet["best_objective"] == pytest.approx(1.5 * planned.night["town"]["objective"])
+    assert ask(planned, "demand=+50%", unit="town") == fleet
+    assert "percentage" in planned.command("what-if", "town", "--set", "demand=30").err
 
 
 def test_changes_that_would_block_the_unit(planned):

@@ -11,8 +11,12 @@ from steadyplan.cli.options import (
     AcceptDrift,
     AsJson,
     AsOf,
+    DateOrder,
+    DecimalMark,
+    Encoding,
     ModelName,
     UnitName,
+    conventions_of,
     date_option,
     open_warehouse,
 )
@@ -51,6 +55,9 @@ def what_if(
         list[Path] | None,
         typer.Option("--file", help="Rows to add or change, as for load. May be repeated."),
     ] = None,
+    decimal: DecimalMark = None,
+    dates: DateOrder = None,
+    encoding: Encoding = None,
     model: ModelName = None,
     date: AsOf = None,
     as_json: AsJson = False,
@@ -61,11 +68,11 @@ def what_if(
     from steadyplan.inquiry.what_if import what_if
 
     parsed = [Edit.parse(edit) for edit in edits or ()]
+    conventions = conventions_of(decimal=decimal, dates=dates, encoding=encoding)
     with open_warehouse() as warehouse, terminal.progress() as progress:
         progress(f"Trying it on {unit}")
-        answer = what_if(
-            warehouse, unit, parsed, read(files) if files else {}, model=model, date=date
-        )
+        tables = read(files, conventions, warehouse.settings.mappings) if files else {}
+        answer = what_if(warehouse, unit, parsed, tables, model=model, date=date)
     if as_json:
         terminal.print_json(answer)
     else:

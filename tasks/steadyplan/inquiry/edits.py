@@ -15,6 +15,17 @@ from steadyplan.tables.parsing import EXPECTED, spell, unreadable
 
 _PERCENTAGE = re.compile(r"([+-][0-9]*\.?[0-9]+)\s*%")
 _JOINT = " / "
+_MARGIN_NAMES = {
+    "available_quantity": "materials.available",
+    "buses": "fleets.buses",
+    "demand": "passenger_counts",
+    "machine_hours": "machine_groups.hours",
+    "material_quantity": "bill_of_materials.quantity",
+    "order_quantity": "orders.quantity",
+    "resource_count": "line_resources.count",
+    "routing_hours": "routings.hours",
+}
+"""Inputs that reasons and margins do not call by the name of a column or a table."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,8 @@ class Edit:
     def apply(self, inputs: Sequence[InputTable], tables: Tables, unit: str) -> tuple[Tables, str]:
         """The changed tables, and what changed in words."""
         table, columns = self._target(inputs)
+        if len(columns) > 1 and not _PERCENTAGE.fullmatch(self.value):
+            raise UsageError(f"{self.name} can only move by a percentage, such as +5% or -5%.")
         frame = self._with_row(table, tables[table.name], unit)
         rows = self._rows(table, frame)
         if not rows.any():
@@ -54,15 +67,16 @@ class Edit:
 
     def _target(self, inputs: Sequence[InputTable]) -> tuple[InputTable, list[Column]]:
         """A name is ``table.column``, a column, or a table that has just one measure."""
+        name = _MARGIN_NAMES.get(self.name, self.name)
         found = [
             (table, [column])
             for table in inputs
             for column in _editable(table)
-            if self.name in (f"{table.name}.{column.name}", column.name)
+            if name in (f"{table.name}.{column.name}", column.name)
         ] or [
             (table, measures)
             for table in inputs
-            if f"_{table.name}".endswith((f"_{self.name}", f"_{self.name}s"))
+            if f"_{table.name}".endswith((f"_{name}", f"_{name}s"))
             and (measures := [c for c in _editable(table) if c.required and c.kind is Kind.NUMBER])
             and (len(measures) == 1 or table.observed_on)
         ]
