@@ -76,3 +76,17 @@ def test_a_filled_template_loads_back_and_is_not_overwritten(site):
             copy.writestr(name, part)
     assert site.command("template", "transit", "--out", filled).status == 2
     assert read([filled])["fleets"][["fleet", "buses"]].to_numpy().tolist() == [["007", 12]]
+
+
+def test_replacing_by_a_file_without_rows_says_that_it_ended_nothing(site):
+    path = site.folder / "orders.csv"
+    path.write_text("plant,order_id,product,quantity\n")
+    assert "No rows were ended in orders" in site.command("load", path, "--replace").out
+    assert "No rows were ended" not in site.command("load", path).out
+
+
+def test_rows_joined_by_stray_quotation_marks_are_pointed_out(tmp_path):
+    path = tmp_path / "product_prices.csv"
+    path.write_text('plant,product,price\nA,"Rod,1\nA,Bar,2\nA,Pipe 3",3\n')
+    (notice,) = read([path]).notices
+    assert "row 2: the product runs over several lines" in notice

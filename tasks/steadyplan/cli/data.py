@@ -3,22 +3,26 @@
 import datetime as dt
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from steadyplan import prose
 from steadyplan.cli import terminal
-from steadyplan.cli.options import AsJson, date_option, open_warehouse
+from steadyplan.cli.options import (
+    AsJson,
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    conventions_of,
+    date_option,
+    open_warehouse,
+    text_option,
+)
 from steadyplan.errors import RefusedInputError, UsageError
 
 if TYPE_CHECKING:
-    from steadyplan.mappings import Conventions
     from steadyplan.warehouse.loading import Loaded
-
-
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, show_default=False)
 
 
 def load(
@@ -33,19 +37,14 @@ def load(
         bool, typer.Option("--replace", help="End the units' rows that the files no longer have.")
     ] = False,
     mapping: Annotated[
-        str | None, _option("NAME", "Read the files through this mapping of the settings.")
+        str | None, text_option("NAME", "Read the files through this mapping of the settings.")
     ] = None,
-    decimal: Annotated[
-        str | None, _option("point|comma", "The decimal mark, where 1,234 leaves it open.")
-    ] = None,
-    dates: Annotated[
-        str | None, _option("dmy|mdy|ymd", "The order, where 03/04/2026 leaves it open.")
-    ] = None,
-    encoding: Annotated[
-        str | None, _option("NAME", "Of text files that are not Unicode, such as windows-1251.")
-    ] = None,
+    decimal: DecimalMark = None,
+    dates: DateOrder = None,
+    encoding: Encoding = None,
     timezone: Annotated[
-        str | None, _option("ZONE", "The local zone for timestamps in UTC, such as Europe/Zurich.")
+        str | None,
+        text_option("ZONE", "The local zone for timestamps in UTC, such as Europe/Zurich."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -53,7 +52,7 @@ def load(
     from steadyplan.ingest.deriving import with_derived
     from steadyplan.ingest.load import read, store
 
-    conventions = _conventions(decimal=decimal, dates=dates, encoding=encoding, timezone=timezone)
+    conventions = conventions_of(decimal=decimal, dates=dates, encoding=encoding, timezone=timezone)
     try:
         with open_warehouse() as warehouse, terminal.progress() as progress:
             progress("Reading the files")
@@ -65,13 +64,19 @@ def load(
         if as_json:
             terminal.print_json({"tables": [], "notices": [], "faults": refusal.faults})
         raise RefusedInputError([*refusal.faults, "Nothing was loaded."]) from None
-    _print_loaded(loaded, reading.notices, as_json)
+    unreplaced = [
+        f"No rows were ended in {each.table}: a file without rows names no unit. "
+        "To end a unit's last rows, load them with a valid_to."
+        for each in loaded
+        if replace and not each.rows
+    ]
+    _print_loaded(loaded, [*reading.notices, *unreplaced], as_json)
 
 
 def template(
     model: Annotated[str, typer.Argument(help="Such as production or transit.")],
     out: Annotated[
-        Path | None, _option("FILE", "Where to write it. Without it, MODEL.xlsx.")
+        Path | None, text_option("FILE", "Where to write it. Without it, MODEL.xlsx.")
     ] = None,
 ) -> None:
     """Write an empty, annotated workbook with a model's tables, to fill and load."""
@@ -90,21 +95,6 @@ def template(
     except OSError as error:
         raise UsageError(f"Cannot write {path}: {error.strerror}. Give another --out.") from None
     terminal.say(f"Wrote {path}. Fill it, then run: steadyplan load {path}")
-
-
-def _conventions(**given: str | None) -> "Conventions":
-    from pydantic import ValidationError
-
-    from steadyplan.mappings import Conventions
-
-    try:
-        return Conventions.model_validate(given)
-    except ValidationError as error:
-        faults = (
-            f"--{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}."
-            for fault in error.errors()
-        )
-        raise UsageError("\n".join(faults)) from None
 
 
 def _print_loaded(loaded: Sequence["Loaded"], notices: Sequence[str], as_json: bool) -> None:

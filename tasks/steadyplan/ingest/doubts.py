@@ -1,4 +1,4 @@
-"""Notices about rows that can be stored but that the night's validation will object to."""
+"""Notices about rows that can be stored, but that look wrong."""
 
 from collections.abc import Iterator, Mapping
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from steadyplan import prose
 from steadyplan.ingest.log import Log, named_rows, quoted
-from steadyplan.tables import Column, InputTable
+from steadyplan.tables import Column, InputTable, Kind
 from steadyplan.tables.declaration import LARGEST
 from steadyplan.tables.parsing import with_default
 
@@ -20,6 +20,13 @@ def note_doubts(
         if doubtful.any():
             rows = named_rows(frame.index.to_numpy()[doubtful])
             log.note(f"{label}, {rows}: {what}. Stored as it is, for the night to judge.")
+    for name in (name for name in table.key if table.column(name).kind is Kind.TEXT):
+        if broken := [text for text in frame[name].dropna().unique() if "\n" in text]:
+            rows = named_rows(frame.index.to_numpy()[frame[name].isin(broken)])
+            log.note(
+                f"{label}, {rows}: the {name} runs over several lines. If a stray quotation mark "
+                "has joined rows, remove it and load again with --replace."
+            )
 
 
 def _doubts(
