@@ -38,3 +38,25 @@ def test_a_wrong_keep_would_be_caught(history, monkeypatch):
 
     monkeypatch.setattr(ProductionModel, "bound", flattering)
     assert replay(history, "--json").json[1]["wrong_keeps"] == 2
+
+
+def test_a_line_is_audited_on_the_queues_that_its_own_plan_has_left(site):
+    # A rush unit earns 2 in place of 1. The kept plan leaves it waiting on both its days,
+    # though a planner who solved every night may have finished it on the first.
+    line = {"line": "L"}
+    site.load(
+        lines=[line | {"days": 3}],
+        line_operations=[
+            line | {"operation": "rush", "margin": 2},
+            line | {"operation": "bulk", "queue": 100},
+        ],
+        line_resources=[line | {"resource": "clerk", "count": 1}],
+        line_rates=[
+            line | {"resource": "clerk", "operation": o, "rate": 10} for o in ("rush", "bulk")
+        ],
+    )
+    site.load(TUESDAY, line_arrivals=[line | {"operation": "rush", "quantity": 1, "day": 2}])
+    flags = ("--from", MONDAY, "--to", WEDNESDAY, "--tolerance", "20%", "--json")
+    _, gate = site.command("backtest", *flags).json
+    assert (gate["keeps"], gate["wrong_keeps"]) == (2, 0)
+    assert gate["total_regret"] == pytest.approx(2)

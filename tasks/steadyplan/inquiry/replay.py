@@ -134,7 +134,7 @@ class Gated:
             tally.count_replan(ruling.new.difference)
         # A line's queues follow its own earlier plans, so its problem need not be the baseline's.
         same = optimum is not None and optimum.readings == gate.readings
-        best = optimum.solution if optimum and same else gate.best
+        best = optimum.solution if optimum and same and not self._model.rolls_on else gate.best
         assert ruling.verdict.regret is not None
         self._audit(gate.problem, best, ruling.verdict.regret, ruling.verdict.decision)
 

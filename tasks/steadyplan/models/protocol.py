@@ -126,6 +126,8 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     reports: ClassVar[tuple[ReportTable, ...]]
     supplants: ClassVar[tuple[str, ...]] = ()
     """Models that leave a unit to this one, where both have a unit of one name."""
+    rolls_on: ClassVar[bool] = False
+    """Whether earlier plans shape the problem in ways that its readings do not show."""
     plan_type: type[Plan]
     certificate_type: type[Certificate]
 

@@ -38,6 +38,7 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     sense = Sense.MAXIMISE
     inputs = (*INPUTS, QUEUE_AGES)
     reports = REPORTS
+    rolls_on = True
     plan_type = DatedPlan
     certificate_type = Certificate
 
