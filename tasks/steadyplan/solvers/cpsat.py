@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.solvers import meter
 from steadyplan.solvers.cores import cores
+from steadyplan.solvers.crowds import Crowd, crowds
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.grid import Grids
 from steadyplan.solvers.placing import most_urgent_first, place
@@ -20,7 +22,14 @@ from steadyplan.solvers.sequencing import Arc, Machine, Sequencing, Timetable
 _REPEATABLE_WORK = 0.3
 """In CP-SAT's own measure of work. One thread searches this long before all cores join in, so an
 easy problem gets the same answer on every machine and every run."""
+_REPEATABLE_SHARE = 0.25
+"""Of the time limit: the most that this may take, since it leaves the other cores idle."""
 _MOST_WORKERS = 8
+_PORTFOLIO = 4
+"""With fewer workers CP-SAT runs one or two searches of the whole problem, each with an LP."""
+_FINE_TICKS = 60
+"""In a mean duration. On a finer grid, a search over start times creeps from tick to tick."""
+_MOST_CROWDS = 3000
 
 
 def solve(
@@ -39,7 +48,7 @@ def solve(
             break
         model = Formulation(problem)
         model.minimise_between(best.bound, best.objective)
-        found, proved = model.search(best.starts, deadline, alone=alone)
+        found, proved = model.search(best.starts, stage(deadline, alone=alone), alone=alone)
         bound = max(best.bound, proved)
         if found is not None and found.objective < best.objective * (1 - 1e-12):
             best = found
@@ -62,6 +71,10 @@ def nearest(
     found, _ = model.search(hint, deadline, alone=True, work=seconds)
     meter.record(time.process_time() - began, integer=True)
     return found if found is not None and found.objective <= ceiling * (1 + 1e-12) else best
+
+
+def stage(deadline: Deadline, *, alone: bool) -> Deadline:
+    return deadline.share(_REPEATABLE_SHARE) if alone else deadline
 
 
 class Formulation:
@@ -119,8 +132,11 @@ class Formulation:
         solver.parameters.num_workers = 1 if alone else max(2, min(cores(), _MOST_WORKERS))
         if alone:
             solver.parameters.max_deterministic_time = work
+        if self._problem.tardiness is None:
             # The linear relaxation of a makespan proves little and slows every node.
-            solver.parameters.linearization_level = int(self._problem.tardiness is not None)
+            solver.parameters.linearization_level = 0
+            if 1 < solver.parameters.num_workers < _PORTFOLIO:
+                solver.parameters.subsolvers.append("no_lp")
         status = solver.solve(self._model)
         if status == self._api.MODEL_INVALID:
             raise SolverError("CP-SAT refused the problem: its numbers are too large or too small.")
@@ -151,11 +167,31 @@ class Formulation:
         return self._model.new_fixed_size_interval_var(start, duration, "")
 
     def _share_pools(self) -> None:
+        if sum(self._durations) > _FINE_TICKS * len(self._durations):
+            listed = crowds(self._problem)
+            if listed is not None and len(listed) <= _MOST_CROWDS:
+                self._break_up(listed)
+                return
         for pool, grid in zip(self._problem.pools, self._grids.pools, strict=True):
             users = np.flatnonzero(pool.amounts * self._durations)
             amounts = [grid.down(amount) for amount in pool.amounts[users]]
             runs = [self._runs[user] for user in users]
             self._model.add_cumulative(runs, amounts, grid.down(pool.capacity))
+
+    def _break_up(self, listed: Sequence[Crowd]) -> None:
+        """Runs that overlap in pairs share a moment. So this is the same as the capacities, but
+        the search decides who precedes whom, and the number of ticks no longer matters."""
+        precedes: dict[Arc, Any] = {}
+        for crowd in listed:
+            pairs = list(permutations(crowd, 2))
+            for first, second in pairs:
+                if (first, second) not in precedes:
+                    flag = precedes[first, second] = self._model.new_bool_var("")
+                    in_turn = self._finish(first) <= self._starts[second]
+                    self._model.add(in_turn).only_enforce_if(flag)
+                    if (second, first) in precedes:
+                        self._model.add_at_most_one(flag, precedes[second, first])
+            self._model.add_bool_or(precedes[pair] for pair in pairs)
 
     def _take_turns(self, machine: Machine) -> None:
         """Outages and facts may overlap each other, so they are merged into closed stretches."""

@@ -6,7 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from steadyplan.models.project.problem import Budget, Extra, Job, Link, Objective, Project
+from steadyplan.models.project.problem import (
+    Budget,
+    Extra,
+    Job,
+    Link,
+    Objective,
+    Project,
+    overloads,
+)
 from steadyplan.models.project.tables import (
     BUDGET_JOBS,
     BUDGETS,
@@ -39,7 +47,8 @@ def build(tables: Tables, policy: Policy) -> Dossier:
         capacities_of(tables),
         next(iter(tables[PROJECTS.name]["objective"]), Objective.MAKESPAN),
     )
-    extras = (Extra(job, [link for link in links if job.name in link]) for job in standby)
+    fitting = (job for job in standby if not any(overloads([job], project.capacities)))
+    extras = (Extra(job, [link for link in links if job.name in link]) for job in fitting)
     takes = {job.name: job.takes for job in jobs}
     budgets = (budget for budget in budgets_of(tables).values() if budget.admits(takes))
     return Dossier(project, tuple(extras), tuple(budgets), policy)

@@ -53,10 +53,16 @@ class Dial:
 
     @cached_property
     def far(self) -> float:
-        """Beyond it, a step outweighs all the data, so every order's curve runs straight."""
+        """Beyond it, a step outweighs all the data."""
         rates = np.abs(self._direction.durations + self.releases + self.weights)
         horizon = self.network.releases.max() + self.network.durations.sum()
         return float(math.ceil(horizon / min(rates[rates > 0], default=1.0)) + 1)
+
+    def is_straight_from(self, step: float) -> bool:
+        """Whether every order's curve is. Where rates differ, two paths may be so near to parallel
+        that they cross at any distance."""
+        rates = self._direction.durations
+        return step >= self.far and len(np.unique(rates[rates != 0])) <= 1
 
     @cached_property
     def vanishing(self) -> list[int]:
@@ -89,7 +95,8 @@ class Dial:
         if self.falls:
             floor = floor_from(step, bound, 0.0, self.falls)
         else:
-            rise = max(last_slope, self._links_alone.last_slope) if step >= self.far else 0.0
+            straight = self.is_straight_from(step)
+            rise = max(last_slope, self._links_alone.last_slope) if straight else 0.0
             floor = floor_from(step, bound, self._steepest, -max(rise, self._own_rise))
         scaled = self._scaled(step, bound)
         return floor if scaled is None else floor.maximum(scaled)

@@ -1,17 +1,18 @@
 """What limits an order, in sentences. Nothing here needs a solver."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
 from steadyplan import prose
 from steadyplan.models.project.check import loads, schedule
 from steadyplan.models.project.intervals.box import Box
-from steadyplan.models.project.orders import objective_of, timed, unseated
+from steadyplan.models.project.orders import Ancestry, objective_of, timed, unseated
 from steadyplan.models.project.problem import Order, Project
 from steadyplan.models.protocol import Remark
 from steadyplan.models.scheduling.graph import Direction
+from steadyplan.solvers.sequencing import TIME_NOISE
 
 
 def objective_words(project: Project) -> str:
@@ -22,6 +23,7 @@ def explain(project: Project, order: Order) -> list[Remark]:
     topics = {
         "What limits the plan": limits,
         "If durations change": _changes,
+        "If links change": _new_links,
         "Progress": _progress,
     }
     return [Remark(topic, text) for topic, said in topics.items() for text in said(project, order)]
@@ -61,12 +63,14 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
     elif unfinished.any():
         curve = timed(network, arcs).makespan_along(Direction(unfinished))
         slopes = [*(np.diff(curve.values) / np.diff(curve.steps)), curve.last_slope]
-        later = [
-            f"by {prose.number(slope)} once each is {prose.number(step)} longer"
+        later = "".join(
+            f", and {prose.number(slope)} times beyond {prose.number(step)}"
             for step, slope in zip(curve.steps[1:], slopes[1:], strict=True)
-        ]
-        rates = prose.listed([f"by {prose.number(slopes[0])}", *later])
-        yield f"If every unfinished job takes 1 longer, this order's end moves {rates}."
+        )
+        yield (
+            "If every unfinished job takes longer by the same amount, this order's end moves "
+            f"{prose.number(slopes[0])} times as fast{later}."
+        )
     box = Box(project)
     if box.uncertain and not loose:
         low, high = (
@@ -74,6 +78,22 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
         )
         words = objective_words(project)
         yield f"Within the durations' intervals, this order's {words} is from {low} to {high}."
+
+
+def _new_links(project: Project, order: Order) -> Iterator[str]:
+    """A link cannot lower the optimum, so a plan that obeys it is as good as it was."""
+    network, count = project.network, len(project.jobs)
+    graph, linked = timed(network, project.arcs_of(order.arcs)), Ancestry(count, network.arcs)
+    obeyed = [
+        graph.finishes[first] <= graph.starts[second] * (1 + TIME_NOISE)
+        for first, second in permutations(set(range(count)) - set(network.fixed), 2)
+        if not (linked.precedes(first, second) or linked.precedes(second, first))
+    ]
+    if obeyed:
+        yield (
+            "A new link keeps the plan if its first job already ends by the time that its second "
+            f"starts. That holds for {sum(obeyed):,} of the {len(obeyed):,} that could be added."
+        )
 
 
 def _progress(project: Project, order: Order) -> Iterator[str]:

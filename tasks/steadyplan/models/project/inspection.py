@@ -38,9 +38,11 @@ def _impossible(tables: Tables) -> Iterator[_Fault]:
         rows = links[links["predecessor"].map(following) == links["successor"]]
         yield LINKS, None, _ERROR, cycle_message(members), rows
     planned, standby = jobs_of(tables)
-    for resource, names, message in overloads(planned + standby, capacities_of(tables)):
-        rows = demands[demands["job"].isin(names) & (demands["resource"] == resource)]
-        yield DEMANDS, "amount", _ERROR, message, rows
+    left_out = " It is on standby, and is left out of the study."
+    for jobs, severity, outcome in ((planned, _ERROR, ""), (standby, _WARNING, left_out)):
+        for resource, names, message in overloads(jobs, capacities_of(tables)):
+            rows = demands[demands["job"].isin(names) & (demands["resource"] == resource)]
+            yield DEMANDS, "amount", severity, message + outcome, rows
 
 
 def _progress(tables: Tables) -> Iterator[_Fault]:

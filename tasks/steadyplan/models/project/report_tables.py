@@ -23,7 +23,7 @@ INTERVALS = ReportTable(
         Column("best_case_most", Kind.NUMBER, "And at most this."),
         Column("worst_case_least", Kind.NUMBER, "The greatest optimum is at least this."),
         Column("worst_case_most", Kind.NUMBER, "And at most this."),
-        Column("exact", Kind.BOOLEAN, "One of the orders is optimal at every point."),
+        Column("exact", Kind.BOOLEAN, "One of the orders is optimal wherever the jobs take time."),
         Column("polyhedra", Kind.INTEGER, "How many split the box.", blank="not listed"),
         Column("most_regret", Kind.NUMBER, "The best of the orders nowhere loses more."),
         Column(

@@ -51,9 +51,10 @@ class Rivals:
             if deadline.passed or self.stalled:
                 return None
             found = self.solved_at(step, deadline, start)
-            slope = self._least_last_slope(deadline) if step >= self.dial.far else 0.0
+            slope = self._least_last_slope(deadline) if self.dial.is_straight_from(step) else 0.0
             floor = self.dial.floor(step, found.bound, slope)
-            if set(self.dial.vanishing) & set(unseated(self.dial.at(step), found.arcs)):
+            # An order with no turn for a job that vanishes here is no plan at any other step.
+            if self.dial.network.durations[unseated(self.dial.at(step), found.arcs)].any():
                 return Probe(self.arcs, self.own, floor)
             return Probe(found.arcs, self.dial.curve(found.arcs), floor)
 
@@ -93,7 +94,7 @@ class Rivals:
         nodes: list[tuple[float, int, Curve, Arcs, Arcs]] = []
 
         def enter(arcs: Arcs, barred: Arcs, curve: Curve) -> None:
-            if (since := curve.stays_over(squeeze.best)) < self.dial.edge:
+            if (since := curve.stays_over(squeeze.best)) < self.dial.edge * (1 - 1e-10):
                 heapq.heappush(nodes, (since, -next(tick), curve, arcs, barred))
 
         enter(network.arcs, [], squeeze.floor)
@@ -121,4 +122,5 @@ class Rivals:
         middle = (since + min(corner, self.dial.edge)) / 2
         if curve.at(middle) < best.at(middle):
             return float(middle)
-        return since + best.after(since).stays_over(curve.after(since)) / 2
+        nearer = since + best.after(since).stays_over(curve.after(since)) / 2
+        return float(min(middle, nearer))

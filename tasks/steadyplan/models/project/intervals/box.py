@@ -62,6 +62,13 @@ class Box:
         return [int(job) for job in np.flatnonzero(self.low < self.high)]
 
     @cached_property
+    def vanishing(self) -> list[int]:
+        """Jobs that hold a resource and may take no time. They then need no turn, so the optimum
+        may be lower there than anywhere near."""
+        pools = self.project.network.pools
+        return [n for n in self.uncertain if not self.low[n] and any(p.amounts[n] for p in pools)]
+
+    @cached_property
     def cuts(self) -> Floats:
         """The budgets, as forms that may not exceed 0."""
         names = self.project.names

@@ -1,7 +1,6 @@
 """A few orders of a small project, of which one is optimal wherever in the box it ends up."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -16,21 +15,24 @@ from steadyplan.models.project.orders import (
     timed,
     ways_out,
 )
+from steadyplan.solvers.crowds import crowds
 from steadyplan.solvers.deadline import Deadline
-from steadyplan.solvers.sequencing import LOAD_NOISE, Arc, Sequencing
+from steadyplan.solvers.sequencing import Arc
 
 Candidate = tuple[Sequence[Arc], Floats]
 """An order and its forms."""
 
 
 def candidates(box: Box, deadline: Deadline) -> list[Candidate] | None:
-    """None if time runs out. Raises TooManyFormsError.
+    """None if there are too many, or time runs out. Raises TooManyFormsError.
 
     A partial order is a floor under all that extend it, so it is dropped once an order already
     found is nowhere above it. Otherwise it branches on jobs that it lets overload a resource.
     """
     middle, found = box.network(box.middle), _Found(box)
-    crowds, floors = _crowds(middle), _work_forms(box)
+    if (listed := crowds(middle)) is None:
+        return None
+    floors = _work_forms(box)
     nodes: list[tuple[Sequence[Arc], Sequence[Arc]]] = [(middle.arcs, [])]
     while nodes:
         if deadline.passed:
@@ -44,7 +46,7 @@ def candidates(box: Box, deadline: Deadline) -> list[Candidate] | None:
             if found.beats(floor):
                 continue
             ancestry = Ancestry(len(middle.durations), arcs)
-            crowd = next((jobs for jobs in crowds if _unordered(ancestry, jobs)), [])
+            crowd = next((list(jobs) for jobs in listed if _unordered(ancestry, jobs)), [])
         branches = ways_out(middle, arcs, barred, crowd)
         nodes += sorted(branches, key=lambda node: -objective_of(middle, node[0]))
     return found.orders
@@ -69,20 +71,6 @@ class _Found:
         self.orders = [*kept, (arcs, forms)]
         self._forms = np.vstack([forms for _, forms in self.orders])
         self._firsts = np.cumsum([0, *(len(forms) for _, forms in self.orders[:-1])]).tolist()
-
-
-def _crowds(network: Sequencing) -> list[list[int]]:
-    """The least sets of jobs that would overload a resource together, smallest first."""
-    crowds: list[list[int]] = []
-    for pool in network.pools:
-        room, amounts = pool.capacity * (1 + LOAD_NOISE), pool.amounts.tolist()
-        users = np.flatnonzero(pool.amounts * network.durations).tolist()
-        for size in range(2, len(users) + 1):
-            for jobs in combinations(users, size):
-                held = [amounts[job] for job in jobs]
-                if sum(held) - min(held) <= room < sum(held):
-                    crowds.append(list(jobs))
-    return sorted(crowds, key=len)
 
 
 def _unordered(ancestry: Ancestry, jobs: Sequence[int]) -> bool:

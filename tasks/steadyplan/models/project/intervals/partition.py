@@ -7,19 +7,22 @@ import numpy as np
 from scipy import sparse
 
 from steadyplan.arrays import Floats
+from steadyplan.models.project.formulation import Found, best_order
 from steadyplan.models.project.intervals.box import Box, Bracket
 from steadyplan.models.project.intervals.candidates import Candidate
 from steadyplan.models.project.problem import Budget, Order
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Result
 
+_SOLVE_SECONDS = 10
 _THINNEST = 1e-7
 """As a share of the box's width. Anything thinner is a face of its neighbours."""
 
 
 @dataclass(frozen=True)
 class Polyhedron:
-    """Within the intervals and budgets, ``order`` is optimal where all the ``limits`` hold."""
+    """Within the intervals and budgets, ``order`` is optimal where all the ``limits`` hold, unless
+    a job that might have taken time takes none at all."""
 
     order: Order
     limits: tuple[Budget, ...]
@@ -33,15 +36,20 @@ class Partition:
         self._firsts = np.cumsum([0, *map(len, self._each[:-1])])
 
     def look_up(self, durations: Mapping[str, float]) -> Order:
-        """An optimal order. Jobs that are not named take their planned time."""
-        return self.orders[self._objectives(self._box.point(durations)).argmin()]
+        """An optimal order. Jobs that are not named take their planned time.
+
+        Only a job that vanishes calls for a solve."""
+        point = self._box.point(durations)
+        if any(point[job] == 0 for job in self._box.vanishing):
+            return self._box.project.order_of(self._solved(point).arcs)
+        return self.orders[self._objectives(point).argmin()]
 
     def best_case(self) -> Bracket:
         """The least optimum in the box."""
         if not self._box.budgets:
             return self._at(self._box.low)
         least = min(map(self._least, self._each))
-        return Bracket(least, least)
+        return Bracket(self._at(self._box.low).least if self._box.vanishing else least, least)
 
     def worst_case(self, seconds: float = 60) -> Bracket:
         """The greatest optimum in the box."""
@@ -56,7 +64,9 @@ class Partition:
         picks = np.hstack([np.zeros((len(owner), len(box.low) + 1)), -owner])
         picks[:, len(box.low) - 1] = 1
         result = self._maximise(np.vstack([reaches, picks]), 1.0, top, seconds)
-        return Bracket(max(result.objective, self._at(box.planned).most), min(result.bound, top))
+        # The point found may be one at which a job vanishes.
+        reached = self._at(box.planned).least if box.vanishing else result.objective
+        return Bracket(max(reached, self._at(box.planned).least), min(result.bound, top))
 
     def polyhedra(self) -> Iterator[Polyhedron]:
         """They fill the box, and meet only in faces. There may be very many.
@@ -80,8 +90,15 @@ class Partition:
         return np.maximum.reduceat(self._forms @ point, self._firsts)
 
     def _at(self, point: Floats) -> Bracket:
+        if any(point[job] == 0 for job in self._box.vanishing):
+            found = self._solved(point)
+            return Bracket(found.bound, found.objective)
         optimum = float(self._objectives(point).min())
         return Bracket(optimum, optimum)
+
+    def _solved(self, point: Floats) -> Found:
+        start = self._box.project.arcs_of(self.orders[self._objectives(point).argmin()].arcs)
+        return best_order(self._box.network(point), _SOLVE_SECONDS, start)
 
     def _limits_around(self, centre: Floats, best: int) -> list[Floats]:
         """Nearest first, so that the far ones turn out to be needless."""

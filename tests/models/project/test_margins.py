@@ -1,0 +1,139 @@
+import math
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from steadyplan.models.project import Job, Project, analyse, solve
+from steadyplan.models.protocol import Status
+from steadyplan.policy import Policy
+from steadyplan.stability.margin import Keeps
+from tests.models.project import oracle
+from tests.models.project.oracle import changed, lasting
+
+PATIENT = Policy(tolerance=0.05, margin_seconds=120)
+HASTY = Policy(tolerance_amount=1.5, margin_seconds=0)
+
+
+def moved(project, order, name, value):
+    """The project with one input at a value. Raises ValueError if that is no valid project."""
+    parameter, item = name
+    jobs = {job.name: job for job in project.jobs}
+    left = {job.name: job.duration for job in project.jobs if job.actual_finish is None}
+    first, _, second = item.partition(" / ")
+    if parameter == "duration_shift":
+        return lasting(project, {job: duration + value for job, duration in left.items()})
+    if (parameter, item) == ("duration", "*"):
+        return lasting(project, {job: duration * value for job, duration in left.items()})
+    if parameter == "capacity":
+        return replace(project, capacities={**project.capacities, item: value})
+    if parameter == "amount":
+        return changed(project, first, demands={**jobs[first].demands, second: value})
+    if parameter == "link":
+        return replace(project, links=[a for a in project.links if value or a != (first, second)])
+    if parameter == "overrun":
+        times = oracle.times_of(project, order.arcs)
+        moment = times[item][0]
+        for job, (start, finish) in times.items():
+            if start < moment - oracle.NOISE or finish <= moment or job == item:
+                project = changed(project, job, actual_start=start)
+        return lasting(project, {item: left[item] + value})
+    return changed(project, item, **{parameter: value})
+
+
+def judge(project, solution, policy):
+    """A function that says by how much a promise fails at a value of an input."""
+    today = oracle.optimum(project)
+
+    @cache
+    def outcome(name, value):
+        try:
+            there = moved(project, solution.plan, name, value)
+        except ValueError:
+            return math.inf, 0
+        return oracle.worth(there, solution.plan), oracle.optimum(there)
+
+    def tolerance(objective):
+        return policy.tolerance_amount or policy.tolerance * objective
+
+    def failure(name, keeps, value):
+        own, best = outcome(name, value)
+        if keeps is Keeps.OBJECTIVE:
+            return abs(best - today) - tolerance(solution.objective)
+        if math.isinf(own) or keeps is Keeps.FEASIBLE:
+            return own if math.isinf(own) else 0
+        return own - best - (tolerance(own) if keeps is Keeps.TOLERANCE else 0)
+
+    return failure, outcome
+
+
+def assert_true(project, solution, policy):
+    analysis = analyse(project, solution, policy)
+    failure, outcome = judge(project, solution, policy)
+    least_shift = -min(job.duration for job in project.jobs if job.actual_finish is None)
+    for margin in analysis.margins:
+        name, keeps, base = margin.input, margin.keeps, margin.base
+        assert margin.lower.value <= base <= margin.upper.value, margin
+        for end, sign in ((margin.lower, -1), (margin.upper, 1)):
+            if name.parameter == "link":
+                if sign < 0 and end.exact:
+                    assert (failure(name, keeps, 0) < 1e-7) == (end.value == 0), margin
+                continue
+            inside = [end.value, (base + 2 * end.value) / 3]
+            for value in [base + 3.7, base + 20, base + 5000] if math.isinf(end.value) else inside:
+                assert failure(name, keeps, value) < 1e-7, (margin, value)
+            least = least_shift if name.parameter == "duration_shift" else 0
+            if end.exact and math.isfinite(end.value) and (sign > 0 or end.value > least + 1e-4):
+                assert failure(name, keeps, end.value + sign * 1e-4) > 1e-9, (margin, sign)
+    for point in analysis.breakpoints:
+        assert outcome(point.input, point.value)[1] == pytest.approx(point.objective), point
+    for worth in analysis.worths:
+        more = project.capacities[worth.input.item] + worth.step
+        gain = oracle.optimum(project) - outcome(worth.input, more)[1]
+        assert worth.gain - 1e-7 <= gain <= worth.gain_bound + 1e-7
+    return analysis
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6, 9, 14])
+def test_margins_hold_inside_and_exact_ones_fail_just_outside(seed):
+    project = oracle.random_project(seed)
+    margins = assert_true(project, solve(project), PATIENT).margins
+    kinds = {"duration", "duration_shift", "release", "overrun", "capacity", "amount"}
+    assert {margin.input.parameter for margin in margins} >= kinds
+    searched = [m for m in margins if m.input.parameter in ("release", "weight", "overrun")]
+    assert all(margin.exact for margin in searched)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 7, 8, 13])
+def test_margins_with_no_time_to_search_still_hold(seed):
+    project = oracle.random_project(seed)
+    margins = assert_true(project, solve(project), HASTY).margins
+    durations = [m for m in margins if m.input.parameter == "duration"]
+    assert all(
+        m.lower.value < m.upper.value for m in durations if m.keeps is Keeps.TOLERANCE and m.base
+    )
+
+
+@pytest.mark.parametrize("seed", [16, 19])
+def test_margins_found_by_the_solver_alone_hold(seed, monkeypatch):
+    """As in a large project, whose orders cannot be gone through."""
+    monkeypatch.setattr("steadyplan.models.project.rivals.Rivals.branch", lambda *_: None)
+    project = oracle.random_project(seed, size=4)
+    assert_true(project, solve(project), PATIENT)
+
+
+def test_a_plan_that_is_not_proved_optimal_promises_only_the_tolerance():
+    project = oracle.random_project(16, size=4)
+    best = solve(project)
+    unproved = replace(best, status=Status.FEASIBLE, bound=0.98 * best.bound)
+    margins = assert_true(project, unproved, PATIENT).margins
+    assert {margin.keeps for margin in margins} == set(Keeps) - {Keeps.PLAN}
+
+
+def test_breakpoints_as_all_jobs_grow():
+    # Two at a time. {9} | {2, 2, 2} ends at max(9 + e, 6 + 3e), and {9, 2} | {2, 2} at 11 + 2e.
+    jobs = [Job(name, 9 if name == "A" else 2, {"crew": 1}) for name in "ABCD"]
+    project = Project(jobs, capacities={"crew": 2})
+    analysis = assert_true(project, solve(project), PATIENT)
+    shifts = [p for p in analysis.breakpoints if p.input.parameter == "duration_shift"]
+    assert [(p.value, p.objective) for p in shifts] == [pytest.approx((5, 21))]
