@@ -11,7 +11,7 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.solvers import meter
-from steadyplan.solvers.cpsat import Formulation
+from steadyplan.solvers.cpsat import Formulation, stage
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.sequencing import Arc, Machine, Sequencing, Timetable
 
@@ -27,7 +27,7 @@ def solve(
             break
         model = _Pausing(problem)
         model.minimise_between(bound, reached)
-        found, proved = model.search(hint, deadline, alone=alone)
+        found, proved = model.search(hint, stage(deadline, alone=alone), alone=alone)
         bound = max(bound, proved)
         if found is not None:
             sequence, hint, reached = found.sequence, found.starts, found.objective
