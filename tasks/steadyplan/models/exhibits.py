@@ -155,6 +155,8 @@ class Gantt:
     _: KW_ONLY
     time_name: str
     now: float | None = None
+    outages: Sequence[Task] = ()
+    """Hatched over their lanes. They must lie within the span of the tasks."""
 
 
 Exhibit = Note | Figures | Table | Bars | Chart | Curve | HeatMap | Gantt

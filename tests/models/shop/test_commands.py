@@ -92,28 +92,44 @@ def test_a_week_in_a_shop(any_site):
     assert night(site, NIGHTS[0], BAKERY)["objective"] == 100
     promise = "Machine 4 can be down for 35 minutes at any time, and no sequence changes."
     assert promise in " ".join(site.command("explain", "Works").out.split())
-    assert site.command("report", "--out", "pages").status == 0
-    pages = " ".join(page.read_text() for page in (site.folder / "pages").rglob("*.html"))
-    assert promise in pages
-    assert "Work by machine" in pages
-    assert "<oven>" not in pages
 
     shop = replace(BAKERY, outages=(Outage("4", 5, 35),))
     kept = night(site, NIGHTS[1], shop)
     assert (kept["decision"], kept["evidence"], kept["objective"]) == ("keep", "region", 100)
     assert times(site, NIGHTS[1])["*", 1] == (0, 55)
+    assert site.command("report", "--out", "pages").status == 0
+    pages = " ".join(page.read_text() for page in (site.folder / "pages").rglob("*.html"))
+    assert "Even a short breakdown of machine 4 may change the sequences." in pages
+    assert "Down: 5 to 40" in pages
+    assert "<oven>" not in pages
 
     shop = oracle.worked_until(shop, times(site, NIGHTS[1]), 10)
     rush = replace(shop, operations=(*shop.operations, *route("Rush", ("<oven>", 5), ("4", 50))))
     replanned = night(site, NIGHTS[2], rush)
     assert (replanned["decision"], replanned["objective"]) == ("replan", 110)
     assert "job Rush is new" in replanned["reason"]
+    assert "release" not in replanned["reason"]
     assert times(site, NIGHTS[2])["007", 1] == (0, 55)
     upset = site.sql("SELECT shifts, dropped, added FROM report_shop_disruption")
     assert upset == [{"shifts": 0, "dropped": 0, "added": 2}]
 
     assert night(site, NIGHTS[3], shop)["decision"] == "keep"
     assert set(times(site, NIGHTS[3])) == {("007", 1), ("*", 1), ("*", 2)}
+
+
+def test_the_gate_is_asked_replayed_and_heard(site):
+    site.configure("tolerance = 0")
+    night(site, NIGHTS[0], BAKERY)
+    asked = site.command("what-if", "Works", "--set", "shop_operations.duration:* / 1=55")
+    assert "would keep the plan, by region" in " ".join(asked.out.split())
+    # If the long job comes at 30, the oven should take the other first.
+    assert night(site, NIGHTS[1], replace(BAKERY, jobs=(Job("007", 30),)))["objective"] == 120
+    (alert,) = site.sql("SELECT * FROM report_alert WHERE plan_date = :date", date=NIGHTS[1])
+    assert any("the release of 007 rose from 0 to 30" in str(cell) for cell in alert.values())
+    replay = site.command("backtest", "--from", NIGHTS[0], "--to", NIGHTS[2])
+    assert replay.status == 0
+    gated = next(line for line in replay.out.splitlines() if "gate at" in line).split()
+    assert (gated[4], gated[-1]) == ("1", "0")  # replans, wrong keeps
 
 
 def test_what_cannot_start_within_the_horizon_is_left(site):

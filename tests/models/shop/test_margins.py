@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from steadyplan.models import shop as shops
-from steadyplan.models.shop import Indicator, Job, Limit, Rule, Shop, Stable
+from steadyplan.models.shop import Indicator, Job, Limit, Outage, Rule, Shop, Stable
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.model import Tonight
 from steadyplan.policy import Policy
@@ -77,7 +77,7 @@ class Judge:
             return all(self.holds(keeps, shop) for shop in shops)
 
         assert survives(min(minutes, 500)), (machine, keeps, minutes)
-        if exact and minutes < math.inf and not oracle.facts(self.shop):
+        if exact and minutes < math.inf:
             assert not survives(minutes + STEP), (machine, keeps, minutes)
             return 1
         return 0
@@ -169,6 +169,23 @@ def test_a_breakdown_uses_up_idle_time_first():
     assert later.breakdown(["saw"])[Stable.STRUCTURE].value == 25
     assert later.breakdown_at({"saw": 4})[Stable.STRUCTURE].value == 6 + 25
     assert later.breakdown(["saw", "oven"])[Stable.STRUCTURE].value == 0
+
+
+def test_a_breakdown_misses_work_that_was_expected_to_be_over():
+    shop = Shop((*route("A", ("saw", 10, 0), ("oven", 5)), *route("B", ("oven", 1))), now=10)
+    assert not bakery(shop).breakdown(["saw"])[Stable.INDICATORS].exact
+    assert bakery(replace(shop, now=9)).breakdown(["saw"])[Stable.INDICATORS].exact
+
+
+def test_an_outage_that_costs_nothing_leaves_room_for_shorter_work():
+    # No route or load shows that 8 is the least, so the margin rests on the stored proof.
+    routes = (*route("A", ("x", 3), ("y", 1), ("z", 3)), *route("B", ("z", 2), ("y", 2), ("x", 3)))
+    routes += (*route("C", ("w", 1)), *route("D", ("y", 1)))
+    shop = Shop(routes, tuple(map(Job, "ABCD")), (Outage("w", 0, 5),))
+    judge = Judge(shop)
+    assert judge.best.objective == 8
+    margins = {(m.input.item, m.keeps): m for m in judge.try_margins().margins}
+    assert margins["C / 1", "tolerance"].lower.value == pytest.approx(1 - 0.05 * 8, abs=1e-3)
 
 
 def test_a_limit_sets_the_functional_range():

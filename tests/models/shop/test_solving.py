@@ -86,6 +86,14 @@ def test_a_time_limit_gives_a_feasible_plan_and_a_true_bound():
     assert (best.status is Status.OPTIMAL) == (best.objective == 12)
 
 
+def test_the_foreman_is_told_when_a_plan_is_not_proved():
+    problem, best = Tonight(Floor(WAIT_PAYS), Policy(), None), shops.solve(WAIT_PAYS).plan
+    poor = replace(best, machines=best.machines | {"lathe": best.machines["lathe"][::-1]})
+    for plan, warned in (best, False), (poor, True):
+        remarks = MODEL.explain(problem, plan, Policy())
+        assert any("a longer search" in remark.text for remark in remarks) == warned
+
+
 def disturbed(shop, plan, rng):
     """The next night: some progress, other durations, and perhaps an outage or a job less."""
     if rng.random() < 0.4 and not oracle.facts(shop):

@@ -7,7 +7,8 @@ schedule has the same chain, so for any factor f its makespan is at least
 
     f × (B − O)  −  Σ (f × old duration − duration)⁺  −  max (f × old earliest − earliest)⁺
 
-If nothing has become shorter or earlier, and every old outage stands, it is at least B itself.
+A bound proved with no outages serves in place of B − O. If nothing has become shorter or earlier,
+and every old outage stands, the makespan is at least B itself.
 """
 
 import heapq
@@ -24,8 +25,8 @@ from steadyplan.models.shop.timing import Trial
 _NOISE = 1e-9
 
 
-def certify(floor: Floor, bound: float) -> Proof:
-    """``bound`` holds on this floor."""
+def certify(floor: Floor, bound: float, without_outages: float) -> Proof:
+    """``bound`` holds on this floor, and ``without_outages`` for its waiting work alone."""
     if bound <= floor.actual_finish[floor.started].max(initial=0.0) + _NOISE:
         return Proof()  # it says nothing of the waiting work
     waiting, earliest = np.flatnonzero(~floor.started), floor.earliest
@@ -40,7 +41,7 @@ def certify(floor: Floor, bound: float) -> Proof:
         for start, end in calendar.spells
         if end > floor.now
     )
-    return Proof(bound, operations, outages)
+    return Proof(bound, operations, outages, without_outages)
 
 
 def bound(floor: Floor, proof: Proof) -> float:
@@ -53,7 +54,7 @@ def relax(floor: Floor, proof: Proof) -> Proof:
     head, tail = _heads(floor, trial)[:, 0], floor.after(trial.duration)[:, 0]
     loads = (floor.waiting_on(machine) for machine in range(len(floor.machines)))
     alone = max(_interrupted(head[own], floor.duration[own], tail[own]) for own in loads)
-    return certify(floor, alone) if alone > bound(floor, proof) else proof
+    return certify(floor, alone, alone) if alone > bound(floor, proof) else proof
 
 
 class Bounds:
@@ -67,7 +68,8 @@ class Bounds:
         self._old = [floor.number[each.key] for each in old] if applies else []
         self._old_duration = np.array([[each.duration] for each in old])
         self._old_earliest = np.array([[each.earliest] for each in old])
-        self._downtime = Calendar((start, end) for _, start, end in proof.outages).downtime
+        downtime = Calendar((start, end) for _, start, end in proof.outages).downtime
+        self._chain = max(proof.bound - downtime, proof.without_outages)
         self._outages_stand = all(
             calendar.covers(Calendar((a, b) for name, a, b in proof.outages if name == machine))
             for machine, calendar in zip(floor.machines, floor.calendars, strict=True)
@@ -96,7 +98,7 @@ class Bounds:
         lasting = self._old_duration[:, 0] > 0
         ratios = work[lasting] / self._old_duration[lasting]
         factors = [1.0, ratios.min(axis=0)] if lasting.any() else [1.0]
-        bounds = [f * (self._proved - self._downtime) - lost(f) for f in factors]
+        bounds = [f * self._chain - lost(f) for f in factors]
         if self._outages_stand:
             bounds.append(np.where(lost(1.0) <= _NOISE, self._proved, 0.0))
         best: Floats = np.maximum.reduce(bounds)

@@ -1,6 +1,7 @@
 """The least makespan by CP-SAT, or a rule's schedule. Only waiting work goes to the solver."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from steadyplan.models.shop.indicators import indicators
 from steadyplan.models.shop.problem import Proof, Rule, Sequences
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.solvers import cpsat, pausing
+from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.sequencing import Arc, Machine, Sequencing
 
 _DRAFTS = (Rule.MWKR, Rule.MOR, Rule.SPT)
+_WITHOUT_OUTAGES = 0.1
+"""Of the time for a solve: what a bound that no outage supports may take."""
 _MOST_PAIRS = 6000
 """Of old orderings that a replan tries to keep. Beyond it, only near neighbours count."""
 
@@ -23,17 +27,20 @@ _MOST_PAIRS = 6000
 def solve(floor: Floor, seconds: float, start: Sequences | None = None) -> Solution[Sequences]:
     """The bound is on the best makespan, whatever the shop's rule."""
     bound = certificate.bound(floor, certificate.relax(floor, start.proof if start else Proof()))
+    deadline, without_outages = Deadline(seconds), 0.0
     if floor.shop.rule is Rule.OPTIMAL:
         drafts = [floor.queues(start.machines)] if start else []
         drafts += [dispatch(floor, rule) for rule in _DRAFTS]
         table = min((Timetable(floor, queues) for queues in drafts), key=lambda t: t.makespan)
+        without_outages = _bound_without_outages(table, seconds * _WITHOUT_OUTAGES)
+        bound = max(bound, without_outages)
         if not _meets(table.makespan, bound):
-            table, bound = _search(table, bound, seconds)
+            table, bound = _search(table, bound, deadline.seconds_left)
     else:
         table = Timetable(floor, dispatch(floor, floor.shop.rule))
     proved = _meets(table.makespan, bound)
     bound = table.makespan if proved else bound
-    plan = as_plan(table, certificate.certify(floor, bound))
+    plan = as_plan(table, certificate.certify(floor, bound, without_outages))
     return Solution(plan, Status.OPTIMAL if proved else Status.FEASIBLE, table.makespan, bound)
 
 
@@ -69,6 +76,16 @@ def _meets(makespan: float, bound: float) -> bool:
     return makespan - bound <= max(1e-7, 1e-9 * makespan)
 
 
+def _bound_without_outages(draft: Timetable, seconds: float) -> float:
+    """Shorter work lowers this by no more than is saved. Around an outage, the optimum may jump."""
+    waiting = _Waiting(draft.floor)
+    if not waiting.pauses:
+        return 0.0
+    machines = [Machine(machine.activities) for machine in waiting.problem.machines]
+    problem = replace(waiting.problem, machines=machines)
+    return cpsat.solve(problem, seconds, waiting.starts(draft)).bound
+
+
 def _search(draft: Timetable, bound: float, seconds: float) -> tuple[Timetable, float]:
     waiting = _Waiting(draft.floor)
     problem, hint = waiting.problem, waiting.starts(draft)
@@ -96,7 +113,7 @@ class _Waiting:
             )
             for machine, calendar in enumerate(floor.calendars)
         ]
-        self.pauses = any(machine.outages for machine in machines)
+        self.pauses = any(machine.outages and machine.activities for machine in machines)
         routes = [(n - 1, n) for i, n in number.items() if floor.previous[i] in number]
         self.problem = Sequencing(
             floor.duration[self._own], floor.earliest[self._own], routes, machines=machines

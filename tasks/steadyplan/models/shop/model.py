@@ -133,10 +133,18 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
         return margins.analyse(problem.timed(solution.plan), solution, certificate, policy)
 
     def explain(self, problem: Tonight, plan: Sequences, policy: Policy) -> list[Remark]:
-        return page.explain(problem.timed(plan), self.nightly_rows(problem, plan))
+        nightly = self.nightly_rows(problem, plan)
+        return page.explain(problem.timed(plan), nightly, proved=_is_proved(problem, plan))
 
     def page(self, problem: Tonight, plan: Sequences, nightly: Tables) -> Sequence[Section]:
-        return page.page(problem.timed(plan), nightly)
+        return page.page(problem.timed(plan), nightly, proved=_is_proved(problem, plan))
+
+
+def _is_proved(problem: Tonight, plan: Sequences) -> bool:
+    """By the plan's own proof. A shop with a rule needs none."""
+    floor, makespan = problem.floor, problem.timed(plan).makespan
+    regret = makespan - certificates.bound(floor, certificates.relax(floor, plan.proof))
+    return problem.ruled is not None or regret <= problem.policy.tolerated(makespan) + 1e-7
 
 
 def _later_than_the_rule(problem: Tonight, plan: Sequences) -> list[str]:

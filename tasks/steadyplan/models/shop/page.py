@@ -15,13 +15,17 @@ from steadyplan.models.shop.timing import Timetable
 from steadyplan.tables import Tables
 
 _BREAKDOWNS = "What a breakdown would do"
+_UNPROVED = (
+    "The bound that came with this plan does not prove it within the tolerance. These breakdowns "
+    "would make it no worse, but a longer search may still find better sequences."
+)
 
 
-def explain(table: Timetable, nightly: Tables) -> list[Remark]:
+def explain(table: Timetable, nightly: Tables, *, proved: bool) -> list[Remark]:
     limits = [_critical_path(table), *_lateness(table), *_deferred(table, nightly)]
     return [
         *(Remark("What limits the plan", text) for text in limits),
-        *(Remark(_BREAKDOWNS, text) for text in _downtimes(nightly)),
+        *(Remark(_BREAKDOWNS, text) for text in _downtimes(nightly, proved)),
         *(
             Remark("Its indicators", prose.sentence(f"{f.label} is {f.value}, {f.note}"))
             for f in _gauges(nightly)
@@ -29,9 +33,9 @@ def explain(table: Timetable, nightly: Tables) -> list[Remark]:
     ]
 
 
-def page(table: Timetable, nightly: Tables) -> list[Section]:
+def page(table: Timetable, nightly: Tables, *, proved: bool) -> list[Section]:
     notes = [Note(text) for text in (*_lateness(table), *_deferred(table, nightly))]
-    machines = nightly[reports.MACHINES.name].fillna(math.inf)
+    machines = _by_machine(nightly[reports.MACHINES.name]).fillna(math.inf)
     columns = ("Machine", "Work", "Downtime: sequences hold", "Downtime: indicators hold")
     loads = [
         (row.machine, row.work, _down(row.structural_downtime), _down(row.functional_downtime))
@@ -47,7 +51,7 @@ def page(table: Timetable, nightly: Tables) -> list[Section]:
         ),
         Section(
             _BREAKDOWNS,
-            [*map(Note, _downtimes(nightly)), Table("Minutes, by machine", columns, loads)],
+            [*map(Note, _downtimes(nightly, proved)), Table("Minutes, by machine", columns, loads)],
         ),
     ]
     if len(deferred := nightly[reports.DEFERRED.name]):
@@ -60,9 +64,26 @@ def page(table: Timetable, nightly: Tables) -> list[Section]:
 def _gantt(table: Timetable, schedule: pd.DataFrame) -> Gantt:
     tasks = [
         Task(r.machine, named((r.job, int(r.step))), r.start, r.finish, r.slack, bool(r.critical))
-        for r in schedule.sort_values(["machine", "start"]).to_records()
+        for r in _by_machine(schedule).to_records()
     ]
-    return Gantt("Work by machine", tasks, time_name="Minutes", now=table.floor.now or None)
+    floor, first, last = table.floor, schedule["start"].min(), schedule["finish"].max()
+    outages = [
+        Task(machine, "Down", max(start, first), min(end, last))
+        for machine, calendar in zip(floor.machines, floor.calendars, strict=True)
+        for start, end in calendar.spells
+        if start < last and end > first
+    ]
+    now = floor.now or None
+    return Gantt("Work by machine", tasks, time_name="Minutes", now=now, outages=outages)
+
+
+def _by_machine(rows: pd.DataFrame) -> pd.DataFrame:
+    """Machine 2 comes before machine 10."""
+
+    def padded(names: "pd.Series[str]") -> "pd.Series[str]":
+        return names.str.replace(r"\d+", lambda digits: digits[0].zfill(12), regex=True)
+
+    return rows.sort_values("machine", key=padded, kind="stable")
 
 
 def _critical_path(table: Timetable) -> str:
@@ -96,8 +117,10 @@ def _deferred(table: Timetable, nightly: Tables) -> Iterator[str]:
         )
 
 
-def _downtimes(nightly: Tables) -> Iterator[str]:
-    for row in nightly[reports.MACHINES.name].fillna(math.inf).to_records():
+def _downtimes(nightly: Tables, proved: bool) -> Iterator[str]:
+    if not proved:
+        yield _UNPROVED
+    for row in _by_machine(nightly[reports.MACHINES.name]).fillna(math.inf).to_records():
         machine = spoken_machine(row.machine)
         structural, functional = _down(row.structural_downtime), _down(row.functional_downtime)
         if math.isinf(structural):
@@ -126,6 +149,7 @@ def _gauges(nightly: Tables) -> list[Figure]:
     for row in nightly[reports.INDICATORS.name].to_records():
         name = Indicator(row.indicator)
         spell = "{:.0%}".format if name is Indicator.UTILISATION else prose.number
-        note = f"{'within' if row.within_limit else 'past'} its limit of {spell(row.worst)}"
+        limit = f"its {'lower limit' if name.sign < 0 else 'limit'} of {spell(row.worst)}"
+        note = f"{'within' if row.within_limit else 'past'} {limit}"
         figures.append(Figure(name.words.capitalize(), spell(row.value), note))
     return figures

@@ -180,6 +180,8 @@ class Proof:
     operations: tuple[Waiting, ...] = ()
     outages: tuple[tuple[str, float, float], ...] = ()
     """Machine, start and end."""
+    without_outages: float = 0
+    """A bound that holds even if no machine is ever down."""
 
 
 @dataclass(frozen=True)

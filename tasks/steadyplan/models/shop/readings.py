@@ -39,6 +39,8 @@ def blame(floor: Floor, moves: Sequence[Move]) -> list[float]:
         parameter, item = move.input
         if parameter == "actual_finish":
             return overrun.get(item, 0.0)
+        if parameter == "release" and None in (move.before, move.after):
+            return 0.0  # a job that came or went counts by its work
         counts = parameter in ("duration", "release", "outage")
         counts |= parameter == "due_date" and floor.shop.rule in (Rule.EDD, Rule.SLACK)
         return abs((move.after or 0.0) - (move.before or 0.0)) if counts else 0.0

@@ -67,9 +67,11 @@ class Stability:
             ends = self._ends(keeps, held, 1)
             own: list[list[End]] = [[] for _ in floor.machines]
             for dial, end in zip(held, ends, strict=True):
-                machine = floor.machine[dial.members[0]]
-                # A breakdown that overlaps a known outage costs less than its length.
+                machine = floor.machine[operation := dial.members[0]]
+                # A breakdown that overlaps a known outage costs less than its length, and one
+                # from now on misses work that was expected to be over.
                 exact = end.exact and not floor.calendars[machine].spells
+                exact &= not floor.actual_finish[operation] <= floor.now
                 own[machine].append(End(end.value, exact))
                 yield Range(dial.input, keeps, 0, _NO_LESS, own[machine][-1])
             for name, found in zip(floor.machines, own, strict=True):
