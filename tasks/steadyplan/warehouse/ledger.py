@@ -147,5 +147,5 @@ def _record(row: sa.Row[Any]) -> Record:
     return Record(Job.model_validate_json(row.job), row.final, standing)
 
 
-def _decided() -> sa.Select[Any]:
+def _decided() -> sa.Select[*tuple[Any, ...]]:
     return sa.select(*(schema.decisions.c[field.name] for field in fields(Decided)))
