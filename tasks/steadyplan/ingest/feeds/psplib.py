@@ -1,5 +1,6 @@
 """PSPLIB's single-mode project files. Each is one project, named after the file."""
 
+import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +18,7 @@ from steadyplan.tables import InputTable
 from steadyplan.tables.parsing import DTYPES
 
 _ENDING = ".sm"
+_SECTIONS = ("PRECEDENCE RELATIONS", "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES")
 
 
 def read(files: Sequence[File], batch: Batch) -> Sequence[File]:
@@ -61,14 +63,18 @@ def _parsed(file: File, batch: Batch) -> Any:
     content = as_utf8(file.label, file.content(), batch.conventions.encoding, batch.log)
     lines = (" ".join(line.split()) for line in content.decode("utf-8-sig").splitlines())
     text = "\n".join(lines)
+    if missing := [section for section in _SECTIONS if section not in text]:
+        raise RefusedInputError([f"{file.label} has no section {missing[0]}, as PSPLIB's do."])
     # The parser takes only a path, and the file may have come out of an archive.
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "project.sm").write_text(text, "ascii", errors="replace")
         try:
             instance = parse_psplib(path)
         except (ValueError, IndexError) as error:
-            fault = f"{file.label} is not a whole PSPLIB project file: {error}"
-            raise RefusedInputError([fault.removesuffix(".") + "."]) from None
+            word = re.search(r"int\(\).*: (.*)", str(error))
+            why = f"{word[1]} is not a whole number" if word else "a line or a figure is missing"
+            fault = f"{file.label} is not a whole PSPLIB project file: {why}."
+            raise RefusedInputError([fault]) from None
     if fault := _unplannable(instance, text):
         raise RefusedInputError([f"{file.label} {fault}."])
     return instance

@@ -94,7 +94,7 @@ class Squeeze(Generic[Plan]):
         proved, refuted = self._ends(keeps, policy)
         if not _meets(proved, refuted):
             return Reach(proved, exact=False)
-        if proved >= self.edge:
+        if refuted >= self.edge:
             return Reach(self.edge, exact=True)
         return Reach(proved, exact=True, rival=self._best_after(proved)[0])
 
