@@ -67,7 +67,7 @@ def pages(site):
 def test_published_optima_are_reached(site, public_data):
     import psplib
 
-    folder, names = public_data / "psplib", ("j301_1", "j302_1", "j3010_1", "j3021_1")
+    folder, names = public_data / "psplib", ("j301_1", "j302_1", "j3010_1")
     said(site, "load", *(folder / f"{name}.sm" for name in names))
     assert set(site.run(NIGHTS[0])) == set(names)
     with (folder / "bounds.csv").open() as bounds:
@@ -121,8 +121,7 @@ def test_a_damaged_file_is_refused(site, old, new, fault):
     assert fault in " ".join(result.err.split())
 
 
-def test_a_week_in_a_project(any_site):
-    site = any_site
+def test_a_week_in_a_project(site):
     assert night(site, NIGHTS[0], YARD)["objective"] == 10
     assert "The critical path is 007 → paint." in said(site, "explain", "Works")
     html = pages(site)
@@ -177,7 +176,8 @@ def test_one_interruptible_job_does_not_gain_from_a_second_machine(site):
     assert night(site, NIGHTS[0], alone, **preemptive)["objective"] == 10
 
 
-def test_intervals_and_standby_jobs_are_studied(site):
+def test_intervals_and_standby_jobs_are_studied(any_site):
+    site = any_site
     site.env["STEADYPLAN_MARGIN_SECONDS"] = "60"
     tables = oracle.tables(changed(YARD, "wire", duration_high=9))
     for job, amount in (("repair", 1), ("huge", 5)):

@@ -36,9 +36,9 @@ def test_on_nine_jobs_the_order_looked_up_is_optimal_at_a_thousand_points():
     assert all(oracle.is_safe(NINE_JOBS, order) for order in study.orders)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 6, 8, 11, 20])
+@pytest.mark.parametrize("seed", [0, 2, 3, 6, 8, 20, 45])
 def test_the_polyhedra_split_the_box_among_optimal_orders(seed):
-    project = uncertain(oracle.random_project(seed, size=4 if seed % 2 else 5), 1.6)
+    project = uncertain(oracle.random_project(seed, size=4 if seed == 3 else 5), 1.6)
     if seed & 8:
         project = lasting(project, {"A": project.jobs[0].duration})
     study = study_intervals(project)

@@ -15,6 +15,7 @@ from steadyplan.models.project import (
     schedule,
     solve,
 )
+from steadyplan.models.project.page import page
 from tests.models.project import oracle
 from tests.models.project.oracle import changed, lasting
 
@@ -111,3 +112,14 @@ def test_an_impossible_project_is_refused_with_the_cause():
         replace(project, links=[*project.links, ("C", "D"), ("C", "A")])
     with pytest.raises(ValueError, match="Job D needs 3 of crew, whose capacity is 2"):
         changed(project, "D", demands={"crew": 3})
+
+
+def test_a_long_project_shows_its_critical_path_first_and_folds_the_rest():
+    jobs = [Job("dig", 5), Job("pour", 5), *(Job(f"errand {n}", 1) for n in range(50))]
+    project = Project(jobs, [("dig", "pour")])
+    first, whole = page(project, solve(project).plan)
+    assert [(task.lane, task.start) for task in first.exhibits[1].tasks] == [
+        ("dig", 0),
+        ("pour", 5),
+    ]
+    assert [task.slack for task in whole.exhibits[0].tasks] == [9] * 50 + [0, 0]

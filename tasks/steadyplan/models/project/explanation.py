@@ -20,27 +20,33 @@ def objective_words(project: Project) -> str:
 
 
 def explain(project: Project, order: Order) -> list[Remark]:
-    topics = {
-        "What limits the plan": limits,
-        "If durations change": _changes,
-        "If links change": _new_links,
-        "Progress": _progress,
-    }
-    return [Remark(topic, text) for topic, said in topics.items() for text in said(project, order)]
+    topics = (
+        ("What limits the plan", critical_path),
+        ("What limits the plan", bottlenecks),
+        ("If durations change", _changes),
+        ("If links change", _new_links),
+        ("Progress", progress),
+    )
+    return [Remark(topic, text) for topic, said in topics for text in said(project, order)]
 
 
-def limits(project: Project, order: Order) -> Iterator[str]:
+def critical_path(project: Project, order: Order) -> Iterator[str]:
     network, names = project.network, project.names
     graph, links = timed(network, project.arcs_of(order.arcs)), set(network.arcs)
     path = " → ".join(names[job] for job in graph.critical_path)
     yield f"The last job ends at {prose.number(graph.makespan)}. The critical path is {path}."
     waits = [
-        f"{names[second]} for {names[first]}"
+        f"{names[second]} (after {names[first]})"
         for first, second in pairwise(graph.critical_path)
         if (first, second) not in links
     ]
     if waits:
-        yield f"On it, jobs wait by the plan's choice and not for a link: {prose.listed(waits)}."
+        yield f"On it, these wait for a resource and not for a link: {prose.listed(waits)}."
+
+
+def bottlenecks(project: Project, order: Order) -> Iterator[str]:
+    network = project.network
+    graph = timed(network, project.arcs_of(order.arcs))
     free, own = objective_of(network, network.arcs), network.objective(graph.starts)
     if own > free * (1 + 1e-9):
         without, within = prose.apart(free, own)
@@ -51,8 +57,8 @@ def limits(project: Project, order: Order) -> Iterator[str]:
         steps = pairwise(loads(project, times, resource))
         full = sum(end - at for (at, load), (end, _) in steps if load >= capacity * (1 - 1e-9) > 0)
         if full:
-            left = prose.number(graph.makespan - project.now)
-            yield f"{resource} is fully used for {prose.number(full)} of the {left} that lie ahead."
+            part, left = prose.number(full), prose.number(graph.makespan - project.now)
+            yield f"There is no spare {resource} for {part} of the {left} units of time left."
 
 
 def _changes(project: Project, order: Order) -> Iterator[str]:
@@ -96,7 +102,7 @@ def _new_links(project: Project, order: Order) -> Iterator[str]:
         )
 
 
-def _progress(project: Project, order: Order) -> Iterator[str]:
+def progress(project: Project, order: Order) -> Iterator[str]:
     if started := [job for job in project.jobs if job.actual_start is not None]:
         over = sum(job.is_over(project.now) for job in started)
         yield (

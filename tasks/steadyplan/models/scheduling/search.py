@@ -23,6 +23,8 @@ Plan = TypeVar("Plan")
 _RESOLUTION = 1e-8
 _MOST_PROBES = 12
 """For one end. Where floors only creep up on the truth, more solves gain little."""
+_FURTHEST = 64
+"""Times ``far``. A floor drawn back from much further out would be mostly rounding error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +162,8 @@ class Squeeze(Generic[Plan]):
     def _candidates(self, proved: float, refuted: float) -> Iterable[float]:
         """The far end, then corners of the best known, then where the floor is weakest."""
         last = refuted if math.isfinite(refuted) else max(self._far, 2 * proved)
+        if math.isinf(self.edge) and (last := min(last, _FURTHEST * self._far)) < proved:
+            return
         yield last
         for curve in (self.best, self.floor):
             yield from (float(step) for step in curve.steps if proved <= step < last)

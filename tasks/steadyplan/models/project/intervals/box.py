@@ -81,8 +81,10 @@ class Box:
         for name, duration in durations.items():
             if name not in index:
                 raise ValueError(f"The project has no job {name}.")
-            if not self.low[index[name]] <= duration <= self.high[index[name]]:
-                raise ValueError(f"The duration of job {name} lies outside its interval.")
+            low, high = self.low[index[name]], self.high[index[name]]
+            if not low <= duration <= high:
+                ends = f"{prose.number(low)} to {prose.number(high)}"
+                raise ValueError(f"The duration of job {name} lies outside its interval, {ends}.")
             point[index[name]] = duration
         return point
 

@@ -1,6 +1,7 @@
 """A few orders of a small project, of which one is optimal wherever in the box it ends up."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,6 +31,9 @@ def candidates(box: Box, deadline: Deadline) -> list[Candidate] | None:
     found is nowhere above it. Otherwise it branches on jobs that it lets overload a resource.
     """
     middle, found = box.network(box.middle), _Found(box)
+    # A job that never takes time needs no turn, and one that is free here may cost elsewhere.
+    lasting = [replace(p, amounts=p.amounts * (middle.durations > 0)) for p in middle.pools]
+    middle = replace(middle, pools=lasting)
     if (listed := crowds(middle)) is None:
         return None
     floors = _work_forms(box)
