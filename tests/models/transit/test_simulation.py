@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from steadyplan import compiled
 from steadyplan.errors import SteadyplanError
 from steadyplan.models.transit import Fleet, Flow, Route, solve, waiting
-from steadyplan.models.transit.kernels import compiled
 from steadyplan.models.transit.kernels.boarding import clear_queues, run_bus
 from steadyplan.models.transit.simulation import WaitingTable
 from tests.models.transit.oracles import random_fleet, random_flow, rider_by_rider

@@ -3,6 +3,7 @@
 import numpy as np
 
 from steadyplan.arrays import Floats
+from steadyplan.compiled import compiled
 from steadyplan.models.transit.kernels.affine import (
     Ends,
     Form,
@@ -13,7 +14,6 @@ from steadyplan.models.transit.kernels.affine import (
     read,
     write,
 )
-from steadyplan.models.transit.kernels.compiled import compiled
 from steadyplan.models.transit.kernels.enclosing import enclose_bus
 
 

@@ -6,7 +6,7 @@ Errors arise only where a quantity bends, so they vanish as the stretch shrinks.
 """
 
 from steadyplan.arrays import Floats
-from steadyplan.models.transit.kernels.compiled import compiled
+from steadyplan.compiled import compiled
 
 Form = tuple[float, float, float]
 Ends = tuple[float, float]

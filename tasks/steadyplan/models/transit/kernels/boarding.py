@@ -7,7 +7,7 @@ its queue, and any part of the queue is as good as those who came first.
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.transit.kernels.compiled import compiled
+from steadyplan.compiled import compiled
 
 
 @compiled

@@ -8,6 +8,7 @@ data between them.
 import numpy as np
 
 from steadyplan.arrays import Floats
+from steadyplan.compiled import compiled
 from steadyplan.models.transit.kernels.affine import (
     Ends,
     Form,
@@ -19,7 +20,6 @@ from steadyplan.models.transit.kernels.affine import (
     up_to,
     write,
 )
-from steadyplan.models.transit.kernels.compiled import compiled
 
 MOST_BUSES_FOLLOWED = 20_000
 """Of one direction. With more to come, the lower bound stands and there is no upper one."""

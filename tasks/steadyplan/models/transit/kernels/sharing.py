@@ -7,7 +7,7 @@ are not negative, and nothing else is assumed of their shape.
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.transit.kernels.compiled import compiled
+from steadyplan.compiled import compiled
 
 
 @compiled
