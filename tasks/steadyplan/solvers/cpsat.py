@@ -24,6 +24,10 @@ _REPEATABLE_WORK = 0.3
 easy problem gets the same answer on every machine and every run."""
 _REPEATABLE_SHARE = 0.25
 """Of the time limit: the most that this may take, since it leaves the other cores idle."""
+_BREEDING_SHARE = 0.2
+"""Of the time that is then left: what a genetic search for a better start may take."""
+_BREEDING_PAYS = 5
+"""Seconds left. With fewer, loading its compiled code would cost more than it gains."""
 _MOST_WORKERS = 8
 _PORTFOLIO = 4
 """With fewer workers CP-SAT runs one or two searches of the whole problem, each with an LP."""
@@ -44,6 +48,8 @@ def solve(
     best = min([*drafts, most_urgent_first(problem)], key=lambda draft: draft.objective)
     best = replace(best, bound=min(bound, best.objective))
     for alone in (True, False):
+        if not (alone or best.optimal):
+            best = _bred(problem, best, deadline)
         if best.optimal or deadline.passed:
             break
         model = Formulation(problem)
@@ -71,6 +77,17 @@ def nearest(
     found, _ = model.search(hint, deadline, alone=True, work=seconds)
     meter.record(time.process_time() - began, integer=True)
     return found if found is not None and found.objective <= ceiling * (1 + 1e-12) else best
+
+
+def _bred(problem: Sequencing, best: Timetable, deadline: Deadline) -> Timetable:
+    suits = problem.pools and not problem.machines and problem.tardiness is None
+    if not suits or deadline.seconds_left < _BREEDING_PAYS:
+        return best
+    from steadyplan.solvers.breeding import breed  # it imports numba
+
+    found = breed(problem, best, deadline.share(_BREEDING_SHARE))
+    better = found.objective < best.objective * (1 - 1e-12)
+    return replace(found, bound=min(best.bound, found.objective)) if better else best
 
 
 def stage(deadline: Deadline, *, alone: bool) -> Deadline:

@@ -1,12 +1,16 @@
 import itertools
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from steadyplan.solvers import cpsat
+from steadyplan.solvers.breeding import breed
+from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.meter import metered
+from steadyplan.solvers.placing import place
 from steadyplan.solvers.sequencing import Machine, Pool, Sequencing, Tardiness
 
 
@@ -70,6 +74,22 @@ def test_the_bound_and_the_schedule_hold_on_the_true_numbers(seed):
     assert found.bound <= optimum + 1e-9 <= found.objective + 2e-9
     assert found.objective - found.bound <= 1e-6 * max(optimum, 1)
     assert found.optimal or seed % 3 == 2
+
+
+def test_breeding_mends_a_poor_schedule():
+    mended = 0
+    for seed in range(0, 120, 6):
+        problem = replace(random_problem(seed), machines=[Machine([], [])])
+        optimum = optimum_by_enumeration(problem)
+        one_by_one = 100.0 * np.arange(5)
+        poor = replace(place(problem, one_by_one, one_by_one + 1), bound=optimum)
+        found = breed(problem, poor, Deadline(60))
+        starts = dict(enumerate(found.starts))
+        assert all(fits(problem, starts, i) for i in range(5) if i not in problem.fixed)
+        assert all(starts[i] == start for i, start in problem.fixed.items())
+        assert found.objective == optimum
+        mended += poor.objective > optimum
+    assert mended >= 5
 
 
 def test_without_time_there_is_still_a_schedule_and_it_is_metered():
