@@ -234,7 +234,7 @@ class Formulation:
                 self._model.add(makespan >= self._finish(activity))
             return makespan, self._horizon
         terms, worst = [], 0
-        for activity in np.flatnonzero(tardiness.weights):
+        for activity in np.flatnonzero(tardiness.weights).tolist():
             late, due = self._finish(activity), min(tardiness.dues[activity], self._grids.horizon)
             if due > 0:
                 late = self._model.new_int_var(0, self._horizon, "")

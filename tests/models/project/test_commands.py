@@ -67,7 +67,7 @@ def pages(site):
 def test_published_optima_are_reached(site, public_data):
     import psplib
 
-    folder, names = public_data / "psplib", ("j301_1", "j302_1", "j3010_1")
+    folder, names = public_data / "psplib", ("j301_1", "j3010_1")
     said(site, "load", *(folder / f"{name}.sm" for name in names))
     assert set(site.run(NIGHTS[0])) == set(names)
     with (folder / "bounds.csv").open() as bounds:

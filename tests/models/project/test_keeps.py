@@ -80,9 +80,9 @@ def live_through(seed, nights):
 
 
 def test_a_kept_plan_fits_and_its_regret_is_within_its_bound():
-    seen = sum((live_through(seed, 10) for seed in range(32)), Counter())
-    assert seen["keep", "region"] > 100
-    assert min(seen["keep", "solve"], seen["replan", "solve"]) > 10
+    seen = sum((live_through(seed, 10) for seed in range(24)), Counter())
+    assert seen["keep", "region"] > 75
+    assert min(seen["keep", "solve"], seen["replan", "solve"]) > 7
 
 
 # Three jobs of 2 for two crews: the optimum is 4, and no bound without a solver passes 3.

@@ -5,6 +5,7 @@ from functools import cache
 import pytest
 
 from steadyplan.models.project import Job, Project, analyse, solve
+from steadyplan.models.project.dials import Dial
 from steadyplan.models.protocol import Status
 from steadyplan.policy import Policy
 from steadyplan.stability.margin import Keeps
@@ -137,3 +138,11 @@ def test_breakpoints_as_all_jobs_grow():
     analysis = assert_true(project, solve(project), PATIENT)
     shifts = [p for p in analysis.breakpoints if p.input.parameter == "duration_shift"]
     assert [(p.value, p.objective) for p in shifts] == [pytest.approx((5, 21))]
+
+
+def test_a_floor_stays_under_paths_that_cross_far_out():
+    # At a factor f the optimum is max(5 f, 10 + 4.99 f). The steeper path leads from 1,000.
+    network = Project([Job("A", 5), Job("B", 4.99, release=10)]).network
+    dial = Dial(network, durations=network.durations)
+    floor = dial.floor(dial.far, 10 + 4.99 * (1 + dial.far))
+    assert floor.at(499) <= 10 + 4.99 * 500

@@ -37,9 +37,8 @@ def _add_project(file: File, batch: Batch) -> None:
 
     def add(table: InputTable, columns: list[str], rows: Sequence[tuple[object, ...]]) -> None:
         frame = pd.DataFrame(rows, columns=columns).assign(project=name)
-        found = {
-            str(c): cells.astype(DTYPES[table.column(str(c)).kind]) for c, cells in frame.items()
-        }
+        types = {c.name: DTYPES[c.kind] for c in table.columns if c.name in frame}
+        found = {str(column): cells for column, cells in frame.astype(types).items()}
         if rows:
             batch.add(file.label, table, completed(table, found, frame.index))
 

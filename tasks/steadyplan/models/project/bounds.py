@@ -58,9 +58,8 @@ def heavy_groups(network: Sequencing) -> list[Group]:
             open_to[job] = False
             job = int(np.argmax(durations * open_to))
         groups.add(tuple(sorted(members)))
-    return [*sorted(groups, key=lambda group: (-durations[list(group)].sum(), group))][
-        :_MOST_GROUPS
-    ]
+    heaviest = sorted(groups, key=lambda group: (-durations[list(group)].sum(), group))
+    return [*heaviest[:_MOST_GROUPS]]
 
 
 def _work_bound(graph: OrderGraph, share: Floats) -> float:

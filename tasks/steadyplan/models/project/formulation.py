@@ -26,7 +26,8 @@ class Found:
 
 def solve(project: Project, seconds: float = 60, start: Order | None = None) -> Solution[Order]:
     """The best order found in time, and no worse than the feasible order ``start``."""
-    found = best_order(project.network, seconds, start and project.arcs_of(start.arcs))
+    arcs = None if start is None else project.arcs_of(start.arcs)
+    found = best_order(project.network, seconds, arcs)
     status = Status.OPTIMAL if found.optimal else Status.FEASIBLE
     return Solution(project.order_of(found.arcs), status, found.objective, found.bound)
 

@@ -77,11 +77,10 @@ def _intervals(dossier: Dossier, deadline: Deadline) -> dict[str, pd.DataFrame]:
         worst = study.worst_case()
         verdict = (False, None, study.most_regret(), study.covered_reach(), study.covered_share())
     summary = (len(study.orders), *astuple(study.best_case()), *astuple(worst), *verdict)
-    waits = [
-        (number, *arc)
-        for number, order in enumerate(study.orders, start=1)
-        for arc in sorted(set(order.arcs) - set(project.links)) or [(None, None)]
-    ]
+    waits: list[_Row] = []
+    for number, order in enumerate(study.orders, start=1):
+        added = sorted(set(order.arcs) - set(project.links))
+        waits += [(number, *arc) for arc in added] if added else [(number, None, None)]
     return {
         INTERVALS.name: _frame(INTERVALS, [summary]),
         ALTERNATIVES.name: _frame(ALTERNATIVES, waits),
