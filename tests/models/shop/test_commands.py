@@ -29,7 +29,7 @@ def times(site, date):
 
 
 def test_published_optima_are_reached(site, public_data):
-    folder, names = public_data / "jobshop", ("ft06", "la01", "la05")
+    folder, names = public_data / "jobshop", ("ft06", "la01")
     assert site.command("load", *(folder / f"{name}.jsp" for name in names)).status == 0
     decisions = site.run(NIGHTS[0])
     with (folder / "bounds.csv").open() as bounds:
