@@ -37,13 +37,13 @@ _RESOURCES = """\
 
 
 def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
-    began, cleared, bad_news = nights[1], nights[2], nights[3]
+    began, bad_news = nights[1], nights[2]
     listed = table(_JOBS)
     jobs = listed[["job", "duration", "duration_low", "duration_high"]]
     first, panel = jobs[jobs["job"] == "Clear the floor"], jobs[jobs["job"] == "Wire the panel"]
     news = [
         first.assign(actual_start=0, valid_from=began),
-        first.assign(actual_start=0, actual_finish=2, valid_from=cleared),
+        first.assign(actual_start=0, actual_finish=2, valid_from=bad_news),
         panel.assign(duration=8, valid_from=bad_news),
     ]
     links = [link for chain in _CHAINS for link in pairwise(chain)]
