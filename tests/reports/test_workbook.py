@@ -58,10 +58,11 @@ def test_it_holds_every_row_of_the_plans_in_force(planned, book):
 def test_headers_are_frozen_and_columns_fit(book):
     for sheet in book:
         assert sheet.freeze_panes == "A2"
+        spans = sheet.column_dimensions.values()  # neighbours of one width share an entry
+        widths = {column: s.width for s in spans for column in range(s.min, s.max + 1)}
         for header, *cells in sheet.iter_cols():
             texts = [cell.value for cell in (header, *cells) if isinstance(cell.value, str)]
-            width = sheet.column_dimensions[header.column_letter].width
-            assert min(max(map(len, texts)), 70) <= width <= 70
+            assert min(max(map(len, texts)), 70) <= widths[header.column] <= 70
 
 
 @given(

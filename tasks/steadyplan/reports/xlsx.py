@@ -34,6 +34,8 @@ def workbook(frames: Mapping[str, pd.DataFrame]) -> bytes:
     or a date; None, NaN and infinity are blank. Titles must differ in their first 26 letters."""
     packed = io.BytesIO()
     with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
+        # Left alone it is the clock's time, and the same plans would not give the same file.
+        book.set_properties({"created": dt.datetime(2000, 1, 1)})
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         for title, frame in _paged(frames):
             sheet = book.add_worksheet(title)
