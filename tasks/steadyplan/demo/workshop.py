@@ -25,7 +25,7 @@ _JOBS = """
     Shaft,   60,      600, 1
     Flange,  0,       560, 1
 """
-_SLOW_NIGHT, _BREAKDOWN_NIGHT, _RUSH_NIGHT = 1, 3, 5
+_SLOW_NIGHT, _BREAKDOWN_NIGHT, _RUSH_NIGHT = 2, 4, 5
 
 
 def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
