@@ -21,7 +21,8 @@ class _Race:
 
     def __init__(self, case: Case, tolerances: Sequence[float]) -> None:
         self._nightly = Nightly(case.model, case.unit.name)
-        self._gates = [Gated(case.model, case.unit.name, t) for t in tolerances or [None]]
+        tried: Sequence[float | None] = list(tolerances) or (None,)
+        self._gates = [Gated(case.model, case.unit.name, tolerance) for tolerance in tried]
         self.tallies = [self._nightly.tally, *(gate.tally for gate in self._gates)]
         self.accepted: Tables = {}
 

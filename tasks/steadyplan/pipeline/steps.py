@@ -133,9 +133,10 @@ def _hear(
         if isinstance(outcome, Doubt):
             return outcome
         try:
-            return publish(warehouse, job, outcome)
+            publish(warehouse, job, outcome)
         except OvertakenError:
             continue
+        return None
 
 
 def _pass_on(warehouse: Warehouse, job: Job, case: Case, bundle: Bundle) -> Job | None:
@@ -143,7 +144,8 @@ def _pass_on(warehouse: Warehouse, job: Job, case: Case, bundle: Bundle) -> Job 
     if not case.sound:
         # Not final: drift is judged against earlier nights, which may yet be corrected.
         outcome = blocked(reasons.bad_data(case.findings), final=False)
-        return publish(warehouse, job, replace(outcome, bundle=bundle))
+        publish(warehouse, job, replace(outcome, bundle=bundle))
+        return None
     with warehouse.reports.writing() as connection:
         bundle.save(connection)
     return job

@@ -78,7 +78,8 @@ def _dated(
     ended = (incoming["valid_to"] < pd.Timestamp(today)).to_numpy()
     historic = ended | _matching(table, incoming, incoming[since.notna()], table.key)
     known = ~historic & _matching(table, incoming, stored, table.key)
-    standing = in_force(table, with_defaults(table, stored), today).assign(valid_from=pd.NaT)
+    standing = in_force(table, with_defaults(table, stored), today)
+    standing["valid_from"] = pd.NaT
     changed = known.copy()
     changed[known] = _differing(table, incoming[known], standing, table.key)
     dated = incoming.assign(valid_from=since.mask(changed, pd.Timestamp(today)))
@@ -101,7 +102,8 @@ def _stored_rows(
     scope = table.observed_on or table.key[0]
     wanted = incoming[scope].dropna().unique().tolist()
     wanted = [day.date() for day in wanted] if table.observed_on else wanted
-    untyped = sa.select(*(sa.column(column.name) for column in target.c)).select_from(target)
+    columns: list[sa.ColumnClause[object]] = [sa.column(column.name) for column in target.c]
+    untyped = sa.select(*columns).select_from(target)
     if wanted and not (whole_history or table.observed_on or incoming["valid_from"].hasnans):
         untyped = untyped.where(target.c.valid_from >= incoming["valid_from"].min().date())
     parts = [
@@ -117,7 +119,7 @@ def _numbered(
     """A number for each row of both frames, equal where ``columns`` mean the same."""
     both = pd.concat([first[list(columns)], second[list(columns)]], ignore_index=True)
     keys = [with_default(table.column(name), both[name]) for name in columns]
-    numbers = both.groupby(keys, dropna=False, sort=False).ngroup().to_numpy(dtype=np.int64)
+    numbers = both.groupby(keys, dropna=False, sort=False).ngroup().to_numpy().astype(np.int64)
     return numbers[: len(first)], numbers[len(first) :]
 
 

@@ -43,7 +43,7 @@ def _spared_nights(
     # A unit's last night before the cut holds the plan that the next one is judged against.
     last_old = {r.job.unit: r for r in records if r.job.plan_date < before}
     recent = [*last_old.values(), *(r for r in records if r.job.plan_date >= before)]
-    dates = connection.execute(sa.select(schema.plans.c["plan_id", "plan_date"]))
+    dates = connection.execute(sa.select(schema.plans.c.plan_id, schema.plans.c.plan_date))
     made_on = {plan.plan_id: plan.plan_date for plan in dates}
     spared = {(r.job.unit, r.job.plan_date) for r in recent}
     for record in recent:
