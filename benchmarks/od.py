@@ -19,7 +19,7 @@ from ipfn.ipfn import ipfn
 
 from steadyplan.models.protocol import Night
 from steadyplan.models.transit import od
-from steadyplan.models.transit.od import memory, window
+from steadyplan.models.transit.od import demand, window
 from tests.models.transit.od import oracles
 from tests.models.transit.od.counting import conformed
 
@@ -83,7 +83,7 @@ def scaling(folder):
 
     def timed(**changed):
         def work():
-            return memory.estimate(
+            return demand.estimate(
                 window.split(tables | changed, lambda _: night)["morning"], night
             )
 
