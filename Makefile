@@ -29,7 +29,7 @@ lint: .venv/all
 docs: .venv/core
 	$(BIN)/python docs/reference/generate.py
 
-BENCHMARKS ?= nights conveyor od simulation margins gate schedules
+BENCHMARKS ?= nights conveyor od simulation margins gate lookup schedules
 
 bench: .venv/all
 	$(PIP) --editable '.[bench]'

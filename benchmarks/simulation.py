@@ -1,6 +1,6 @@
 """The compiled bus simulation against the same code run as plain Python.
 
-    python benchmarks/simulation.py
+    python -m benchmarks.simulation
 
 Both fill the waiting table of one crowded fleet. Plain Python runs in a second process, with
 numba's compiler switched off. Each figure is the best of several runs, compilation left out.

@@ -18,6 +18,8 @@ _MOST_POINTS = 40
 
 @dataclass(frozen=True)
 class CapacityPoint:
+    """The best order found at one capacity of a resource."""
+
     capacity: float
     order: Order
     objective: float

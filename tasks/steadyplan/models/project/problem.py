@@ -19,12 +19,16 @@ Link = tuple[str, str]
 
 
 class Objective(StrEnum):
+    """What a project minimises."""
+
     MAKESPAN = "makespan"
     WEIGHTED_COMPLETION = "weighted_completion"
 
 
 @dataclass(frozen=True)
 class Job:
+    """A row of ``project_jobs``, with what it holds of each resource."""
+
     name: str
     duration: float
     demands: Mapping[str, float] = field(default_factory=dict)

@@ -26,6 +26,8 @@ class Rule(StrEnum):
 
 
 class Indicator(StrEnum):
+    """A measure of a schedule."""
+
     MAKESPAN = "makespan"
     LATENESS = "lateness"
     WORK_IN_PROGRESS = "work_in_progress"
@@ -69,6 +71,8 @@ def _require_once(names: Iterable[str]) -> None:
 
 @dataclass(frozen=True)
 class Operation:
+    """One step of a job's route."""
+
     job: str
     step: int
     """Rises along the job's route."""
@@ -90,6 +94,8 @@ class Operation:
 
 @dataclass(frozen=True)
 class Job:
+    """What its operations share, as in ``shop_jobs``."""
+
     name: str
     release: float = 0
     due: float | None = None
@@ -103,6 +109,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Outage:
+    """A time for which a machine is down."""
+
     machine: str
     start: float
     duration: float
@@ -113,6 +121,8 @@ class Outage:
 
 @dataclass(frozen=True)
 class Limit:
+    """The worst acceptable value of an indicator, and its weight in a disruption."""
+
     indicator: Indicator
     worst: float | None = None
     """The highest acceptable value; for utilisation, the lowest. None allows 10% worse."""
@@ -138,6 +148,8 @@ class Upheaval:
 
 @dataclass(frozen=True)
 class Shop:
+    """The problem: an order of work for each machine."""
+
     operations: tuple[Operation, ...]
     jobs: tuple[Job, ...] = ()
     """One that is not listed has the defaults."""

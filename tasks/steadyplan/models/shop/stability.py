@@ -23,6 +23,8 @@ _NO_LESS = End(0.0, exact=True)
 
 
 class Stable(StrEnum):
+    """What a disturbance leaves as it was."""
+
     STRUCTURE = "structure"
     """Every machine keeps its operations and their order."""
     INDICATORS = "indicators"

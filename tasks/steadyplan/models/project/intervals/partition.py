@@ -29,6 +29,8 @@ class Polyhedron:
 
 
 class Partition:
+    """The box of durations split into polyhedra, each with its optimal order."""
+
     def __init__(self, box: Box, found: Sequence[Candidate]) -> None:
         self.orders = tuple(box.project.order_of(arcs) for arcs, _ in found)
         self._box, self._each = box, [forms for _, forms in found]
