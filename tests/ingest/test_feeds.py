@@ -111,6 +111,15 @@ def test_the_runs_of_a_trip_with_frequencies_are_told_apart(site, skipped):
     assert routes(site)[0][-1] == (3 if skipped else 2) / 4
 
 
+@pytest.mark.parametrize("counts", [",", "0,0"])
+def test_a_cancelled_trip_has_no_counts_whatever_its_record_use(site, counts):
+    folder = feed(site.folder, RIDE, "off,B,1,1,1,,", f"off,B,1,0,1,{counts}")
+    assert column(folder, "trip") == ["out", "out", "back", "back"]
+    assert "left out row 6, of trips that were cancelled" in notices(folder)
+    site.command("load", folder)
+    assert routes(site)[0][-1] == pytest.approx(2 / 3)
+
+
 def test_a_counters_clock_that_wraps_at_midnight_follows_the_timetable(tmp_path):
     folder = feed(
         tmp_path, RIDE, "7:22", "0:22", stop_times=RIDE["stop_times"].replace("7:", "24:")

@@ -74,6 +74,8 @@ def _read_feed(feed: Feed) -> None:
     visits = feed.without(
         records, records["record_use"] == _NO_COUNTS, "marked as having no counts"
     )
+    did_not_run = visits["schedule_relationship"].isin(_TRIP_CANCELLED)
+    visits = feed.without(visits, did_not_run, "of trips that were cancelled")
     visits = _timed(feed, _routed(feed, visits, timetable), timetable)
     if len(log.faults) > faults_before:
         return
