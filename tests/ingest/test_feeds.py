@@ -180,3 +180,14 @@ def test_the_official_gtfs_ride_samples(public_data):
     no_date, no_alightings = faults(public_data / "gtfs-ride" / "ride_sample_simple.zip")
     assert "lacks a service_date" in no_date
     assert "lacks alightings" in no_alightings
+
+
+def test_stops_that_the_timetable_gives_no_time_are_spaced_evenly(tmp_path):
+    untimed = "out,,,X,2\nout,,,Y,3\nout,,,Z,7\n"  # at 7:05, 7:10 and 7:15
+    folder = feed(
+        tmp_path,
+        RIDE,
+        stop_times=RIDE["stop_times"] + untimed,
+        board_alight=RIDE["board_alight"] + "out,Z,7,0,0,0,0,20260304,7:18:00\n",
+    )
+    assert column(folder, "departure_time")[0] == 7 * 60 + 3

@@ -69,6 +69,7 @@ class Timetable:
         )
         trips = trips.rename(columns={"route_id": "route", "direction_id": "direction"})
         calls = calls.assign(after=leaves - by_trip["leaves"].transform("first"))
+        calls = calls.assign(after=_interpolated(calls["after"], calls["trip_id"]))
         place = ["trip_id", "stop_sequence"]
         return cls(
             trips.assign(by_bus=~trips["route"].isin(other_modes)).join(ends),
@@ -106,3 +107,12 @@ class Timetable:
         start = each["start_time"] + each.groupby(level=0).cumcount() * each["headway_secs"] / 60
         single = self.trips[~self.trips.index.isin(spans["trip_id"])].reset_index()
         return pd.concat([single, each.assign(start=start)])[["trip_id", "start"]]
+
+
+def _interpolated(times: "pd.Series[float]", trips: "pd.Series[str]") -> "pd.Series[float]":
+    """GTFS may leave out the times between a trip's timepoints. Those stops are spaced evenly."""
+    place = times.groupby(trips).cumcount()
+    timepoints = pd.DataFrame({"time": times, "place": place.where(times.notna())}).groupby(trips)
+    before, after = timepoints.ffill(), timepoints.bfill()
+    pace = (after["time"] - before["time"]) / (after["place"] - before["place"])
+    return times.fillna(before["time"] + pace * (place - before["place"]))
