@@ -59,9 +59,11 @@ def test_a_unit_replanned_again_and_again_is_unstable(site):
     assert [bool(mark["unstable"]) for mark in marks] == [False, False, False, True, True]
 
 
-def test_a_withdrawn_replan_is_news(site):
+@pytest.mark.parametrize(("price", "kind"), [(130, "recovered"), (152.3, "unstable")])
+def test_a_withdrawn_replan_is_news(site, price, kind):
     play(site, {}, table_at(200))
-    site.load(TUESDAY, **table_at(130))
+    site.load(TUESDAY, **table_at(price))
     site.run(TUESDAY)
-    alerts = site.sql("SELECT message FROM report_alert ORDER BY alert_id")
+    alerts = site.sql("SELECT kind, message FROM report_alert ORDER BY alert_id")
+    assert alerts[-1]["kind"] == kind
     assert ["withdraws" in alert["message"] for alert in alerts] == [False, True]

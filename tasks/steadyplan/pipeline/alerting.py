@@ -44,13 +44,15 @@ def _news(
     if verdict.decision is Decision.REPLAN and not lasting and not repeated:
         headline = "recovered and replanned" if was_blocked else "replanned"
         return "warning", "replanned", headline
-    if unstable and not was_unstable:
-        return "warning", "unstable", "recovered, but unstable" if was_blocked else "unstable"
+    newly_unstable = unstable and not was_unstable
     if same_night and last is not None and not repeated:
         if last.decision == Decision.REPLAN and verdict.decision is Decision.KEEP:
-            return "warning", "recovered", "corrected data withdraws this date's replan"
+            kind = "unstable" if newly_unstable else "recovered"
+            return "warning", kind, "corrected data withdraws this date's replan"
         if last.decision == Decision.FIRST_PLAN:
             return "warning", "replanned", "corrected data replaces this date's plan"
+    if newly_unstable:
+        return "warning", "unstable", "recovered, but unstable" if was_blocked else "unstable"
     if was_blocked or (was_unstable and not unstable):
         return "info", "recovered", "recovered"
     return None
