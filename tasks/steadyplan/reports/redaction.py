@@ -4,7 +4,11 @@ import re
 
 from steadyplan.settings import Settings
 
-_CREDENTIALS = re.compile(r"(?<=://)[^\s/]*(?=@)|(?<=password=)[^\s&]+", re.IGNORECASE)
+_CREDENTIALS = re.compile(
+    r"(?<=://)(?:[^\s/:]*:[^\s@]*)?[^\s/]*(?=@)"  # SQLAlchemy takes a password with a bare slash
+    r"|(?:(?<=password=)|(?<=pwd=))[^\s&]+",
+    re.IGNORECASE,
+)
 
 
 def redacted(text: str, settings: Settings) -> str:
