@@ -61,3 +61,12 @@ def test_ranges_hold_just_inside_and_exact_ones_fail_just_outside(seed, seconds)
         outside = end.value + side * 1e-3 * max(1, margin.base)
         if end.beyond and outside >= 0:
             assert not holds(margin.keeps, moved(rows, margin.input, outside), solution), margin
+
+
+@pytest.mark.parametrize("keeps", ["plan", "tolerance", "objective"])
+def test_a_resource_too_dear_to_buy_hides_no_cheaper_set(keeps):
+    rows = moved(workshop(), Input("cost", "robot"), 1e9)
+    found = {m.input: m for m in analysed(rows)[1] if m.keeps == keeps}
+    lower = found[Input("plan_minimum", "pack")].lower
+    assert 18 < lower.value < 18.001
+    assert lower.beyond == "a cheaper set suffices, with 1 fewer packer"

@@ -15,6 +15,7 @@ from scipy import sparse
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.conveyor import formulation as conveyor
 from steadyplan.models.conveyor.network import network_of
+from steadyplan.models.conveyor.solving import rounding
 from steadyplan.models.equipment.problem import Problem
 from steadyplan.solvers.program import Program
 from steadyplan.stability.parametric import with_columns, with_rows
@@ -56,9 +57,13 @@ class Formulation:
 
     def within(self, budget: float) -> Program:
         """The sets that cost no more."""
-        scale = cost_scale(self.costs)
-        row = sparse.csr_array(self.charging(self.costs / scale)[None, :])
-        return with_rows(self.program, row, np.array([-budget / scale]), np.array([np.inf]))
+        # A resource that the budget cannot buy is barred, or its cost would drown the others.
+        too_dear = self.costs > budget + rounding(budget)
+        costs, upper = np.where(too_dear, 0.0, self.costs), self.program.upper.copy()
+        upper[self.count[too_dear]] = 0
+        program, scale = replace(self.program, upper=upper), cost_scale(costs)
+        row = sparse.csr_array(self.charging(costs / scale)[None, :])
+        return with_rows(program, row, np.array([-budget / scale]), np.array([np.inf]))
 
     @cached_property
     def boxed(self) -> Program:

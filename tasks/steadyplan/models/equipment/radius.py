@@ -22,7 +22,7 @@ from steadyplan.stability.margin import End
 from steadyplan.stability.parametric import with_rows, with_step
 
 _TIE = 1e-7
-"""Of the dearest resource. An integer solve cannot tell closer costs apart."""
+"""Of the dearest affordable resource. An integer solve cannot tell closer costs apart."""
 _SHORT_OF = 2e-6
 """At the shortest step the cheaper set already suffices, so a range ends this share before."""
 
@@ -59,7 +59,7 @@ class Radius:
     def none_cheaper(self, limits: Limits, cost: float) -> End | None:
         """How much easier the line may get before a set costs less than ``cost``."""
         formulation, side = self.formulation, limits.loosens
-        cheaper = formulation.within(cost - _TIE * float(formulation.costs.max()))
+        cheaper = formulation.within(cost - _TIE * min(cost, float(formulation.costs.max())))
         stepped = self._stepped(cheaper, limits, side)
         result = Highs(replace(stepped, cost=-stepped.cost)).solve(self.deadline.seconds_left)
         if result.stop is Stop.INFEASIBLE:
