@@ -21,6 +21,7 @@ from tests.models.production.plants import (
     oracle_of,
     plan,
     problem_of,
+    random_rows,
     workshop,
 )
 
@@ -263,3 +264,21 @@ def test_a_large_plant_gets_a_range_for_every_price_with_no_solver():
     prices = [name for name in MODEL.readings(problem) if name.parameter.endswith("_price")]
     assert len(prices) > 300
     assert all(ranges[p].lower.value < ranges[p].base < ranges[p].upper.value for p in prices)
+
+
+def in_currency(rows, factor):
+    money = ("price", "launch_cost", "wage", "upkeep_cost", "tooling_cost")
+    return {
+        table: [row | {key: row[key] * factor for key in money if key in row} for row in own]
+        for table, own in rows.items()
+    }
+
+
+@pytest.mark.parametrize("seed", [7013, 7025, 7066])
+def test_the_joint_radius_is_the_same_in_any_currency(seed):
+    def radii(factor):
+        analysis = analysed(problem_of(in_currency(random_rows(seed), factor)))[1]
+        return [margin_of(analysis, "price_radius", "*", k).upper for k in ("plan", "tolerance")]
+
+    for plain, large in zip(radii(1), radii(1e9), strict=True):
+        assert (large.value, large.exact) == (pytest.approx(plain.value), plain.exact)

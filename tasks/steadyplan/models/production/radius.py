@@ -16,6 +16,7 @@ from steadyplan.arrays import Floats
 from steadyplan.models.production.check import broken_limits
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser
+from steadyplan.models.production.problem import ratio
 from steadyplan.models.production.rivals import Rivals
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
@@ -47,6 +48,10 @@ class Radius:
         sold = sparse.diags_array(np.abs(problem.products.price))
         bought = sparse.diags_array(np.abs(problem.material_cost)) @ problem.bill
         self._money = sparse.csr_array(sparse.vstack([sold, bought]))
+        # The solver gets each row in units of its largest entry, whatever the currency.
+        self._units: Floats = self._money.max(axis=1).toarray().ravel()
+        per_unit = sparse.diags_array(ratio(np.ones(len(self._units)), self._units))
+        self._amounts: sparse.csr_array = sparse.csr_array(per_unit @ self._money)
         self._swing: Floats = np.ones(self._money.shape[0]) @ self._money
         edge, self._past_edge = rivals.edge(np.arange(len(rivals.made)), self._swing)
         self._optimum: Optimum[Floats] = Optimum(
@@ -109,9 +114,9 @@ class Radius:
             form, endless = self._optimiser.formulation, math.isinf(step)
             cost = form.cost(form.problem.unit_margin * (not endless), launches=not endless)
             point = form.point(self._rivals.made if start is None else start)
-            beyond = self._money @ (point[: len(self._reference)] - self._reference)
+            beyond = self._amounts @ (point[: len(self._reference)] - self._reference)
             sides = np.column_stack([beyond.clip(min=0), (-beyond).clip(min=0), beyond > 0])
-            cost[len(point) :] = np.tile([1, 1, 0], len(beyond)) * (1.0 if endless else step)
+            cost[len(point) :] = np.kron(self._units, [1, 1, 0]) * (1.0 if endless else step)
             found = self._optimiser.maximise(cost, deadline, np.append(point, sides))
             if found.quantities is None or broken_limits(form.problem, found.quantities):
                 return Probe(None, found.bound)
@@ -122,7 +127,7 @@ class Radius:
     @cached_property
     def _optimiser(self) -> Optimiser:
         """Each price has what a plan moves over and under the reference, and a flag for which."""
-        form, money = Formulation(self._rivals.problem), self._money
+        form, money = Formulation(self._rivals.problem), self._amounts
         centres = money @ self._reference
         most_over = (money @ form.most - centres).clip(min=0).tolist()
         most_under = (centres - money @ form.problem.least).clip(min=0).tolist()
