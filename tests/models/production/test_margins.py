@@ -282,3 +282,21 @@ def test_the_joint_radius_is_the_same_in_any_currency(seed):
 
     for plain, large in zip(radii(1), radii(1e9), strict=True):
         assert (large.value, large.exact) == (pytest.approx(plain.value), plain.exact)
+
+
+@pytest.mark.parametrize("seed", [6016, 6036, 6175, 6190])
+@pytest.mark.parametrize("loss", ["launch_cost", "price"])
+def test_a_prohibitive_loss_on_one_product_does_not_drown_the_others(seed, loss):
+    rows = random_rows(seed) | {"orders": [], "production_pins": []}
+    table, value = ("products", 1e12) if loss == "launch_cost" else ("product_prices", -1e12)
+    rows[table][-1][loss] = value
+    best, analysis = analysed(problem_of(rows))
+    assert best.objective == pytest.approx(oracle_of(rows).optimum())
+    others = {row["product"] for row in rows["products"][:-1]}
+    margins = [margin for margin in of_prices(analysis) if margin.input.item in others]
+    market = Market(rows, best.plan.quantities, POLICY)
+    sane = market.stakes > -1e6
+    market.stakes, market.exposure = market.stakes[sane], market.exposure[sane]
+    finite = [m for m in margins if not 1e6 < m.upper.value < math.inf]
+    assert finite
+    assert_true(finite, market)

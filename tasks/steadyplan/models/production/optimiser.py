@@ -37,6 +37,7 @@ class Optimiser:
         program = formulation.program()
         self.formulation = formulation
         self.integer_columns = 0 if relaxed else int(program.integer.sum())
+        self._lower, self._upper = program.lower, program.upper
         large = self.integer_columns > SMALL
         self._highs = Highs(program, relaxed=relaxed, heuristics=large, cuts=large or loose)
 
@@ -48,6 +49,7 @@ class Optimiser:
         good_enough: GoodEnough | None = None,
     ) -> Found:
         """``start`` is a feasible point, with every column."""
+        cost = self._tempered(cost)
         scale = cost_scale(cost)
         self._highs.set_cost(cost * scale)
 
@@ -62,6 +64,12 @@ class Optimiser:
             return Found(None, math.inf, None)
         bound = result.objective if result.stop is Stop.OPTIMAL else result.bound
         return Found(self.formulation.settle(result.values), bound / scale, result.values)
+
+    def _tempered(self, cost: Floats) -> Floats:
+        """A prohibitive loss would scale all other costs down into the solver's tolerance. A
+        smaller one prohibits as well, and can only raise a bound."""
+        gain = float(cost[cost > 0] @ self._upper[cost > 0])
+        return np.where(self._lower == 0, np.maximum(cost, -max(1e7, 1e3 * gain)), cost)
 
     def patience(self) -> float:
         """Nodes to spend on proving the optimum of a plan that is already near enough to it.
