@@ -69,7 +69,8 @@ class Optimum(Generic[Plan]):
             return one.value >= other.value and one.slope >= other.slope
 
         # A large line brings its own rounding errors, however small the objectives near it are.
-        value, slope = abs(line.value) / 1000, abs(line.slope) / 1000
+        # One that starts far below matters only once its slope has made that up.
+        value, slope = line.value / 1000, abs(line.slope) / 1000
         self._size = Line(max(self._size.value, value), max(self._size.slope, slope))
         if not any(beats(known, line) for known in self._lines):
             self._lines = [line, *(known for known in self._lines if not beats(line, known))]

@@ -284,7 +284,7 @@ def test_the_joint_radius_is_the_same_in_any_currency(seed):
         assert (large.value, large.exact) == (pytest.approx(plain.value), plain.exact)
 
 
-@pytest.mark.parametrize("seed", [6016, 6036, 6175, 6190])
+@pytest.mark.parametrize("seed", [6016, 6036, 6175, 6190, 6215])
 @pytest.mark.parametrize("loss", ["launch_cost", "price"])
 def test_a_prohibitive_loss_on_one_product_does_not_drown_the_others(seed, loss):
     rows = random_rows(seed) | {"orders": [], "production_pins": []}
