@@ -59,6 +59,13 @@ def completed(
     return pd.DataFrame(columns, index=index, copy=False)
 
 
+def as_table(table: InputTable, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows that a reader has made itself, with the table's types and all its columns."""
+    types = {c.name: DTYPES[c.kind] for c in table.columns if c.name in rows}
+    found = {str(name): cells for name, cells in rows.astype(types).items()}
+    return completed(table, found, rows.index)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A question that starts with a space, or nothing."""
     near = names.nearest(name, known)

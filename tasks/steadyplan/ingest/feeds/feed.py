@@ -8,14 +8,13 @@ import pandas as pd
 from steadyplan import prose
 from steadyplan.errors import RefusedInputError
 from steadyplan.ingest.batch import Batch, Document
-from steadyplan.ingest.columns import completed, read_table
+from steadyplan.ingest.columns import as_table, completed, read_table
 from steadyplan.ingest.files import File
 from steadyplan.ingest.log import named_rows, quoted
 from steadyplan.ingest.names import folded
 from steadyplan.ingest.sheet import Sheet
 from steadyplan.models.transit.tables import COUNTS
 from steadyplan.tables import Column, InputTable, Kind
-from steadyplan.tables.parsing import DTYPES
 
 
 def layout(name: str, needed: dict[str, Kind], optional: dict[str, Kind]) -> InputTable:
@@ -86,9 +85,7 @@ class Feed:
         """``visits`` have the columns of passenger_counts, and ``trips`` the ``TRIP_COLUMNS``."""
         if visits.empty:
             raise RefusedInputError([f"{self.counts.label} has no counts of a trip on a route."])
-        types = {c.name: DTYPES[c.kind] for c in COUNTS.columns if c.name in visits}
-        found = {str(name): values for name, values in visits.astype(types).items()}
-        self.batch.add(self.counts.label, COUNTS, completed(COUNTS, found, visits.index))
+        self.batch.add(self.counts.label, COUNTS, as_table(COUNTS, visits))
         self.batch.trips.append(trips)
 
 

@@ -15,12 +15,11 @@ import pandas as pd
 from steadyplan import prose
 from steadyplan.errors import RefusedInputError
 from steadyplan.ingest.batch import Batch
-from steadyplan.ingest.columns import completed
+from steadyplan.ingest.columns import as_table
 from steadyplan.ingest.encoding import as_utf8
 from steadyplan.ingest.files import File
 from steadyplan.ingest.log import quoted
 from steadyplan.models.shop.tables import OPERATIONS
-from steadyplan.tables.parsing import DTYPES
 
 _ENDING = re.compile(r"\.jsp(\.gz)?$", re.IGNORECASE)
 _WHOLE = re.compile(r"[0-9]{1,9}")
@@ -54,10 +53,7 @@ def _operations(file: File, text: str) -> pd.DataFrame:
     )
     if (used := rows["machine"].nunique()) > machines:
         _refuse(file, header, f"it promises {prose.counted(machines, 'machine')}; jobs use {used}")
-    rows = rows.set_index("line").rename_axis(None)
-    types = {c.name: DTYPES[c.kind] for c in OPERATIONS.columns if c.name in rows}
-    found = {str(name): cells for name, cells in rows.astype(types).items()}
-    return completed(OPERATIONS, found, rows.index)
+    return as_table(OPERATIONS, rows.set_index("line").rename_axis(None))
 
 
 def _machine_count(file: File, header: _Line, routes: int) -> int:

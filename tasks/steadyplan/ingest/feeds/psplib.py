@@ -10,12 +10,11 @@ import pandas as pd
 
 from steadyplan.errors import RefusedInputError
 from steadyplan.ingest.batch import Batch
-from steadyplan.ingest.columns import completed
+from steadyplan.ingest.columns import as_table
 from steadyplan.ingest.encoding import as_utf8
 from steadyplan.ingest.files import File
 from steadyplan.models.project.tables import DEMANDS, JOBS, LINKS, RESOURCES
 from steadyplan.tables import InputTable
-from steadyplan.tables.parsing import DTYPES
 
 _ENDING = ".sm"
 _SECTIONS = ("PRECEDENCE RELATIONS", "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES")
@@ -36,11 +35,9 @@ def _add_project(file: File, batch: Batch) -> None:
     resources = [f"R{number}" for number, _ in enumerate(instance.resources, start=1)]
 
     def add(table: InputTable, columns: list[str], rows: Sequence[tuple[object, ...]]) -> None:
-        frame = pd.DataFrame(rows, columns=columns).assign(project=name)
-        types = {c.name: DTYPES[c.kind] for c in table.columns if c.name in frame}
-        found = {str(column): cells for column, cells in frame.astype(types).items()}
         if rows:
-            batch.add(file.label, table, completed(table, found, frame.index))
+            frame = pd.DataFrame(rows, columns=columns).assign(project=name)
+            batch.add(file.label, table, as_table(table, frame))
 
     add(JOBS, ["job", "duration"], [(n, job.modes[0].duration) for n, job in jobs])
     links = [(number, other + 1) for number, job in jobs for other in job.successors]
