@@ -1,7 +1,6 @@
 """An order of activities, and the times that follow from it. Activities are numbered from 0."""
 
 import heapq
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -144,25 +143,13 @@ class OrderGraph:
         return path[::-1]
 
     def finishes_along(self, direction: Direction) -> list[Curve]:
-        """Each finish as the data moves: convex, and true up to ``clear_along(direction)``.
-
-        An activity that waits for an outage today goes on doing so, even if it would fit before.
-        """
+        """Each finish as the data moves: convex. Only for a graph without outages."""
         return [Curve.highest(lines) for lines in self._paths_along(direction)]
 
     def makespan_along(self, direction: Direction) -> Curve:
         """The longest path as the data moves, on the same terms as ``finishes_along``."""
         paths = self._paths_along(direction)
         return Curve.highest([(0.0, 0.0), *(line for lines in paths for line in lines)])
-
-    def clear_along(self, direction: Direction) -> float:
-        """The step at which an activity first runs into an outage that it precedes today."""
-        paths, steps = self._paths_along(direction), [math.inf]
-        for activity, windows in self.outages.items():
-            ahead = [start for start, end in windows if not self._is_after(activity, end)]
-            if ahead and activity not in self.fixed:
-                steps.append(Curve.highest(paths[activity]).stays_under(min(ahead)))
-        return min(steps)
 
     def _paths_along(self, direction: Direction) -> list[list[Line]]:
         """For each activity, the paths to its finish that are longest at some step."""
@@ -174,8 +161,6 @@ class OrderGraph:
                 ready = [(0.0, self.fixed[activity])]
             else:
                 ready = [(drift[activity], float(self.releases[activity]))]
-                windows = self.outages.get(activity, ())
-                ready += [(0.0, end) for _, end in windows if self._is_after(activity, end)]
                 for other in self.predecessors[activity]:
                     ready += paths[other]
             paths[activity] = [
@@ -187,9 +172,6 @@ class OrderGraph:
     @cached_property
     def _binding_arcs(self) -> list[Arc]:
         return [arc for arc in self.arcs if arc[1] not in self.fixed]
-
-    def _is_after(self, activity: int, moment: float) -> bool:
-        return bool(self.starts[activity] >= moment - TIME_NOISE * abs(moment))
 
     def _beyond_noise(self, gaps: Floats) -> Floats:
         return np.where(gaps > TIME_NOISE * self.makespan, gaps, 0.0)
