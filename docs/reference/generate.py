@@ -72,7 +72,7 @@ Each model's package solves a problem built in memory, with no database or file.
 [models/](../models) has an example. The names below are the public API, and the code is fully
 typed. A package's `...Model` class is the pipeline's adapter, and is internal."""
 
-_SHARED = (
+SHARED = (
     Policy,
     Solution,
     Analysis,
@@ -197,12 +197,17 @@ def _fields(fields: dict[str, FieldInfo]) -> str:
     return _table(["setting", "default", "meaning"], rows)
 
 
+def packages() -> list[str]:
+    """Those whose ``__all__`` is public."""
+    names = (name for model in MODELS for name in (model, *_INNER_PACKAGES.get(model, ())))
+    return [f"steadyplan.models.{name}" for name in names]
+
+
 def _library() -> Iterator[str]:
     yield LIBRARY
     yield "## Shared by all models"
-    yield _api({f"{thing.__module__}.{thing.__name__}": thing for thing in _SHARED})
-    for name in (name for model in MODELS for name in (model, *_INNER_PACKAGES.get(model, ()))):
-        package = importlib.import_module(f"steadyplan.models.{name}")
+    yield _api({f"{thing.__module__}.{thing.__name__}": thing for thing in SHARED})
+    for package in map(importlib.import_module, packages()):
         yield f"## {package.__name__}"
         yield _summary(package)
         yield _api({name: getattr(package, name) for name in package.__all__})

@@ -1,12 +1,8 @@
 """What each release stored still opens, whole."""
 
-import lzma
-import sqlite3
-from contextlib import closing
-
 import pytest
 
-from tests.warehouse.releases.record import FOLDER
+from tests.warehouse.releases.record import FOLDER, restore
 from tests.workshop import TUESDAY
 
 RELEASES = sorted(FOLDER.glob("*.sql.xz"))
@@ -18,9 +14,7 @@ def test_there_is_a_release_to_open():
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_its_plans_are_shown_and_kept_on_their_stored_proofs(site, release):
-    (site.folder / "home").mkdir()
-    with closing(sqlite3.connect(site.folder / "home" / "steadyplan.db")) as database:
-        database.executescript(lzma.decompress(release.read_bytes()).decode())
+    restore(site, release.name.removesuffix(".sql.xz"))
     stored = site.reports()
     plans = {(row["model"], row["unit"]): row["plan_id"] for row in stored["report_decision"]}
 

@@ -31,6 +31,15 @@ EQUIPMENT = {
 }
 
 
+def restore(site, release):
+    """Gives the site the database that a release stored."""
+    (site.folder / "home").mkdir()
+    with closing(sqlite3.connect(site.folder / "home" / "steadyplan.db")) as database:
+        database.executescript(
+            lzma.decompress((FOLDER / f"{release}.sql.xz").read_bytes()).decode()
+        )
+
+
 def record(site):
     site.env["STEADYPLAN_MARGIN_SECONDS"] = "0"
     for sample in installing.generate(FIRST_NIGHT):
