@@ -3,13 +3,16 @@ PORT ?= 8080
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-cluster test-wheel lint docs bench airflow
+.PHONY: demo test test-sweeps test-cluster test-wheel lint docs bench airflow
 
 demo: .venv/core
 	$(BIN)/steadyplan demo
 
 test: .venv/all
 	$(BIN)/pytest --numprocesses auto --dist loadgroup
+
+test-sweeps: .venv/all
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m sweep
 
 test-cluster: .venv/cluster
 	$(BIN)/pytest -m cluster tests/deployment

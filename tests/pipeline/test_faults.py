@@ -14,7 +14,7 @@ from benchmarks.plants import plant
 from steadyplan.errors import SolverError
 from steadyplan.models.production import ProductionModel
 from steadyplan.pipeline import steps
-from steadyplan.pipeline.hearing import Hearing
+from steadyplan.pipeline.gate_run import GateRun
 from steadyplan.warehouse import extract, publishing
 from tests.site import Site
 from tests.workshop import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, prices, workshop
@@ -133,7 +133,7 @@ def test_a_night_is_judged_again_if_the_one_before_is_published_meanwhile(shocke
 
     def overtaken(*arguments):
         monkeypatch.setattr(ProductionModel, "solve", solve)
-        steps._hear(warehouse, gated(warehouse), Hearing.settle)
+        steps._judge(warehouse, gated(warehouse), GateRun.settle)
         return solve(*arguments)
 
     with shocked.warehouse() as warehouse:

@@ -8,7 +8,7 @@ import pytest
 from steadyplan.errors import SolverError
 from steadyplan.models.production import ProductionModel
 from steadyplan.models.protocol import Night, Status
-from steadyplan.pipeline.gate import Doubt, Gate
+from steadyplan.pipeline.gate import Gate, NeedsSolve
 from steadyplan.pipeline.instability import instability
 from steadyplan.policy import Policy
 from tests.frames import tables_of
@@ -42,7 +42,7 @@ def test_a_solve_may_keep_the_plan_after_all(old):
             return float("inf")
 
     doubtful = gate(old, Unprovable())
-    assert isinstance(doubtful.screen(), Doubt)
+    assert isinstance(doubtful.screen(), NeedsSolve)
     verdict = doubtful.settle().verdict
     assert (verdict.decision, verdict.evidence, verdict.regret.bound) == ("keep", "solve", 0)
 
@@ -52,7 +52,7 @@ def test_a_bound_that_the_plan_itself_beats_proves_nothing(old):
         def bound(self, problem, certificate):
             return 0.0
 
-    assert isinstance(gate(old, Wrong()).screen(), Doubt)
+    assert isinstance(gate(old, Wrong()).screen(), NeedsSolve)
 
 
 def test_an_open_question_is_never_a_keep(old):

@@ -5,7 +5,8 @@ import pytest
 from steadyplan.models.production import ProductionModel
 from steadyplan.models.protocol import Night
 from steadyplan.policy import Policy
-from steadyplan.quality.validation import Subject, validate
+from steadyplan.quality.case import Case
+from steadyplan.quality.validation import validate
 from tests.frames import tables_of
 from tests.workshop import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, order, prices, wood, workshop
 
@@ -15,7 +16,7 @@ MODEL = ProductionModel()
 def subject(plant="North", earlier=None, policy=None, **changes):
     night = Night(dt.date(2026, 3, 20), plant, policy or Policy())
     before = tables_of(MODEL, **workshop(plant) | earlier) if earlier is not None else {}
-    return Subject(night, tables_of(MODEL, **workshop(plant) | changes), before)
+    return Case(MODEL, night, tables_of(MODEL, **workshop(plant) | changes), earlier=before)
 
 
 def findings(**changes):

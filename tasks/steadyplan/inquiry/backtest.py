@@ -2,13 +2,14 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 
 from steadyplan.errors import UsageError
 from steadyplan.inquiry.replay import Gated, Nightly, Tally
 from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, snapshot
 from steadyplan.pipeline.night import Progress
-from steadyplan.pipeline.snapshot import Case
+from steadyplan.quality.case import Case
 from steadyplan.tables import Tables
 from steadyplan.warehouse.state import Unit
 from steadyplan.warehouse.warehouse import Warehouse
@@ -26,17 +27,16 @@ class _Race:
         self.tallies = [self._nightly.tally, *(gate.tally for gate in self._gates)]
         self.accepted: Tables = {}
 
-    def play(self, case: Case) -> None:
-        if case.sound:
-            case, estimate = preparation.estimated(case)
+    def play(self, inputs: Case) -> None:
+        case = preparation.estimated(inputs)
         for tally in self.tallies:
             tally.nights += 1
             tally.blocked += not case.sound
         if case.sound:
-            optimum = self._nightly.play(estimate.tables, case.night)
+            optimum = self._nightly.play(case.tables, case.night)
             for gate in self._gates:
-                gate.play(estimate.tables, case.night, optimum)
-            self.accepted = case.tables if optimum else self.accepted
+                gate.play(case.tables, case.night, optimum)
+            self.accepted = inputs.tables if optimum else self.accepted
 
 
 def backtest(
@@ -62,8 +62,10 @@ def backtest(
         date = first + dt.timedelta(number)
         progress(f"Replaying {date}, night {number + 1} of {nights}")
         cases = [c for c in snapshot.take(warehouse, date, models) if c.unit.is_among(model, unit)]
-        earlier = {key: race.accepted for key, race in races.items()}
-        for case in preparation.validated(cases, earlier, accept_drift=accept_drift):
+        cases = [
+            replace(c, earlier=races[c.unit].accepted) if c.unit in races else c for c in cases
+        ]
+        for case in preparation.validated(cases, accept_drift=accept_drift):
             if case.unit not in races:
                 races[case.unit] = _Race(case, tolerances)
             races[case.unit].play(case)

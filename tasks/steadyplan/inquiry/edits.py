@@ -15,17 +15,6 @@ from steadyplan.tables.parsing import EXPECTED, spell, unreadable
 
 _PERCENTAGE = re.compile(r"([+-][0-9]*\.?[0-9]+)\s*%")
 _JOINT = " / "
-_MARGIN_NAMES = {
-    "available_quantity": "materials.available",
-    "buses": "fleets.buses",
-    "demand": "passenger_counts",
-    "machine_hours": "machine_groups.hours",
-    "material_quantity": "bill_of_materials.quantity",
-    "order_quantity": "orders.quantity",
-    "resource_count": "line_resources.count",
-    "routing_hours": "routings.hours",
-}
-"""Inputs that reasons and margins do not call by the name of a column or a table."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +55,13 @@ class Edit:
         )
 
     def _target(self, inputs: Sequence[InputTable]) -> tuple[InputTable, list[Column]]:
-        """A name is ``table.column``, a column, or a table that has just one measure."""
-        name = _MARGIN_NAMES.get(self.name, self.name)
+        """A name is ``table.column``, a column, an alias, or a table with just one measure."""
+        aliases = {
+            alias: f"{table.name}.{column}" if column else table.name
+            for table in inputs
+            for alias, column in table.aliases
+        }
+        name = aliases.get(self.name, self.name)
         found = [
             (table, [column])
             for table in inputs

@@ -59,7 +59,7 @@ def explain(
             judged = recall.judged(connection, unit, standing)
         except RemovedDocumentError as removed:
             return replace(explanation, remarks=[Remark("What limits the plan", str(removed))])
-    remarks = MODELS[unit.model].explain(judged.problem, judged.in_force.plan, standing.policy)
+    remarks = judged.model.explain(judged.problem, judged.in_force.plan, standing.policy)
     return replace(explanation, remarks=remarks)
 
 

@@ -19,7 +19,8 @@ from steadyplan.models.protocol import Night
 from steadyplan.models.transit import TransitModel
 from steadyplan.models.transit.check import buses
 from steadyplan.quality import direct
-from steadyplan.quality.validation import Subject, validate
+from steadyplan.quality.case import Case
+from steadyplan.quality.validation import validate
 from steadyplan.stability.margin import Keeps, Margin
 from steadyplan.tables import Finding, Severity, Tables, conform
 from steadyplan.tables.parsing import drop_unused_unreadable, spell, unreadable
@@ -131,7 +132,9 @@ def _metro(
         tables[table.name] = drop_unused_unreadable(
             rows[rows["metro_line"].isin(row["metro_line"])]
         )
-    findings += _accepted(validate(METRO, [Subject(night, tables, {})], direct.offenders)[0])
+    findings += _accepted(
+        validate(METRO, [Case(closure.ClosureModel(), night, tables)], direct.offenders)[0]
+    )
     return tables, findings + _accepted(inspection.metro_faults(tables))
 
 

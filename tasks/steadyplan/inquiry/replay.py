@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from steadyplan.errors import InfeasibleError, SolverError
-from steadyplan.models.protocol import Difference, Night, OutdatedPlanError, Solution
+from steadyplan.models.protocol import Night, OutdatedPlanError, Solution
 from steadyplan.models.registry import AnyModel
 from steadyplan.pipeline.gate import Gate, InForce
 from steadyplan.pipeline.recall import STURDY_NIGHTS
 from steadyplan.solvers.meter import metered
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Readings
 from steadyplan.stability.verdict import Decision, Regret
 from steadyplan.tables import Tables
@@ -88,19 +89,22 @@ class Nightly:
         self._plan: Any = None
 
     def play(self, tables: Tables, night: Night) -> Optimum | None:
-        model, tally = self._model, self.tally
+        model, tally = self._model.variant_for(tables), self.tally
+        standing = self._plan if isinstance(self._plan, model.plan_type) else None
         tally.nights_solved += 1
         try:
             with tally.timing():
-                problem = model.build(tables, night, self._plan)
+                problem = model.build(tables, night, standing)
                 best = model.solve(problem, night.policy)
         except (InfeasibleError, SolverError):
             tally.blocked += 1
             return None
-        if self._plan is not None:
+        if standing is not None:
             with suppress(OutdatedPlanError):
-                self._plan = model.carry(problem, self._plan)
-            tally.count_replan(model.difference(self._plan, best.plan))
+                standing = model.carry(problem, standing)
+            tally.count_replan(model.difference(standing, best.plan))
+        elif self._plan is not None and model.switch is not None:
+            tally.count_replan(Difference((model.switch,), 1.0))
         self._plan = best.plan
         return Optimum(model.readings(problem), best)
 
@@ -120,9 +124,10 @@ class Gated:
     def play(self, tables: Tables, night: Night, optimum: Optimum | None) -> None:
         tally, policy = self.tally, night.policy.model_copy(update=self._override)
         tally.tolerance = policy.tolerance if policy.tolerance_amount is None else None
+        model = self._model.variant_for(tables)
         try:
             with tally.timing():
-                gate = Gate(self._model, tables, replace(night, policy=policy), self._in_force)
+                gate = Gate(model, tables, replace(night, policy=policy), self._in_force)
                 ruling = gate.decide(list(self._history) if policy.sturdy else ())
         except (InfeasibleError, SolverError):
             tally.blocked += 1
@@ -136,11 +141,13 @@ class Gated:
         same = optimum is not None and optimum.readings == gate.readings
         best = optimum.solution if optimum and same and not self._model.rolls_on else gate.best
         assert ruling.verdict.regret is not None
-        self._audit(gate.problem, best, ruling.verdict.regret, ruling.verdict.decision)
+        self._audit(model, gate.problem, best, ruling.verdict.regret, ruling.verdict.decision)
 
-    def _audit(self, problem: Any, best: Solution[Any], said: Regret, decision: Decision) -> None:
+    def _audit(
+        self, model: AnyModel, problem: Any, best: Solution[Any], said: Regret, decision: Decision
+    ) -> None:
         assert self._in_force is not None
-        model, tally, plan = self._model, self.tally, self._in_force.plan
+        tally, plan = self.tally, self._in_force.plan
         value = model.value(problem, plan)
         regret = max(0.0, model.sense * (best.objective - value.objective))
         tally.total_regret += regret
@@ -150,4 +157,4 @@ class Gated:
         if decision is Decision.KEEP:
             tally.keeps += 1
             promised = min(said.bound, said.tolerance) + _NOISE * max(1.0, abs(value.stake))
-            tally.wrong_keeps += bool(model.check(problem, plan)) or regret > promised
+            tally.wrong_keeps += not model.admits(problem, plan) or regret > promised

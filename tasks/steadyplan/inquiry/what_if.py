@@ -10,11 +10,12 @@ from steadyplan import prose
 from steadyplan.errors import InfeasibleError, UsageError
 from steadyplan.inquiry.edits import Edit, overlay
 from steadyplan.inquiry.naming import units_named
-from steadyplan.models.protocol import Change, Status
+from steadyplan.models.protocol import Status
 from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import Gate
-from steadyplan.pipeline.snapshot import Case
+from steadyplan.quality.case import Case
+from steadyplan.stability.difference import Change
 from steadyplan.stability.verdict import Decision, Evidence
 from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import with_defaults
@@ -68,23 +69,22 @@ def what_if(
     def answer(decision: Decision, reason: str) -> Answer:
         return Answer(case.night.plan_date, *case.unit, changed, decision, reason, case.findings)
 
-    (case,) = preparation.validated([case], {})
-    if case.sound:
-        case, estimate = preparation.estimated(case)
+    case = preparation.estimated(*preparation.validated([case]))
     if not case.sound:
         return answer(Decision.BLOCKED, reasons.bad_data(case.findings))
     with warehouse.reports.reading() as connection:
         standing = ledger.standing_on(connection, case.unit, case.night.plan_date)
         old = recall.in_force(connection, case.unit, standing) if standing else None
         history = recall.history(connection, case.unit, case.night)
+    variant = case.model.variant_for(case.tables)
     try:
-        gate = Gate(case.model, estimate.tables, case.night, old)
+        gate = Gate(variant, case.tables, case.night, old)
         verdict, best = gate.decide(history).verdict, gate.best
     except InfeasibleError as error:
         return answer(Decision.BLOCKED, str(error))
     assert verdict.regret is not None
     difference = gate.difference(best.plan)
-    rows = case.model.rows(gate.problem, best.plan)
+    rows = variant.rows(gate.problem, best.plan)
     return replace(
         answer(verdict.decision, verdict.reason),
         evidence=verdict.evidence,
@@ -110,9 +110,11 @@ def _case(warehouse: Warehouse, name: str, model: str | None, date: dt.date, fil
     models = models_chosen(model)
     declared = {table.name: table for table in snapshot.tables_read(models)}
     extracted = extract(warehouse, declared.values(), date)
+    tables = dict(extracted.tables)
     for table in (declared[name] for name in files if name in declared):
         rows = in_force(table, with_defaults(table, files[table.name]), date)
-        extracted.tables[table.name] = overlay(table, extracted.tables[table.name], rows)
+        tables[table.name] = overlay(table, tables[table.name], rows)
+    extracted = replace(extracted, tables=tables)
     cases = {c.unit: c for c in snapshot.split(models, extracted, date, warehouse.settings)}
     case = cases[units_named(cases, name, model)[0]]
     if strays := [table for table in files if table not in case.tables]:

@@ -5,14 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
-from steadyplan import prose
 from steadyplan.models.exhibits import Section
-from steadyplan.policy import Policy
+from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
-from steadyplan.tables import Finding, InputTable, ReportTable, Tables
+from steadyplan.stability.policy import BasePolicy
+from steadyplan.tables import Dataset, Finding, InputTable, ReportTable, Tables
 
 Problem = TypeVar("Problem")
 Plan = TypeVar("Plan")
@@ -39,18 +39,7 @@ class Night:
 
     plan_date: dt.date
     unit: str
-    policy: Policy = field(default_factory=Policy)
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """What a model derives from its validated inputs before any plan is judged."""
-
-    tables: Tables
-    """All that ``build`` needs. They are stored: columns of text, numbers, flags or dates."""
-    rows: Tables = field(default_factory=dict)
-    """For the model's report tables that are filled per night."""
-    findings: tuple[Finding, ...] = ()
+    policy: BasePolicy = field(default_factory=BasePolicy)
 
 
 @dataclass(frozen=True)
@@ -72,34 +61,24 @@ class Solution(Generic[Plan]):
 
 
 @dataclass(frozen=True)
+class NewPlan:
+    """The gate gives the first three fields. The rest are worked out only to publish it."""
+
+    solution: Solution[Any]
+    difference: Difference | None
+    gain: float | None
+    """Over the old plan on today's data, if that still fits."""
+    rows: Tables = field(default_factory=dict)
+    analysis: Analysis = field(default_factory=Analysis)
+
+
+@dataclass(frozen=True)
 class Yardstick:
     """What regret is measured against in a unit that asks for a heuristic's plan, not the best."""
 
     objective: float
     name: str
     """``the makespan of the spt rule``."""
-
-
-@dataclass(frozen=True)
-class Change:
-    """One decision that differs between two plans."""
-
-    item: str
-    before: float
-    after: float
-    words: str
-    """``30 fewer Lathe``."""
-
-
-@dataclass(frozen=True)
-class Difference:
-    changes: tuple[Change, ...]
-    """Largest first."""
-    share: float
-    """How much of the plan changed: Σ|after - before| / Σ max(before, after), from 0 to 1."""
-
-    def __str__(self) -> str:
-        return prose.listed([change.words for change in self.changes], most=4) or "no change"
 
 
 @dataclass(frozen=True)
@@ -112,6 +91,8 @@ class Remark:
 
 class Model(ABC, Generic[Problem, Plan, Certificate]):
     """One kind of planning problem. Instances hold no state.
+
+    The abstract methods are all that a first version needs: the others have plain defaults.
 
     Plans and certificates outlive the problem they came from. They are frozen dataclasses of
     plain values, stored as JSON, and refer to things by name, never by position.
@@ -128,6 +109,10 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     """Models that leave a unit to this one, where both have a unit of one name."""
     rolls_on: ClassVar[bool] = False
     """Whether earlier plans shape the problem in ways that its readings do not show."""
+    variants: ClassVar[tuple["Model[Any, Any, Any]", ...]] = ()
+    """Models that plan the units they claim, under this one's name and from its tables."""
+    switch: ClassVar[Change | None] = None
+    """Among variants: what changes when a unit comes to this one from another."""
     plan_type: type[Plan]
     certificate_type: type[Certificate]
 
@@ -143,13 +128,21 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
             for unit in units
         }
 
-    @abstractmethod
+    def claims(self, tables: Tables) -> bool:
+        """Whether this variant plans the unit that has these validated tables."""
+        return False
+
+    def variant_for(self, tables: Tables) -> "Model[Any, Any, Any]":
+        return next((variant for variant in self.variants if variant.claims(tables)), self)
+
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
         """Faults that the tables' declarations cannot express. Those they can are ruled out."""
+        return []
 
-    def estimate(self, tables: Tables, night: Night) -> Estimate:
-        """Most models build straight from their inputs."""
-        return Estimate(tables)
+    def estimate(self, tables: Tables, night: Night) -> Dataset:
+        """What ``build`` needs, derived from validated inputs; for most models the inputs
+        themselves. It is stored, so its columns hold text, numbers, flags or dates."""
+        return Dataset(tables)
 
     @abstractmethod
     def build(self, tables: Tables, night: Night, standing: Plan | None) -> Problem:
@@ -161,9 +154,9 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
 
     # Judging a plan, without a solver.
 
-    @abstractmethod
     def carry(self, problem: Problem, plan: Plan) -> Plan:
         """An earlier plan's same decisions in today's terms. Raises OutdatedPlanError."""
+        return plan
 
     @abstractmethod
     def check(self, problem: Problem, plan: Plan) -> list[str]:
@@ -184,35 +177,36 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         heuristic's plan, with a status and a bound that are still about the best plan."""
         return None
 
-    @abstractmethod
     def blame(
         self, problem: Problem, plan: Plan, certificate: Certificate, moves: Sequence[Move]
     ) -> list[float]:
         """Roughly how much regret, or harm to feasibility, each move since the plan was made
         accounts for: 0 or more, in the objective's unit. It ranks causes and proves nothing."""
+        return [0.0] * len(moves)
 
     # Solving.
 
-    @abstractmethod
-    def relax(self, problem: Problem, certificate: Certificate, policy: Policy) -> Certificate:
+    def relax(self, problem: Problem, certificate: Certificate, policy: BasePolicy) -> Certificate:
         """A fresher certificate from a relaxation of ``problem``, with no integer solve."""
+        return certificate
 
     @abstractmethod
-    def solve(self, problem: Problem, policy: Policy, start: Plan | None = None) -> Solution[Plan]:
+    def solve(
+        self, problem: Problem, policy: BasePolicy, start: Plan | None = None
+    ) -> Solution[Plan]:
         """The best plan found in time, and no worse than the feasible plan ``start``.
 
         Raises InfeasibleError, naming the limits that conflict and the least relaxation that
         mends them, or SolverError.
         """
 
-    @abstractmethod
-    def steady(
+    def nearest(
         self,
         problem: Problem,
         best: Solution[Plan],
         old: Plan,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Plan:
         """The plan nearest to the carried, perhaps infeasible ``old``, among those that lose at
@@ -220,9 +214,19 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
 
         ``history`` has the readings of recent nights, oldest first, when the policy is sturdy.
         """
+        return best.plan
+
+    def admits(self, problem: Problem, plan: Plan) -> bool:
+        """Whether the solver's formulation, with the plan's decisions fixed, is feasible.
+
+        The back-test audits the gate by it, so it must share nothing with ``check``.
+        """
+        return not self.check(problem, plan)
 
     @abstractmethod
-    def certify(self, problem: Problem, solution: Solution[Plan], policy: Policy) -> Certificate:
+    def certify(
+        self, problem: Problem, solution: Solution[Plan], policy: BasePolicy
+    ) -> Certificate:
         """Its ``bound`` on this same problem is no weaker than the solution's."""
 
     # Telling people.
@@ -239,21 +243,25 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     def difference(self, old: Plan, new: Plan) -> Difference:
         """Between any two plans of one unit."""
 
-    @abstractmethod
     def analyse(
-        self, problem: Problem, solution: Solution[Plan], certificate: Certificate, policy: Policy
+        self,
+        problem: Problem,
+        solution: Solution[Plan],
+        certificate: Certificate,
+        policy: BasePolicy,
     ) -> Analysis:
         """Guaranteed margins for every input; ``policy.margin_seconds`` makes the most important
         exact. The plan may fall short of the bound, by design or by a time limit."""
+        return Analysis()
 
-    @abstractmethod
-    def explain(self, problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
+    def explain(self, problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
         """What limits a feasible plan, and why it leaves out what it does."""
+        return []
 
-    @abstractmethod
     def page(self, problem: Problem, plan: Plan, nightly: Tables) -> Sequence[Section]:
         """A feasible plan for the morning report. It is called every night: no integer solve.
 
         ``nightly`` has that night's rows of the model's report tables that are filled per night.
         The report adds the decision, the changes, the worths and the margins by itself.
         """
+        return ()

@@ -11,20 +11,21 @@ from typing import Any
 
 from steadyplan import prose
 from steadyplan.errors import SolverError
-from steadyplan.models.protocol import Difference, Night, OutdatedPlanError, Solution, Status
+from steadyplan.models.protocol import NewPlan, Night, OutdatedPlanError, Solution, Status
 from steadyplan.models.registry import AnyModel
 from steadyplan.pipeline import reasons
-from steadyplan.policy import Policy
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Readings, moves_between
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.verdict import Cause, Decision, Evidence, Regret, Trigger, Verdict
 from steadyplan.tables import Tables
 
-STEADY_SHARE = 0.1
+NEAREST_SHARE = 0.1
 """Of the tolerance: what a replan may give up in order to stay near the old plan."""
 MOST_CAUSES = 10
 
 
-def near_edge(policy: Policy) -> float:
+def near_edge(policy: BasePolicy) -> float:
     """The share of its tolerance past which a plan is near its edge. Slack bought on purpose
     is no sign of trouble, so it moves the mark."""
     return 0.8 + 0.2 * policy.sturdy
@@ -39,14 +40,6 @@ class InForce:
 
 
 @dataclass(frozen=True)
-class NewPlan:
-    solution: Solution[Any]
-    difference: Difference | None
-    gain: float | None
-    """Over the old plan on today's data, if that still fits."""
-
-
-@dataclass(frozen=True)
 class Ruling:
     verdict: Verdict
     in_force: InForce
@@ -54,7 +47,7 @@ class Ruling:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class NeedsSolve:
     """Only a solve can settle the unit."""
 
     reason: str
@@ -64,14 +57,19 @@ class Gate:
     """One unit's problem of today, and the plan that was in force before it."""
 
     def __init__(self, model: AnyModel, tables: Tables, night: Night, old: InForce | None) -> None:
-        """``tables`` are validated and estimated."""
+        """``tables`` are validated and estimated, and ``model`` is the variant for them."""
         self._model, self._policy, self._old = model, night.policy, old
-        self.problem = problem = model.build(tables, night, old.plan if old else None)
+        standing = old.plan if old and isinstance(old.plan, model.plan_type) else None
+        self._switch = model.switch if old and standing is None else None
+        self.problem = problem = model.build(tables, night, standing)
         self.readings = model.readings(problem)
         self._yardstick = model.yardstick(problem)
         self._carried: Any = None
         self._misfit: tuple[Trigger, str] | None = None
         if old is None:
+            return
+        if self._switch is not None:
+            self._misfit = Trigger.OUTDATED, self._switch.words
             return
         try:
             self._carried = model.carry(problem, old.plan)
@@ -97,19 +95,21 @@ class Gate:
         """From the old plan, if there is one."""
         if self._old is None:
             return None
+        if self._switch is not None:
+            return Difference((self._switch,), 1.0)
         old = self._old.plan if self._carried is None else self._carried
         return self._model.difference(old, plan)
 
     def decide(self, history: Sequence[Readings] = ()) -> Ruling:
         ruling = self.screen()
-        return self.settle(history) if isinstance(ruling, Doubt) else ruling
+        return self.settle(history) if isinstance(ruling, NeedsSolve) else ruling
 
-    def screen(self) -> Ruling | Doubt:
+    def screen(self) -> Ruling | NeedsSolve:
         """The tests that need no integer solve."""
         if self._old is None:
-            return Doubt("There is no plan yet.")
+            return NeedsSolve("There is no plan yet.")
         if self._misfit is not None:
-            return Doubt(reasons.misfit(self._misfit[1], self._causes(self._old.certificate)))
+            return NeedsSolve(reasons.misfit(self._misfit[1], self._causes(self._old.certificate)))
         stored = self._old.certificate
         regret = self._regret(self._carried, self._model.bound(self.problem, stored))
         # Near the edge, an aged certificate would raise a false alarm that a fresh one avoids.
@@ -121,7 +121,7 @@ class Gate:
             return self._keep(Evidence.REGION, regret, stored)
         if relaxed.tolerated:
             return self._keep(Evidence.BOUND, relaxed, fresh)
-        return Doubt(reasons.doubt(self._model, relaxed, self._causes(fresh)))
+        return NeedsSolve(reasons.unsettled(self._model, relaxed, self._causes(fresh)))
 
     def settle(self, history: Sequence[Readings] = (), *, force: bool = False) -> Ruling:
         """Solves. With ``force``, issues the best plan even if the old one is good enough."""
@@ -131,7 +131,7 @@ class Gate:
         if before is not None and before.tolerated and not force:
             return self._keep(Evidence.SOLVE, before, certificate)
 
-        plan = self._steadied(best, history, share=0 if force else STEADY_SHARE)
+        plan = self._nearest(best, history, share=0 if force else NEAREST_SHARE)
         regret = self._regret(plan, best.bound)
         proved = best.status is Status.OPTIMAL and regret.bound == 0
         status = Status.OPTIMAL if proved else Status.FEASIBLE
@@ -186,14 +186,14 @@ class Gate:
         reason = f"{why} {issued}"
         return Verdict(Decision.REPLAN, reason, Evidence.SOLVE, regret, trigger, causes, changed)
 
-    def _steadied(self, best: Solution[Any], history: Sequence[Readings], share: float) -> Any:
+    def _nearest(self, best: Solution[Any], history: Sequence[Readings], share: float) -> Any:
         """Near the old plan, spending only the tolerance that the solver's gap has left."""
         policy = self._policy
         if self._carried is None and not policy.sturdy:
             return best.plan
         regret = self._regret(best.plan, best.bound)
         left = max(0.0, 1 - regret.used)
-        plan = self._model.steady(
+        plan = self._model.nearest(
             self.problem,
             best,
             best.plan if self._carried is None else self._carried,
@@ -203,8 +203,8 @@ class Gate:
         )
         if self._model.check(self.problem, plan):
             return best.plan
-        steadied = self._regret(plan, best.bound)
-        return plan if steadied.tolerated or steadied.bound <= regret.bound else best.plan
+        nearest = self._regret(plan, best.bound)
+        return plan if nearest.tolerated or nearest.bound <= regret.bound else best.plan
 
     def _verify(self, best: Solution[Any]) -> None:
         faults = self._model.check(self.problem, best.plan)

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 
 from steadyplan.pipeline.gate import near_edge
-from steadyplan.policy import Policy
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.verdict import Trigger, Verdict
 from steadyplan.warehouse.ledger import Decided
 
@@ -14,7 +14,7 @@ _RECOVERY = 0.1
 """Of the tolerance, so that a unit that hovers at the mark does not alert every other night."""
 
 
-def instability(verdict: Verdict, policy: Policy, earlier: Sequence[Decided]) -> str | None:
+def instability(verdict: Verdict, policy: BasePolicy, earlier: Sequence[Decided]) -> str | None:
     """A sentence, if it is. ``earlier`` has the decisions before this one in the window."""
     if verdict.regret is None:
         return None

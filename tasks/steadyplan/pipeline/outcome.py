@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
+from steadyplan.models.protocol import NewPlan
 from steadyplan.pipeline import alerting, recall
 from steadyplan.pipeline.instability import WINDOW, instability
 from steadyplan.stability.verdict import Decision, Verdict
@@ -12,7 +13,6 @@ from steadyplan.tables import Tables
 from steadyplan.warehouse import documents, ledger, publishing, schema
 from steadyplan.warehouse.documents import Bundle
 from steadyplan.warehouse.ledger import Record
-from steadyplan.warehouse.publishing import PlanReport
 from steadyplan.warehouse.state import Job, Standing
 from steadyplan.warehouse.warehouse import Warehouse
 
@@ -28,7 +28,7 @@ class Outcome:
     """What was in force before."""
     standing: Standing | None = None
     """None if the unit is blocked. A new plan's ``plan_id`` is filled in on publishing."""
-    plan: PlanReport | None = None
+    plan: NewPlan | None = None
     bundle: Bundle = field(default_factory=Bundle)
     nightly_rows: Tables = field(default_factory=dict)
     final: bool = True
@@ -60,7 +60,9 @@ def _write(connection: sa.Connection, job: Job, outcome: Outcome) -> None:
     elif ledger.standing_before(connection, unit, date) != outcome.judged:
         raise OvertakenError
     elif outcome.plan is not None:
-        plan_id = publishing.add_plan(connection, job, outcome.plan)
+        plan_id = publishing.add_plan(
+            connection, job, outcome.plan, outcome.judged.plan_id if outcome.judged else None
+        )
         standing = standing.model_copy(update={"plan_id": plan_id})
     outcome.bundle.save(connection)
 

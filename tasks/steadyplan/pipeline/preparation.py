@@ -1,42 +1,40 @@
 """From a unit's raw inputs to the tables that its problem is built from, all in memory."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from steadyplan.errors import SteadyplanError
-from steadyplan.models.protocol import Estimate
-from steadyplan.pipeline.snapshot import Case
-from steadyplan.quality.validation import Subject, validate
+from steadyplan.quality.case import Case
+from steadyplan.quality.validation import validate
 from steadyplan.stability.inputs import ALL
-from steadyplan.tables import Finding, Kind, Severity, Tables
+from steadyplan.tables import Dataset, Finding, Kind, Severity
 from steadyplan.warehouse.state import Unit
 
 _log = logging.getLogger(__name__)
 
 
-def validated(
-    cases: Sequence[Case], earlier: Mapping[Unit, Tables], *, accept_drift: bool = False
-) -> list[Case]:
-    """``cases`` with their findings. ``earlier`` has each unit's last accepted inputs."""
+def validated(cases: Sequence[Case], *, accept_drift: bool = False) -> list[Case]:
+    """``cases`` with their findings."""
     done = {case.unit: case for case in cases}
     for model in dict.fromkeys(case.model for case in cases):
         # Where a query failed, every rule about the missing rows would fail too.
         own = [case for case in cases if case.model is model and case.sound]
-        subjects = [Subject(c.night, c.tables, earlier.get(c.unit, {}), accept_drift) for c in own]
-        for case, findings in zip(
-            own, validate(model.inputs, subjects) if own else (), strict=True
-        ):
-            done[case.unit] = _inspected(_with(case, findings))
+        found = validate(model.inputs, own, accept_drift=accept_drift) if own else []
+        for case, findings in zip(own, found, strict=True):
+            done[case.unit] = _inspected(case.found(findings))
     return list(done.values())
 
 
-def estimated(case: Case) -> tuple[Case, Estimate]:
+def estimated(case: Case) -> Case:
+    """With the tables that its model builds from, if it is sound."""
+    if not case.sound:
+        return case
     try:
-        estimate = case.model.estimate(case.tables, case.night)
+        derived = case.model.variant_for(case.tables).estimate(case.tables, case.night)
     except Exception as error:
-        estimate = Estimate({}, findings=(_failure(case, error),))
-    return _with(case, estimate.findings), estimate
+        derived = Dataset({}, findings=(_failure(case, error),))
+    return replace(case, tables=derived.tables, rows=derived.rows).found(derived.findings)
 
 
 def cause_of(error: Exception, unit: Unit) -> str:
@@ -51,9 +49,10 @@ def _inspected(case: Case) -> Case:
     if not case.sound:
         return case
     try:
-        return _with(case, [*case.model.inspect(case.tables, case.night), *_starred(case)])
+        model = case.model.variant_for(case.tables)
+        return case.found([*model.inspect(case.tables, case.night), *_starred(case)])
     except Exception as error:
-        return _with(case, [_failure(case, error)])
+        return case.found([_failure(case, error)])
 
 
 def _starred(case: Case) -> Iterator[Finding]:
@@ -70,7 +69,3 @@ def _starred(case: Case) -> Iterator[Finding]:
 
 def _failure(case: Case, error: Exception) -> Finding:
     return Finding(case.model.inputs[0].name, None, Severity.ERROR, cause_of(error, case.unit))
-
-
-def _with(case: Case, findings: Sequence[Finding]) -> Case:
-    return replace(case, findings=(*case.findings, *findings))

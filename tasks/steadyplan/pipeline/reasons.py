@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from steadyplan import prose
-from steadyplan.models.protocol import Difference
 from steadyplan.models.registry import AnyModel
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.verdict import Cause, Regret
 from steadyplan.tables import Finding, Severity
 
@@ -32,7 +32,7 @@ def misfit(clause: str, causes: Sequence[Cause]) -> str:
     return _with_causes(f"The old plan no longer fits: {clause}.", causes)
 
 
-def doubt(model: AnyModel, regret: Regret, causes: Sequence[Cause]) -> str:
+def unsettled(model: AnyModel, regret: Regret, causes: Sequence[Cause]) -> str:
     if math.isinf(regret.bound):
         return _with_causes("Nothing short of a solve bounds the plan's regret.", causes)
     bound, tolerance = prose.apart(regret.bound, regret.tolerance)

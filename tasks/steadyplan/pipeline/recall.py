@@ -3,17 +3,20 @@
 import datetime as dt
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import sqlalchemy as sa
 
 from steadyplan.models.protocol import Night
-from steadyplan.models.registry import MODELS
+from steadyplan.models.registry import MODELS, AnyModel
 from steadyplan.pipeline.gate import InForce
-from steadyplan.pipeline.snapshot import Case
+from steadyplan.quality.case import Case
 from steadyplan.stability.inputs import Readings
 from steadyplan.tables import Finding, Tables
 from steadyplan.warehouse import documents, ledger
+from steadyplan.warehouse.documents import Digest
 from steadyplan.warehouse.state import Job, Standing, Unit, read_readings
 
 STURDY_NIGHTS = 30
@@ -24,6 +27,7 @@ STURDY_NIGHTS = 30
 class Judged:
     """A plan, and the problem of the last night on which it was judged."""
 
+    model: AnyModel
     night: Night
     problem: Any
     in_force: InForce
@@ -43,24 +47,32 @@ def case(connection: sa.Connection, job: Job) -> Case:
 
 
 def in_force(connection: sa.Connection, unit: Unit, standing: Standing) -> InForce:
-    model = MODELS[unit.model]
     return InForce(
-        documents.read(connection, model.plan_type, standing.plan),
-        documents.read(connection, model.certificate_type, standing.certificate),
+        _read(connection, unit, "plan_type", standing.plan),
+        _read(connection, unit, "certificate_type", standing.certificate),
         read_readings(connection, standing.basis),
     )
 
 
 def judged(connection: sa.Connection, unit: Unit, standing: Standing) -> Judged:
-    model, then = MODELS[unit.model], Night(standing.judged_on, unit.name, standing.policy)
-    before = standing.built_on and documents.read(connection, model.plan_type, standing.built_on)
-    problem = model.build(documents.read_tables(connection, standing.problem), then, before or None)
-    return Judged(then, problem, in_force(connection, unit, standing))
+    tables = documents.read_tables(connection, standing.problem)
+    model = MODELS[unit.model].variant_for(tables)
+    then = Night(standing.judged_on, unit.name, standing.policy)
+    before = standing.built_on and _read(connection, unit, "plan_type", standing.built_on)
+    problem = model.build(tables, then, before if isinstance(before, model.plan_type) else None)
+    return Judged(model, then, problem, in_force(connection, unit, standing))
 
 
-def accepted_inputs(connection: sa.Connection, unit: Unit, before: dt.date) -> Tables:
+def _read(connection: sa.Connection, unit: Unit, kind: str, digest: Digest) -> Any:
+    """As whichever of the model's variants stored it."""
+    model = MODELS[unit.model]
+    kinds = reduce(or_, (getattr(each, kind) for each in (model, *model.variants)))
+    return documents.read(connection, kinds, digest)
+
+
+def accepted_inputs(connection: sa.Connection, job: Job) -> Tables:
     """Empty if no earlier night was accepted, or its inputs are no longer kept."""
-    standing = ledger.standing_before(connection, unit, before)
+    standing = ledger.standing_before(connection, job.unit, job.plan_date)
     try:
         return documents.read_tables(connection, standing.inputs) if standing else {}
     except documents.RemovedDocumentError:

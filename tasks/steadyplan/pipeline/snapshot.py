@@ -2,35 +2,18 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from steadyplan.errors import SteadyplanError
 from steadyplan.models.protocol import Night
 from steadyplan.models.registry import MODELS, AnyModel
+from steadyplan.quality.case import Case
 from steadyplan.settings import Settings
-from steadyplan.tables import Finding, InputTable, Severity, Tables
+from steadyplan.tables import Dataset, Finding, InputTable, Severity, Tables
 from steadyplan.tables.parsing import drop_unused_unreadable, no_rows
-from steadyplan.warehouse.extract import Extract, extract
+from steadyplan.warehouse.extract import extract
 from steadyplan.warehouse.state import Unit
 from steadyplan.warehouse.warehouse import Warehouse
-
-
-@dataclass(frozen=True)
-class Case:
-    """One unit's inputs on one date, and what has been found wrong with them so far."""
-
-    model: AnyModel
-    night: Night
-    tables: Tables
-    findings: tuple[Finding, ...] = ()
-
-    @property
-    def unit(self) -> Unit:
-        return Unit(self.model.name, self.night.unit)
-
-    @property
-    def sound(self) -> bool:
-        return all(finding.severity is not Severity.ERROR for finding in self.findings)
 
 
 def take(
@@ -47,7 +30,7 @@ def tables_read(models: Sequence[str]) -> list[InputTable]:
 
 def split(
     models: Sequence[str],
-    extracted: Extract,
+    extracted: Dataset,
     plan_date: dt.date,
     settings: Settings,
     expected: Iterable[Unit] = (),
@@ -70,7 +53,7 @@ def split(
     if untold and not cases:
         raise SteadyplanError(f"Cannot read {untold[0].table}. {untold[0].message}")
     news = tuple(replace(fault, severity=Severity.WARNING) for fault in untold)
-    return [replace(case, findings=case.findings + news) for case in cases]
+    return [case.found(news) for case in cases]
 
 
 def _consulted(models: Sequence[str]) -> list[AnyModel]:
@@ -79,7 +62,7 @@ def _consulted(models: Sequence[str]) -> list[AnyModel]:
 
 def _cases_of(
     model: AnyModel,
-    extracted: Extract,
+    extracted: Dataset,
     plan_date: dt.date,
     settings: Settings,
     expected: Iterable[Unit],

@@ -12,10 +12,10 @@ from steadyplan import prose
 from steadyplan.errors import DatabaseError, InfeasibleError, UsageError
 from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, reasons, recall, snapshot
-from steadyplan.pipeline.gate import Doubt
-from steadyplan.pipeline.hearing import Hearing
+from steadyplan.pipeline.gate import NeedsSolve
+from steadyplan.pipeline.gate_run import GateRun
 from steadyplan.pipeline.outcome import Outcome, OvertakenError, blocked, publish
-from steadyplan.pipeline.snapshot import Case
+from steadyplan.quality.case import Case
 from steadyplan.tables import Finding
 from steadyplan.warehouse import ledger, publishing
 from steadyplan.warehouse.documents import Bundle
@@ -44,13 +44,12 @@ def pull(
         bundle = Bundle()
         inputs, findings = bundle.add_tables(case.tables), bundle.add(_Findings, case.findings)
         # The margins' budget changes no decision, so it is no reason to decide a date again.
-        settings = case.night.policy.model_dump_json(
-            exclude_defaults=True, exclude={"margin_seconds"}
-        )
+        policy = warehouse.settings.policy(*case.unit)
+        settings = policy.model_dump_json(exclude_defaults=True, exclude={"margin_seconds"})
         job = Job(
             plan_date=plan_date,
             unit=case.unit,
-            policy=case.night.policy,
+            policy=policy,
             pulled_at=pulled_at,
             fingerprint=Bundle().add(list[str], [inputs, findings, settings]),
             force=force,
@@ -70,10 +69,12 @@ def pull(
 def validate(warehouse: Warehouse, jobs: Sequence[Job]) -> list[Job]:
     """Blocks the units whose data has an error, and returns the others."""
     with warehouse.reports.reading() as connection:
-        cases = [recall.case(connection, job) for job in jobs]
-        earlier = {j.unit: recall.accepted_inputs(connection, j.unit, j.plan_date) for j in jobs}
+        cases = [
+            replace(recall.case(connection, job), earlier=recall.accepted_inputs(connection, job))
+            for job in jobs
+        ]
     accept_drift = any(job.accept_drift for job in jobs)
-    checked = preparation.validated(cases, earlier, accept_drift=accept_drift)
+    checked = preparation.validated(cases, accept_drift=accept_drift)
     passed = [_pass_on(warehouse, j, case, Bundle()) for j, case in zip(jobs, checked, strict=True)]
     return [job for job in passed if job is not None]
 
@@ -82,27 +83,27 @@ def estimate(warehouse: Warehouse, job: Job) -> Job | None:
     """Derives what the model builds from, such as OD matrices. None if that blocks the unit."""
     with warehouse.reports.reading() as connection:
         case = recall.case(connection, job)
-    case, derived = preparation.estimated(case)
+    derived = preparation.estimated(case)
     bundle = Bundle()
     unchanged = derived.tables is case.tables
     problem = job.inputs if unchanged else bundle.add_tables(derived.tables)
     rows = bundle.add_tables(derived.rows) if derived.rows else None
     return _pass_on(
-        warehouse, job.model_copy(update={"problem": problem, "rows": rows}), case, bundle
+        warehouse, job.model_copy(update={"problem": problem, "rows": rows}), derived, bundle
     )
 
 
 def gate(warehouse: Warehouse, job: Job) -> bool:
     """Publishes a keep, or asks for a solve. Returns whether it asked."""
-    doubt = _hear(warehouse, job, Hearing.screen)
-    if doubt is None:
+    pending = _judge(warehouse, job, GateRun.screen)
+    if pending is None:
         return False
     with warehouse.reports.writing() as connection:
         if ledger.is_decided(connection, job):
             return False
         waiting = ledger.open_requests(connection)
         if not any(_replaces(other, job) for other in waiting):
-            publishing.request_solve(connection, job, doubt.reason)
+            publishing.request_solve(connection, job, pending.reason)
     return True
 
 
@@ -116,21 +117,21 @@ def settle(warehouse: Warehouse, unit: Unit) -> None:
     with warehouse.reports.reading() as connection:
         jobs = [job for job in ledger.open_requests(connection) if job.unit == unit]
     for job in jobs:
-        _hear(warehouse, job, Hearing.settle)
+        _judge(warehouse, job, GateRun.settle)
 
 
-def _hear(
-    warehouse: Warehouse, job: Job, judge: Callable[[Hearing], Outcome | Doubt]
-) -> Doubt | None:
+def _judge(
+    warehouse: Warehouse, job: Job, judge: Callable[[GateRun], Outcome | NeedsSolve]
+) -> NeedsSolve | None:
     while True:
         try:
-            outcome = judge(Hearing(warehouse, job))
+            outcome = judge(GateRun(warehouse, job))
         except DatabaseError:
             raise
         except Exception as error:
             cause = preparation.cause_of(error, job.unit)
             outcome = blocked(cause, final=isinstance(error, InfeasibleError))
-        if isinstance(outcome, Doubt):
+        if isinstance(outcome, NeedsSolve):
             return outcome
         try:
             publish(warehouse, job, outcome)

@@ -2,40 +2,33 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from steadyplan.arrays import Ints
-from steadyplan.models.protocol import Night
 from steadyplan.quality import drift, expectations
+from steadyplan.quality.case import Case
 from steadyplan.quality.rules import OWNER, Rule, declared_rules
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 from steadyplan.tables.finding import MOST_EXAMPLES, name_rows
 
 
-@dataclass(frozen=True)
-class Subject:
-    night: Night
-    tables: Tables
-    earlier: Tables
-    """The unit's inputs on the last night that was accepted; empty if there was none."""
-    accept_drift: bool = False
-
-
 def validate(
     tables: Sequence[InputTable],
-    subjects: Sequence[Subject],
+    cases: Sequence[Case],
     engine: Callable[[Sequence[Rule]], list[Ints]] = expectations.offenders,
+    *,
+    accept_drift: bool = False,
 ) -> list[list[Finding]]:
-    """``subjects`` are units of one model, whose tables are ``tables``."""
-    found = [list(_whole_table_findings(tables, subject)) for subject in subjects]
-    frames = {t.name: _stacked(t, [subject.tables for subject in subjects]) for t in tables}
+    """``cases`` are units of one model, whose tables are ``tables``."""
+    found = [list(_whole_table_findings(tables, case)) for case in cases]
+    frames = {t.name: _stacked(t, [case.tables for case in cases]) for t in tables}
     checks = [
         (table, rule)
         for table in tables
         if not frames[table.name].empty
-        for rule in _rules(table, frames, subjects)
+        for rule in _rules(table, frames, cases, accept_drift)
         if _can_fail(rule)
     ]
     offenders = engine([rule for _, rule in checks])
@@ -48,25 +41,27 @@ def validate(
     return [sorted(own, key=lambda finding: order.index(finding.table)) for own in found]
 
 
-def _rules(table: InputTable, frames: Tables, subjects: Sequence[Subject]) -> Iterator[Rule]:
+def _rules(
+    table: InputTable, frames: Tables, cases: Sequence[Case], accept_drift: bool
+) -> Iterator[Rule]:
     yield from declared_rules(table, frames)
     if any(column.watched for column in table.columns):
-        frame, earlier = frames[table.name], _stacked(table, [s.earlier for s in subjects])
-        factors = [math.inf if s.accept_drift else s.night.policy.drift_factor for s in subjects]
+        frame, earlier = frames[table.name], _stacked(table, [c.earlier for c in cases])
+        factors = [math.inf if accept_drift else c.night.policy.drift_factor for c in cases]
         yield from drift.jump_rules(
             table, frame, earlier, frame[OWNER].map(dict(enumerate(factors)))
         )
 
 
-def _whole_table_findings(tables: Sequence[InputTable], subject: Subject) -> Iterator[Finding]:
+def _whole_table_findings(tables: Sequence[InputTable], case: Case) -> Iterator[Finding]:
     for table in tables:
-        frame = subject.tables[table.name]
+        frame = case.tables[table.name]
         if table.required and frame.empty:
-            message = f"The table needs rows for {subject.night.unit} on this date, and has none."
+            message = f"The table needs rows for {case.night.unit} on this date, and has none."
             yield Finding(table.name, None, Severity.ERROR, message)
         else:
-            earlier = subject.earlier.get(table.name)
-            yield from drift.feed_findings(table, frame, earlier, subject.night)
+            earlier = case.earlier.get(table.name)
+            yield from drift.feed_findings(table, frame, earlier, case.night)
 
 
 def _stacked(table: InputTable, units: Sequence[Tables]) -> pd.DataFrame:

@@ -114,7 +114,9 @@ def _plan(connection: sa.Connection, unit: Unit, standing: Standing) -> PlanInFo
         nightly = {
             table.name: tables[table.name] for table in model.reports if table.per == "night"
         }
-        return replace(plan, sections=model.page(judged.problem, judged.in_force.plan, nightly))
+        return replace(
+            plan, sections=judged.model.page(judged.problem, judged.in_force.plan, nightly)
+        )
     except RemovedDocumentError:
         return plan
     except sa.exc.DBAPIError:

@@ -3,6 +3,12 @@
 import math
 import time
 
+from steadyplan.errors import SolverError
+
+
+class OutOfTimeError(SolverError):
+    """The budget is spent. Whatever was proved before still is."""
+
 
 class Deadline:
     def __init__(self, seconds: float = math.inf) -> None:
@@ -15,6 +21,10 @@ class Deadline:
     @property
     def passed(self) -> bool:
         return self.seconds_left == 0
+
+    def check(self) -> None:
+        if self.passed:
+            raise OutOfTimeError
 
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, after ``fraction`` of the time that is left."""

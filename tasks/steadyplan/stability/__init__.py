@@ -1,1 +1,1 @@
-"""What models share: bounds on the optimum, margins, and the search along a direction."""
+"""What models share: bounds on the optimum, margins, and the searches along a direction."""

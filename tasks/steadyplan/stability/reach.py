@@ -7,16 +7,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from steadyplan.policy import Policy
-from steadyplan.stability.direction import Line, Optimum, Plan, Reach, Solve
+from steadyplan.stability.envelope import Line, Optimum, Plan, Reach, Solve
 from steadyplan.stability.margin import Keeps
+from steadyplan.stability.policy import BasePolicy, Tolerance
 
 
 def reach(
     keeps: Keeps,
     optimum: Optimum[Plan],
     plan: Line[Plan],
-    policy: Policy,
+    policy: BasePolicy,
     solve: Solve[Plan] | None = None,
 ) -> Reach[Plan]:
     """How far ``keeps`` holds. It must hold at step 0, where ``optimum`` must know the plan
@@ -31,7 +31,7 @@ def widen(
     meanings: Iterable[Keeps],
     optimum: Optimum[Plan],
     plan: Line[Plan],
-    policy: Policy,
+    policy: BasePolicy,
     relaxed: Solve[Plan],
 ) -> None:
     """Adds the bounds that a relaxation proves near each end, for ``reach`` to draw on."""
@@ -45,7 +45,7 @@ def _search(
     optimum: Optimum[Plan],
     probed: Optimum[Plan],
     plan: Line[Plan],
-    policy: Policy,
+    policy: BasePolicy,
     solve: Solve[Plan] | None,
 ) -> Reach[Plan]:
     """``solve`` belongs to ``probed``: the optimum itself, or a relaxation of it."""
@@ -53,7 +53,7 @@ def _search(
         case Keeps.PLAN:
             return probed.stays_under(plan, solve)
         case Keeps.TOLERANCE:
-            return _within_tolerance(probed, plan, policy, solve)
+            return _within_tolerance(probed, plan, Tolerance.of(policy), solve)
         case Keeps.OBJECTIVE:
             return _near_objective(optimum, probed, policy.tolerated(plan.value), solve)
         case Keeps.FEASIBLE:
@@ -61,14 +61,14 @@ def _search(
 
 
 def _within_tolerance(
-    optimum: Optimum[Plan], plan: Line[Plan], policy: Policy, solve: Solve[Plan] | None
+    optimum: Optimum[Plan], plan: Line[Plan], tolerance: Tolerance, solve: Solve[Plan] | None
 ) -> Reach[Plan]:
     """A relative tolerance follows the size of the stake, so the ceiling bends where that is 0."""
-    if policy.tolerance_amount is not None:
-        return optimum.stays_under(Line(plan.value + policy.tolerance_amount, plan.slope), solve)
+    if not tolerance.share:
+        return optimum.stays_under(Line(plan.value + tolerance.amount, plan.slope), solve)
 
     def ceiling(sign: float) -> Line[Plan]:
-        factor = 1 + math.copysign(policy.tolerance, sign)
+        factor = 1 + math.copysign(tolerance.share, sign)
         return Line(factor * plan.value, factor * plan.slope)
 
     bend = -plan.value / plan.slope if plan.value * plan.slope < 0 else math.inf

@@ -8,11 +8,12 @@ from steadyplan.tables.declaration import (
     ReportTable,
     Tables,
 )
-from steadyplan.tables.finding import Finding, Severity
+from steadyplan.tables.finding import Dataset, Finding, Severity
 from steadyplan.tables.parsing import conform
 
 __all__ = [
     "Column",
+    "Dataset",
     "Finding",
     "InputTable",
     "Kind",

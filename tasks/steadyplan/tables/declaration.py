@@ -76,6 +76,8 @@ class InputTable:
     references: tuple[Reference, ...] = ()
     ordered: tuple[tuple[str, str], ...] = ()
     """Pairs of columns in which the first may not exceed the second."""
+    aliases: tuple[tuple[str, str | None], ...] = ()
+    """Names that margins use, and so what-if takes, each with its column; None for all measures."""
     feed: bool = False
     """New rows are expected regularly, so their absence is worth a warning."""
     observed_on: str | None = None

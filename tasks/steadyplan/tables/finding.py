@@ -1,13 +1,13 @@
 """Something wrong with a unit's inputs: one row of ``report_validation``."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Self
 
 import pandas as pd
 
-from steadyplan.tables.declaration import InputTable
+from steadyplan.tables.declaration import InputTable, Tables
 from steadyplan.tables.parsing import spell
 
 MOST_EXAMPLES = 20
@@ -53,3 +53,13 @@ def name_rows(table: InputTable, rows: pd.DataFrame, columns: Sequence[str]) -> 
         for name in columns
     ]
     return [", ".join(row) for row in zip(*cells, strict=True)]
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Tables as they were read or derived, with what was found wrong on the way."""
+
+    tables: Tables
+    rows: Tables = field(default_factory=dict)
+    """Derived too, for a model's report tables that are filled per night."""
+    findings: tuple[Finding, ...] = ()

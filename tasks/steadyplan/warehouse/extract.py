@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +10,7 @@ import sqlalchemy as sa
 
 from steadyplan import bundled, prose
 from steadyplan.errors import UsageError
-from steadyplan.tables import Finding, InputTable, Severity, conform
+from steadyplan.tables import Dataset, Finding, InputTable, Severity, conform
 from steadyplan.tables.parsing import no_rows
 from steadyplan.tables.validity import in_force
 from steadyplan.warehouse import rows
@@ -21,15 +20,9 @@ from steadyplan.warehouse.warehouse import Warehouse
 _QUOTED_OR_COMMENT = re.compile(r"""(?P<quoted>'[^']*'|"[^"]*")|--[^\n]*|/\*.*?\*/""", re.DOTALL)
 
 
-@dataclass(frozen=True)
-class Extract:
-    tables: dict[str, pd.DataFrame]
-    """Conformed, and sorted so that the same data always gives the same frames."""
-    findings: tuple[Finding, ...]
-    """About a query as a whole. They concern every unit that reads its table."""
-
-
-def extract(warehouse: Warehouse, tables: Iterable[InputTable], plan_date: dt.date) -> Extract:
+def extract(warehouse: Warehouse, tables: Iterable[InputTable], plan_date: dt.date) -> Dataset:
+    """Conformed, and sorted so that the same data always gives the same frames. The findings are
+    about a query as a whole, and concern every unit that reads its table."""
     history = dt.timedelta(warehouse.settings.longest_history())
     dates = {
         "plan_date": plan_date,
@@ -50,7 +43,7 @@ def extract(warehouse: Warehouse, tables: Iterable[InputTable], plan_date: dt.da
                 findings.append(Finding(table.name, None, Severity.ERROR, cause))
             findings += _column_faults(table, raw)
             frames[table.name] = _seen(table, raw, plan_date)
-    return Extract(frames, tuple(findings))
+    return Dataset(frames, findings=tuple(findings))
 
 
 def _query(connection: sa.Connection, table: InputTable, sql_dir: Path | None) -> str | None:

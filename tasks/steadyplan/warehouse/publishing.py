@@ -4,12 +4,11 @@ import datetime as dt
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
 
-from steadyplan.models.protocol import Difference, Solution
+from steadyplan.models.protocol import NewPlan
 from steadyplan.models.registry import MODELS
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.verdict import Verdict
@@ -20,32 +19,22 @@ from steadyplan.warehouse.state import Job, Standing, Unit
 
 
 @dataclass(frozen=True)
-class PlanReport:
-    """All that is published about a new plan."""
-
-    solution: Solution[Any]
-    rows: Tables
-    analysis: Analysis
-    previous_plan_id: int | None
-    difference: Difference | None
-    gain: float | None
-
-
-@dataclass(frozen=True)
 class Alert:
     severity: str
     kind: str
     message: str
 
 
-def add_plan(connection: sa.Connection, job: Job, plan: PlanReport) -> int:
+def add_plan(
+    connection: sa.Connection, job: Job, plan: NewPlan, previous_plan_id: int | None
+) -> int:
     """Returns its ``plan_id``."""
     row = {
         **_night(job),
         "status": plan.solution.status.value,
         "objective": float(plan.solution.objective),
         "bound": _finite(plan.solution.bound),
-        "previous_plan_id": plan.previous_plan_id,
+        "previous_plan_id": previous_plan_id,
         "gain": _finite(plan.gain),
         "changed_share": _finite(plan.difference.share) if plan.difference else None,
         "inputs": job.inputs,

@@ -10,7 +10,8 @@ from steadyplan.models.closure import ClosureModel
 from steadyplan.models.closure.tables import METRO
 from steadyplan.models.protocol import Night
 from steadyplan.quality import direct
-from steadyplan.quality.validation import Subject, validate
+from steadyplan.quality.case import Case
+from steadyplan.quality.validation import validate
 from tests.frames import frame, tables_of
 from tests.models.closure.cases import NIGHT, PAPER
 from tests.site import Site
@@ -157,7 +158,7 @@ def test_the_direct_checks_find_what_great_expectations_finds():
     )
     declared = (*METRO, ClosureModel.inputs[len(METRO)])
     tables["closures"].loc[1] = tables["closures"].loc[0].fillna({"fleet": "Village"})
-    subjects = [Subject(Night(NIGHT, "Tunnel"), tables, {})]
+    subjects = [Case(ClosureModel(), Night(NIGHT, "Tunnel"), tables)]
     (found,) = validate(declared, subjects, direct.offenders)
     assert len(found) >= 10
     assert [found] == validate(declared, subjects)

@@ -67,7 +67,7 @@ def test_a_replan_is_the_nearest_plan_within_its_allowance(seed):
         allowance = share * best.objective
         good = [loan for loan, w in plans.items() if w <= best.objective + allowance + 1e-7]
         nearest = min((np.abs(old - loan).sum(), plans[loan]) for loan in good)
-        found = loan_of(MODEL.steady(closure, best, loans(closure, old), allowance, Policy()))
+        found = loan_of(MODEL.nearest(closure, best, loans(closure, old), allowance, Policy()))
         assert (np.abs(old - found).sum(), plans[found]) == pytest.approx(nearest)
 
 

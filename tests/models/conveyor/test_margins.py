@@ -104,7 +104,7 @@ def analysed(rows, policy, old=None):
     certificate = MODEL.certify(problem, best, policy)
     if old is not None:
         allowance = policy.tolerated(best.objective) / 2
-        plan = MODEL.steady(problem, best, MODEL.carry(problem, old), allowance, policy)
+        plan = MODEL.nearest(problem, best, MODEL.carry(problem, old), allowance, policy)
         best = Solution(plan, Status.FEASIBLE, MODEL.value(problem, plan).objective, best.bound)
     return best.plan, MODEL.analyse(problem, best, certificate, policy)
 

@@ -121,7 +121,7 @@ def test_moving_inputs_never_fool_the_check_or_the_bound(seed):
             assert MODEL.value(problem, plan).objective == pytest.approx(earned)
             continue
         best = MODEL.solve(problem, POLICY)
-        old, plan = plan, MODEL.steady(problem, best, plan, 0.001 * abs(optimum), POLICY)
+        old, plan = plan, MODEL.nearest(problem, best, plan, 0.001 * abs(optimum), POLICY)
         earned = truth.earnings(oracle.work_of(plan.loads))
         assert earned >= optimum - 0.001 * abs(optimum) - 1e-7
         certificate = MODEL.relax(problem, certificate, POLICY)
@@ -136,7 +136,7 @@ def test_a_steady_replan_changes_less_and_lasts_to_the_end_of_the_period(toleran
     rows["line_resources"][0]["count"] = 5.5
     problem = build(rows, 2, old)
     old, best = MODEL.carry(problem, old), MODEL.solve(problem, policy)
-    plan = MODEL.steady(problem, best, old, policy.tolerated(best.objective) / 10, policy)
+    plan = MODEL.nearest(problem, best, old, policy.tolerated(best.objective) / 10, policy)
     assert MODEL.difference(old, plan).share < 0.8 * MODEL.difference(old, best.plan).share
     certificate = MODEL.certify(problem, best, policy)
     for day in range(2, 21):
@@ -165,7 +165,7 @@ def test_a_replan_drops_work_that_leads_nowhere():
     old, _ = planned(rows)
     rows["line_operations"][1]["demand_limit"] = 6
     problem = build(rows, 1, old)
-    plan = MODEL.steady(problem, MODEL.solve(problem, POLICY), old, 0, POLICY)
+    plan = MODEL.nearest(problem, MODEL.solve(problem, POLICY), old, 0, POLICY)
     assert (
         str(MODEL.difference(old, plan))
         == "12 fewer at cut by cutter and 12 fewer at pack by packer"

@@ -25,7 +25,7 @@ def test_the_replan_is_the_nearest_within_the_allowance(seed):
         return sum(abs(made[name] - old[name]) for name in old)
 
     best = MODEL.solve(problem, POLICY)
-    new = MODEL.steady(problem, best, plan(**old, Gone=3), allowance, POLICY).quantities
+    new = MODEL.nearest(problem, best, plan(**old, Gone=3), allowance, POLICY).quantities
     floor = oracle.optimum() - allowance - 1e-9
     assert oracle.feasible(new)
     assert oracle.profit(new) >= floor
@@ -59,7 +59,7 @@ def sturdy_plan(today, before, policy):
     problem = workshop(**today)
     best = MODEL.solve(problem, policy)
     history = [MODEL.readings(workshop(**before))]
-    return MODEL.steady(problem, best, best.plan, 0, policy, history)
+    return MODEL.nearest(problem, best, best.plan, 0, policy, history)
 
 
 @pytest.mark.parametrize(

@@ -162,7 +162,7 @@ def test_a_replan_reverses_the_fewest_pairs(seed):
         return sum(keys.index(a) > keys.index(b) for keys, a, b in pairs)
 
     best, problem = shops.solve(shop), Tonight(Floor(shop), Policy(), None)
-    plan = MODEL.steady(problem, best, shops.Sequences(old), 0.1 * best.objective, Policy())
+    plan = MODEL.nearest(problem, best, shops.Sequences(old), 0.1 * best.objective, Policy())
     good = [m for m, times in every if oracle.makespan(times) <= 1.1 * best.objective + 1e-9]
     assert plan.machines in good
     assert reversed_pairs(plan.machines) == min(map(reversed_pairs, good))

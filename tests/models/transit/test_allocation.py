@@ -189,7 +189,7 @@ def test_a_replan_moves_the_fewest_buses_within_its_allowance(seed):
     expected = min(
         (distance(p), minutes) for p, minutes in allocations(fleet) if minutes <= ceiling
     )
-    plan = MODEL.steady(fleet, best, old, allowance, POLICY)
+    plan = MODEL.nearest(fleet, best, old, allowance, POLICY)
     assert MODEL.check(fleet, plan) == []
     assert (distance(plan), waiting_of(fleet, plan)) == pytest.approx(expected)
 

@@ -103,7 +103,7 @@ def test_a_fleet_without_any_counts_is_kept_as_it_is():
     certificate = MODEL.certify(fleet, best, policy)
     assert plan.buses == {"X": 2, "Y": 3}
     assert MODEL.bound(fleet, certificate) == best.objective == 0
-    assert MODEL.steady(fleet, best, plan, 0, policy) == plan
+    assert MODEL.nearest(fleet, best, plan, 0, policy) == plan
     assert MODEL.rows(fleet, plan)["report_bus_load"].empty
     margins = MODEL.analyse(fleet, best, certificate, policy).margins
     assert {m.upper.value for m in margins if m.input.parameter == "buses"} == {float("inf")}

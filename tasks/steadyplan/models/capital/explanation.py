@@ -16,11 +16,11 @@ from steadyplan.models.capital.search import Search
 from steadyplan.models.conveyor.check import replay
 from steadyplan.models.conveyor.page import bottlenecks
 from steadyplan.models.protocol import Remark
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.policy import BasePolicy
 
 
-def explain(problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
+def explain(problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
     loads = bottlenecks(problem.line, replay(check.supplied(problem, plan), plan.loads))
     remarks = [
         Remark("What the plan achieves", achieved(problem, plan)),

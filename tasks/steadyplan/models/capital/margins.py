@@ -24,16 +24,16 @@ from steadyplan.models.capital.search import OutOfTimeError, Search
 from steadyplan.models.conveyor.ranges.direction import DOWN, UP
 from steadyplan.models.conveyor.solving import rounding
 from steadyplan.models.protocol import Solution
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.margin import Analysis, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 
 _FURTHEST = 10
 """The factor of an input's size at which the search stops."""
 _PRECISION = 1e-6
 
 
-def analyse(problem: Problem, solution: Solution[Plan], policy: Policy) -> Analysis:
+def analyse(problem: Problem, solution: Solution[Plan], policy: BasePolicy) -> Analysis:
     study = _Study(problem, solution, policy, Deadline(policy.margin_seconds))
     return Analysis(tuple(margin for dial in dials(problem) for margin in study.margins(dial)))
 
@@ -42,7 +42,7 @@ def analyse(problem: Problem, solution: Solution[Plan], policy: Policy) -> Analy
 class _Study:
     problem: Problem
     solution: Solution[Plan]
-    policy: Policy
+    policy: BasePolicy
     deadline: Deadline
 
     def margins(self, dial: Dial) -> Iterator[Margin]:

@@ -16,7 +16,6 @@ from steadyplan.models.conveyor.reporting import load_rows
 from steadyplan.models.conveyor.whole_period import line_readings, relative_size
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import (
-    Difference,
     Model,
     Night,
     OutdatedPlanError,
@@ -25,10 +24,11 @@ from steadyplan.models.protocol import (
     Solution,
     Value,
 )
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 from steadyplan.stability.margin import Analysis
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 
 
@@ -79,24 +79,26 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
     ) -> list[float]:
         return [relative_size(move) for move in moves]
 
-    def relax(self, problem: TypedProblem, certificate: Certificate, policy: Policy) -> Certificate:
+    def relax(
+        self, problem: TypedProblem, certificate: Certificate, policy: BasePolicy
+    ) -> Certificate:
         try:
             return solving.optimum(problem, policy.solve_seconds).certificate
         except OutOfTimeError:
             return certificate
 
     def solve(
-        self, problem: TypedProblem, policy: Policy, start: Plan | None = None
+        self, problem: TypedProblem, policy: BasePolicy, start: Plan | None = None
     ) -> Solution[Plan]:
         return solving.solve(problem, policy, start)
 
-    def steady(
+    def nearest(
         self,
         problem: TypedProblem,
         best: Solution[Plan],
         old: Plan,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Plan:
         if old == best.plan:
@@ -104,7 +106,7 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
         return solving.nearest(problem, best.plan, old, allowance, Deadline(policy.solve_seconds))
 
     def certify(
-        self, problem: TypedProblem, solution: Solution[Plan], policy: Policy
+        self, problem: TypedProblem, solution: Solution[Plan], policy: BasePolicy
     ) -> Certificate:
         return self.relax(problem, EMPTY, policy)
 
@@ -120,11 +122,11 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
         problem: TypedProblem,
         solution: Solution[Plan],
         certificate: Certificate,
-        policy: Policy,
+        policy: BasePolicy,
     ) -> Analysis:
         return margins.analyse(problem, solution, policy)
 
-    def explain(self, problem: TypedProblem, plan: Plan, policy: Policy) -> list[Remark]:
+    def explain(self, problem: TypedProblem, plan: Plan, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan, policy)
 
     def page(self, problem: TypedProblem, plan: Plan, nightly: Tables) -> list[Section]:

@@ -10,7 +10,7 @@ from steadyplan.models.capital.frontier import frontier
 from steadyplan.models.capital.problem import Plan, Problem
 from steadyplan.models.capital.tables import FRONTIER, PRODUCTS, PURCHASES, SUMMARY
 from steadyplan.models.conveyor import reporting as conveyor
-from steadyplan.models.protocol import Change, Difference
+from steadyplan.stability.difference import Change, Difference
 
 
 def rows(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:

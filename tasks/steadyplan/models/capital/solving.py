@@ -19,21 +19,21 @@ from steadyplan.models.capital.search import Found, OutOfTimeError, Search
 from steadyplan.models.conveyor.conflict import describe_conflict
 from steadyplan.models.conveyor.solving import effort, rounding
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.program import Program
 from steadyplan.stability.parametric import nearest_to
+from steadyplan.stability.policy import BasePolicy
 
 
 def solve(
-    problem: Problem, policy: Policy | None = None, start: Plan | None = None
+    problem: Problem, policy: BasePolicy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
     """The objective is the expected income or, at a floor on income, the risk negated. ``start``
     is a feasible plan to fall back on if time runs out.
 
     Raises InfeasibleError if the plan minimums or the goal cannot be met, or SolverError.
     """
-    seconds = (policy or Policy()).solve_seconds
+    seconds = (policy or BasePolicy()).solve_seconds
     try:
         found = optimum(problem, seconds)
         search = Search(formulate(problem), Deadline(seconds))

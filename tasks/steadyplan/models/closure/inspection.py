@@ -11,9 +11,8 @@ from steadyplan.models.closure.formulation import beyond_reach
 from steadyplan.models.closure.problem import Closure
 from steadyplan.models.closure.reports import clock
 from steadyplan.models.closure.tables import CLOSURES, FLOWS, METRO, STATIONS
-from steadyplan.models.protocol import Estimate
 from steadyplan.models.transit.tables import FLEETS, ROUTES
-from steadyplan.tables import Finding, InputTable, Severity, Tables
+from steadyplan.tables import Dataset, Finding, InputTable, Severity, Tables
 
 _ERROR, _WARNING = Severity.ERROR, Severity.WARNING
 
@@ -26,14 +25,14 @@ def metro_faults(tables: Tables) -> list[Finding]:
     return [*(list(_line_faults(tables)) or _stretch_faults(tables)), *_flow_faults(tables)]
 
 
-def with_fleet(tables: Tables, fleet: Tables) -> Estimate:
+def with_fleet(tables: Tables, fleet: Tables) -> Dataset:
     """What a closure is built from, given its sound metro tables and its fleet's estimate."""
     try:
         routes = with_current_buses(fleet)
     except SteadyplanError as error:
-        return Estimate({}, findings=(Finding(ROUTES.name, "current_buses", _ERROR, str(error)),))
+        return Dataset({}, findings=(Finding(ROUTES.name, "current_buses", _ERROR, str(error)),))
     whole = {**fleet, ROUTES.name: routes, **{table.name: tables[table.name] for table in METRO}}
-    return Estimate(whole, findings=(*_bus_doubts(fleet), *_closure_doubts(build(whole), whole)))
+    return Dataset(whole, findings=(*_bus_doubts(fleet), *_closure_doubts(build(whole), whole)))
 
 
 def _about(

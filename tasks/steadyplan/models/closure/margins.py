@@ -15,10 +15,10 @@ from steadyplan.models.closure.stretch import Stretch, Study
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.models.transit.margins.dials import FARTHEST
 from steadyplan.models.transit.margins.promises import NOISE
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.walk import Limit, Promise, Walk
 
 LONGEST = 10.0
@@ -53,7 +53,7 @@ class _Dial:
         return str(difference(*plans))
 
 
-def analyse(closure: Closure, solution: Solution[Loans], policy: Policy) -> Analysis:
+def analyse(closure: Closure, solution: Solution[Loans], policy: BasePolicy) -> Analysis:
     deadline = Deadline(policy.margin_seconds)
     dials = _dials(closure)
     margins = [*_ranges(dials, solution, policy, set(Keeps), deadline)]
@@ -65,7 +65,7 @@ def analyse(closure: Closure, solution: Solution[Loans], policy: Policy) -> Anal
     return Analysis(tuple(margins), tuple(point for point in found if point))
 
 
-def holding(closure: Closure, solution: Solution[Loans], policy: Policy) -> list[Margin]:
+def holding(closure: Closure, solution: Solution[Loans], policy: BasePolicy) -> list[Margin]:
     """Only the flows and lengths for which the plan stays best, and stays within tolerance."""
     wanted, deadline = {Keeps.PLAN, Keeps.TOLERANCE}, Deadline(policy.margin_seconds)
     return list(_ranges(_dials(closure), solution, policy, wanted, deadline))
@@ -84,7 +84,7 @@ def _dials(closure: Closure) -> list[_Dial]:
 def _ranges(
     dials: list[_Dial],
     solution: Solution[Loans],
-    policy: Policy,
+    policy: BasePolicy,
     wanted: Collection[Keeps],
     deadline: Deadline,
 ) -> Iterator[Margin]:
@@ -104,7 +104,7 @@ def _ranges(
 
 
 def _promises(
-    solution: Solution[Loans], released: Ints, optimum: float, policy: Policy
+    solution: Solution[Loans], released: Ints, optimum: float, policy: BasePolicy
 ) -> Iterator[tuple[Keeps, Promise[Stretch]]]:
     """Those that hold today."""
     tolerance, noise = policy.tolerated(solution.objective), NOISE * solution.objective

@@ -14,13 +14,14 @@ from steadyplan.models.closure.problem import Closure, Loans
 from steadyplan.models.closure.simulation import simulate
 from steadyplan.models.closure.tables import INPUTS
 from steadyplan.models.exhibits import Section
-from steadyplan.models.protocol import Difference, Estimate, Night, Remark, Solution, Value
+from steadyplan.models.protocol import Night, Remark, Solution, Value
 from steadyplan.models.transit.inspection import empty_periods
 from steadyplan.models.transit.od import memory
-from steadyplan.policy import Policy
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
-from steadyplan.tables import Finding, Tables
+from steadyplan.stability.policy import BasePolicy
+from steadyplan.tables import Dataset, Finding, Tables
 
 
 class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
@@ -39,7 +40,7 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
         return [*inspection.metro_faults(tables), *empty_periods(tables)]
 
-    def estimate(self, tables: Tables, night: Night) -> Estimate:
+    def estimate(self, tables: Tables, night: Night) -> Dataset:
         fleet = memory.estimate(tables, night)
         own = inspection.with_fleet(tables, fleet.tables)
         return replace(own, findings=(*fleet.findings, *own.findings))
@@ -73,26 +74,26 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
     ) -> list[float]:
         return readings.blame(problem, plan, moves)
 
-    def relax(self, problem: Closure, certificate: BusPrices, policy: Policy) -> BusPrices:
+    def relax(self, problem: Closure, certificate: BusPrices, policy: BasePolicy) -> BusPrices:
         return certificates.relax(problem)
 
     def solve(
-        self, problem: Closure, policy: Policy, start: Loans | None = None
+        self, problem: Closure, policy: BasePolicy, start: Loans | None = None
     ) -> Solution[Loans]:
         return formulation.solve(problem)
 
-    def steady(
+    def nearest(
         self,
         problem: Closure,
         best: Solution[Loans],
         old: Loans,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Loans:
         return steady.nearest(problem, best, old, allowance)
 
-    def certify(self, problem: Closure, solution: Solution[Loans], policy: Policy) -> BusPrices:
+    def certify(self, problem: Closure, solution: Solution[Loans], policy: BasePolicy) -> BusPrices:
         return certificates.certify(problem)
 
     def rows(self, problem: Closure, plan: Loans) -> Tables:
@@ -102,13 +103,17 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
         return steady.difference(old, new)
 
     def analyse(
-        self, problem: Closure, solution: Solution[Loans], certificate: BusPrices, policy: Policy
+        self,
+        problem: Closure,
+        solution: Solution[Loans],
+        certificate: BusPrices,
+        policy: BasePolicy,
     ) -> Analysis:
         from steadyplan.models.closure.margins import analyse  # it imports numba
 
         return analyse(problem, solution, policy)
 
-    def explain(self, problem: Closure, plan: Loans, policy: Policy) -> list[Remark]:
+    def explain(self, problem: Closure, plan: Loans, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan)
 
     def page(self, problem: Closure, plan: Loans, nightly: Tables) -> Sequence[Section]:

@@ -6,11 +6,12 @@ import numpy as np
 
 from steadyplan.models.closure.formulation import loans, released_by, study
 from steadyplan.models.closure.problem import Closure, Loans
-from steadyplan.models.protocol import Difference, Solution
+from steadyplan.models.protocol import Solution
 from steadyplan.models.transit import steady
 from steadyplan.models.transit.formulation import ROUNDING
 from steadyplan.models.transit.problem import Allocation
 from steadyplan.solvers import meter
+from steadyplan.stability.difference import Difference
 
 
 def difference(old: Loans, new: Loans) -> Difference:

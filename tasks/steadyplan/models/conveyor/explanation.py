@@ -17,15 +17,15 @@ from steadyplan.models.conveyor.ranges.study import OutOfTimeError, Study
 from steadyplan.models.conveyor.reporting import overdue_sentence
 from steadyplan.models.conveyor.solving import optimum
 from steadyplan.models.protocol import Remark
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.margin import Keeps
+from steadyplan.stability.policy import BasePolicy
 
 _LIMITS = "What limits the plan"
 _UNFINISHED = "Why no more is finished"
 
 
-def explain(problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
+def explain(problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
     """Figures that need a solve are given as far as ``policy.solve_seconds`` allows."""
     found = optimum(problem, policy.solve_seconds)
     deadline = Deadline(policy.solve_seconds if found.proved else 0)

@@ -19,10 +19,10 @@ from steadyplan.models.conveyor.ranges.speeds import Speeds
 from steadyplan.models.conveyor.ranges.study import OutOfTimeError, Study
 from steadyplan.models.conveyor.solving import optimum
 from steadyplan.models.protocol import Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import ALL
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin, Worth
+from steadyplan.stability.policy import BasePolicy
 
 _MOST_BREAKPOINTS = 12  # on each side of each group
 
@@ -72,7 +72,7 @@ class _Findings:
     breakpoints: list[Breakpoint] = field(default_factory=list)
 
 
-def analyse(problem: Problem, plan: Plan, status: Status, policy: Policy) -> Analysis:
+def analyse(problem: Problem, plan: Plan, status: Status, policy: BasePolicy) -> Analysis:
     """Of a feasible plan. If the optimum is not proved, only its feasible ranges are known."""
     found = optimum(problem, policy.solve_seconds)
     study = Study(found, plan, policy, Deadline(policy.margin_seconds))

@@ -23,11 +23,12 @@ from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.steady import nearest
 from steadyplan.models.conveyor.tables import INPUTS, LOADS, PHASES, QUEUE_AGES, QUEUES, REPORTS
 from steadyplan.models.exhibits import Section
-from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
-from steadyplan.policy import Policy
+from steadyplan.models.protocol import Model, Night, Remark, Sense, Solution, Value
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.duality import dual_bound
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 
 
@@ -75,33 +76,35 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     ) -> list[float]:
         return blame(problem, plan.loads, *_priced(problem, certificate), moves)
 
-    def relax(self, problem: DatedProblem, certificate: Certificate, policy: Policy) -> Certificate:
+    def relax(
+        self, problem: DatedProblem, certificate: Certificate, policy: BasePolicy
+    ) -> Certificate:
         found = solving.optimum(problem.line, policy.solve_seconds)
         if not found.proved:
             return certificate
         return Certificate.of(found.formulation, found.duals, problem.ledger.date)
 
     def solve(
-        self, problem: DatedProblem, policy: Policy, start: DatedPlan | None = None
+        self, problem: DatedProblem, policy: BasePolicy, start: DatedPlan | None = None
     ) -> Solution[DatedPlan]:
         best = solving.solve(problem.line, policy, start.loads if start else None)
         plan = age_gate.with_proof(problem, problem.dated(best.plan))
         return Solution(plan, best.status, best.objective, best.bound)
 
-    def steady(
+    def nearest(
         self,
         problem: DatedProblem,
         best: Solution[DatedPlan],
         old: DatedPlan,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> DatedPlan:
         loads = nearest(problem.line, best.plan.loads, old.loads, allowance, policy)
         return age_gate.with_proof(problem, problem.dated(loads))
 
     def certify(
-        self, problem: DatedProblem, solution: Solution[DatedPlan], policy: Policy
+        self, problem: DatedProblem, solution: Solution[DatedPlan], policy: BasePolicy
     ) -> Certificate:
         return self.relax(problem, Certificate(problem.ledger.date, ()), policy)
 
@@ -120,11 +123,11 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         problem: DatedProblem,
         solution: Solution[DatedPlan],
         certificate: Certificate,
-        policy: Policy,
+        policy: BasePolicy,
     ) -> Analysis:
         return margins.analyse(problem.line, solution.plan.loads, solution.status, policy)
 
-    def explain(self, problem: DatedProblem, plan: DatedPlan, policy: Policy) -> list[Remark]:
+    def explain(self, problem: DatedProblem, plan: DatedPlan, policy: BasePolicy) -> list[Remark]:
         return explain(problem.line, plan.loads, policy)
 
     def page(self, problem: DatedProblem, plan: DatedPlan, nightly: Tables) -> list[Section]:

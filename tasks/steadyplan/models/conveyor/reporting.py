@@ -14,7 +14,7 @@ from steadyplan.models.conveyor.readings import paired
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.tables import LOADS, PHASES, QUEUES
 from steadyplan.models.conveyor.timeline import timeline
-from steadyplan.models.protocol import Change, Difference
+from steadyplan.stability.difference import Change, Difference
 
 _Lane = tuple[str, str | None]
 

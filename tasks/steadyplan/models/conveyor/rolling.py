@@ -14,7 +14,7 @@ from steadyplan.models.conveyor.ledger import Gauge, Ledger, Reading
 from steadyplan.models.conveyor.period import Period
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.protocol import OutdatedPlanError
-from steadyplan.policy import Policy
+from steadyplan.stability.policy import BasePolicy
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class DatedProblem:
     ages: AgeRecord | None = None
     standing: Plan | None = None
     """On a line with an age limit, what remains of the plan in force."""
-    solve_seconds: float = Policy().solve_seconds
+    solve_seconds: float = BasePolicy().solve_seconds
     """For finding the least overdue work."""
 
     def dated(self, loads: Plan) -> DatedPlan:

@@ -14,11 +14,11 @@ from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate
 from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Stop
 from steadyplan.stability.duality import dual_bound
+from steadyplan.stability.policy import BasePolicy
 
 # Of the largest margin. A dual or reduced cost below it is rounding.
 _NEGLIGIBLE = 1e-11
@@ -40,14 +40,14 @@ def rounding(objective: float) -> float:
 
 
 def solve(
-    problem: Problem, policy: Policy | None = None, start: Plan | None = None
+    problem: Problem, policy: BasePolicy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
     """The plan that earns most, among those that leave the least work too old. ``start`` is a
     feasible plan to fall back on if time runs out.
 
     Raises InfeasibleError if the plan minimums cannot be met, or SolverError.
     """
-    seconds = (policy or Policy()).solve_seconds
+    seconds = (policy or BasePolicy()).solve_seconds
     found = optimum(problem, seconds)
     plans = list(found.plans)
     if start is not None and not found.proved:

@@ -10,14 +10,14 @@ from steadyplan.models.conveyor import check
 from steadyplan.models.conveyor.formulation import Formulation
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.conveyor.solving import effort, optimum, rounding
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program
 from steadyplan.stability.parametric import nearest_to, with_columns, with_floor, with_rows
+from steadyplan.stability.policy import BasePolicy
 
 
-def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: Policy) -> Plan:
+def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: BasePolicy) -> Plan:
     """Least Σ|new - old| over days and lanes, less any old work that no longer leads anywhere."""
     found = optimum(problem, policy.solve_seconds)
     if not found.proved or old == best:

@@ -158,6 +158,7 @@ RESOURCES = InputTable(
     ),
     key=("line", "resource"),
     required=True,
+    aliases=(("resource_count", "count"),),
 )
 
 RATES = InputTable(

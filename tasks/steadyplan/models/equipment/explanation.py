@@ -10,13 +10,13 @@ from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.equipment.reporting import difference, to_buy
 from steadyplan.models.equipment.solving import loaded
 from steadyplan.models.protocol import Remark
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Stop
+from steadyplan.stability.policy import BasePolicy
 
 
-def explain(problem: Problem, plan: Plan, policy: Policy) -> list[Remark]:
+def explain(problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
     deadline = Deadline(policy.solve_seconds)
     return [
         Remark("What to buy", shopping(problem, plan)),

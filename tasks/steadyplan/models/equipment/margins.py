@@ -19,12 +19,12 @@ from steadyplan.models.equipment.problem import Plan
 from steadyplan.models.equipment.radius import Radius
 from steadyplan.models.equipment.reporting import difference
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
-from steadyplan.stability.direction import Line, Optimum, Probe
+from steadyplan.stability.envelope import Line, Optimum, Probe
 from steadyplan.stability.inputs import ALL, Input, common_factor
 from steadyplan.stability.margin import Analysis, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.reach import reach
 
 _Counts = dict[str, int]
@@ -36,7 +36,7 @@ class Study:
     solution: Solution[Plan]
     least_counts: Floats
     """No sufficient set has fewer."""
-    policy: Policy
+    policy: BasePolicy
     deadline: Deadline
 
     def analysis(self) -> Analysis:

@@ -22,11 +22,12 @@ from steadyplan.models.equipment.page import page
 from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.equipment.tables import EQUIPMENT, LOADS, REPORTS
 from steadyplan.models.exhibits import Section
-from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
-from steadyplan.policy import Policy
+from steadyplan.models.protocol import Model, Night, Remark, Sense, Solution, Value
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Input, Move, Readings
 from steadyplan.stability.margin import Analysis
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import unreadable
 
@@ -97,29 +98,31 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
 
         return [harm(move) for move in moves]
 
-    def relax(self, problem: TypedProblem, certificate: Certificate, policy: Policy) -> Certificate:
+    def relax(
+        self, problem: TypedProblem, certificate: Certificate, policy: BasePolicy
+    ) -> Certificate:
         deadline = Deadline(policy.solve_seconds)
         return proofs.relaxed(formulate(problem), certificate.floor, deadline)
 
     def solve(
-        self, problem: TypedProblem, policy: Policy, start: Plan | None = None
+        self, problem: TypedProblem, policy: BasePolicy, start: Plan | None = None
     ) -> Solution[Plan]:
         return solving.solve(problem, policy, start)
 
-    def steady(
+    def nearest(
         self,
         problem: TypedProblem,
         best: Solution[Plan],
         old: Plan,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Plan:
         deadline = Deadline(policy.solve_seconds)
         return solving.nearest(problem, best.plan, old.counts, allowance, deadline)
 
     def certify(
-        self, problem: TypedProblem, solution: Solution[Plan], policy: Policy
+        self, problem: TypedProblem, solution: Solution[Plan], policy: BasePolicy
     ) -> Certificate:
         floor = proofs.floor_of(formulate(problem), solution.bound)
         return proofs.relaxed(formulate(problem), floor, Deadline(policy.solve_seconds))
@@ -139,14 +142,14 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         problem: TypedProblem,
         solution: Solution[Plan],
         certificate: Certificate,
-        policy: Policy,
+        policy: BasePolicy,
     ) -> Analysis:
         formulation = formulate(problem)
         least = proofs.least_counts(formulation, certificate)
         deadline = Deadline(policy.margin_seconds)
         return Study(formulation, solution, least, policy, deadline).analysis()
 
-    def explain(self, problem: TypedProblem, plan: Plan, policy: Policy) -> list[Remark]:
+    def explain(self, problem: TypedProblem, plan: Plan, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan, policy)
 
     def page(self, problem: TypedProblem, plan: Plan, nightly: Tables) -> list[Section]:

@@ -8,7 +8,7 @@ import pandas as pd
 from steadyplan import prose
 from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.equipment.tables import EQUIPMENT
-from steadyplan.models.protocol import Change, Difference
+from steadyplan.stability.difference import Change, Difference
 
 
 def equipment_rows(problem: Problem, plan: Plan) -> pd.DataFrame:

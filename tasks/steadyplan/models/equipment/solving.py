@@ -17,22 +17,22 @@ from steadyplan.models.equipment.check import breaches
 from steadyplan.models.equipment.formulation import Formulation, cost_scale, formulate
 from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.protocol import OutdatedPlanError, Solution, Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Stop
 from steadyplan.stability.parametric import nearest_to, with_columns
+from steadyplan.stability.policy import BasePolicy
 
 
 def solve(
-    problem: Problem, policy: Policy | None = None, start: Plan | None = None
+    problem: Problem, policy: BasePolicy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
     """The cheapest set and, among equals, the nearest to what is installed. ``start`` is a
     sufficient set to fall back on if time runs out.
 
     Raises InfeasibleError if no set meets the plan minimums, or SolverError.
     """
-    seconds = (policy or Policy()).solve_seconds
+    seconds = (policy or BasePolicy()).solve_seconds
     formulation, deadline = formulate(problem), Deadline(seconds)
     scale = cost_scale(formulation.costs)
     cheapest = replace(formulation.program, cost=formulation.charging(formulation.costs / scale))

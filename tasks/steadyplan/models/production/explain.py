@@ -15,17 +15,17 @@ from steadyplan.models.production.solving import noise_in, relaxation
 from steadyplan.models.production.tree import root_prices
 from steadyplan.models.production.worths import lifted_pins, one_more, worths
 from steadyplan.models.protocol import Remark
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
-from steadyplan.stability.direction import Line
+from steadyplan.stability.envelope import Line
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Worth
+from steadyplan.stability.policy import BasePolicy
 
 MOST_SECONDS = 10.0
 """Somebody is waiting for the answer."""
 
 
-def explain(problem: Problem, plan: Programme, policy: Policy) -> list[Remark]:
+def explain(problem: Problem, plan: Programme, policy: BasePolicy) -> list[Remark]:
     deadline = Deadline(min(policy.solve_seconds, MOST_SECONDS))
     require_best_plan(problem, deadline)
     split = relaxation(problem)
@@ -52,14 +52,14 @@ def _amount(worth: Worth) -> str:
     return low if low == high else f"between {low} and {high}"
 
 
-def _pins(rivals: Rivals, policy: Policy, deadline: Deadline) -> Iterator[str]:
+def _pins(rivals: Rivals, policy: BasePolicy, deadline: Deadline) -> Iterator[str]:
     problem = rivals.problem
     for worth in worths(rivals, list(lifted_pins(problem)), policy, deadline):
         pin = prose.number(problem.products.pin[problem.position[worth.input.item]])
         yield f"Pinning {worth.input.item} at {pin} costs {_amount(worth)}"
 
 
-def _limits(rivals: Rivals, policy: Policy, deadline: Deadline) -> Iterator[str]:
+def _limits(rivals: Rivals, policy: BasePolicy, deadline: Deadline) -> Iterator[str]:
     problem, made = rivals.problem, rivals.made
     binding = dict(_binding(problem, made))
     easings = [eased for eased in one_more(problem) if eased.input in binding]

@@ -18,13 +18,13 @@ from steadyplan.models.production.rivals import Ray, Rivals
 from steadyplan.models.production.tables import INPUTS
 from steadyplan.models.production.tree import certify
 from steadyplan.models.protocol import Solution
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import Analysis, Breakpoint
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import conform
 
-_DEFAULTS = Policy()
+_DEFAULTS = BasePolicy()
 
 
 @dataclass(frozen=True)
@@ -143,12 +143,14 @@ class Plant:
         yield "routings", [{"product": p, "machine_group": g, "hours": h} for p, g, h in routings]
 
 
-def solve(plant: Plant, policy: Policy = _DEFAULTS) -> Solution[Programme]:
+def solve(plant: Plant, policy: BasePolicy = _DEFAULTS) -> Solution[Programme]:
     """The most profitable programme. Raises InfeasibleError if there is none."""
     return solving.solve(plant._problem, policy)
 
 
-def analyse(plant: Plant, solution: Solution[Programme], policy: Policy = _DEFAULTS) -> Analysis:
+def analyse(
+    plant: Plant, solution: Solution[Programme], policy: BasePolicy = _DEFAULTS
+) -> Analysis:
     """The margins, breakpoints and worths of what ``solve`` gave for this plant."""
     problem = plant._problem
     return margins.analyse(problem, solution, certify(problem, solution, policy), policy)
@@ -159,7 +161,7 @@ def breakpoints(
     *,
     product_prices: Mapping[str, float] | None = None,
     material_prices: Mapping[str, float] | None = None,
-    policy: Policy = _DEFAULTS,
+    policy: BasePolicy = _DEFAULTS,
 ) -> list[Breakpoint]:
     """Each step t ≥ 0 at which the best plan changes as the named prices rise by t times the
     amounts given: all of them, or the first that ``policy.margin_seconds`` allows."""

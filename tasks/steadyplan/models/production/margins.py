@@ -16,10 +16,10 @@ from steadyplan.models.production.rivals import Ray, Rivals
 from steadyplan.models.production.solving import noise_in
 from steadyplan.models.production.worths import lifted_pins, one_more, worths
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
-from steadyplan.stability.direction import Reach
+from steadyplan.stability.envelope import Reach
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.reach import reach, widen
 
 BREAKPOINTS = 3
@@ -27,7 +27,7 @@ BREAKPOINTS = 3
 
 
 def analyse(
-    problem: Problem, solution: Solution[Programme], certificate: Certificate, policy: Policy
+    problem: Problem, solution: Solution[Programme], certificate: Certificate, policy: BasePolicy
 ) -> Analysis:
     # The rest is kept for gathering the results.
     deadline = Deadline(0.97 * policy.margin_seconds)
@@ -65,7 +65,7 @@ def analyse(
     )
 
 
-def _meanings(rivals: Rivals, status: Status, policy: Policy) -> list[Keeps]:
+def _meanings(rivals: Rivals, status: Status, policy: BasePolicy) -> list[Keeps]:
     """Those that are proved to hold today, and so have a range."""
     stake, noise = rivals.earnings[0], noise_in(rivals.problem, rivals.made)
     holds = {
@@ -80,7 +80,7 @@ class PriceMargins:
     """Guaranteed from the start, by the certificate. Each later step can only widen them."""
 
     def __init__(
-        self, rivals: Rivals, directions: list[Direction], meanings: list[Keeps], policy: Policy
+        self, rivals: Rivals, directions: list[Direction], meanings: list[Keeps], policy: BasePolicy
     ) -> None:
         self._rivals, self._meanings, self._policy = rivals, meanings, policy
         self.rays = [Ray(rivals, direction, sign) for direction in directions for sign in (-1, 1)]

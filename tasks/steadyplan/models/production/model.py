@@ -19,10 +19,11 @@ from steadyplan.models.production.readings import readings
 from steadyplan.models.production.solving import solve
 from steadyplan.models.production.steady import steady
 from steadyplan.models.production.tree import certify, grow
-from steadyplan.models.protocol import Difference, Model, Night, Remark, Sense, Solution, Value
-from steadyplan.policy import Policy
+from steadyplan.models.protocol import Model, Night, Remark, Sense, Solution, Value
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 
 
@@ -66,29 +67,29 @@ class ProductionModel(Model[Problem, Programme, Certificate]):
     ) -> list[float]:
         return blame(problem, plan, certificate, moves)
 
-    def relax(self, problem: Problem, certificate: Certificate, policy: Policy) -> Certificate:
+    def relax(self, problem: Problem, certificate: Certificate, policy: BasePolicy) -> Certificate:
         if not is_feasible(problem):
             return certificate
         return replace(certificate, leaves=grow(problem, policy, problem.least))
 
     def solve(
-        self, problem: Problem, policy: Policy, start: Programme | None = None
+        self, problem: Problem, policy: BasePolicy, start: Programme | None = None
     ) -> Solution[Programme]:
         return solve(problem, policy, start)
 
-    def steady(
+    def nearest(
         self,
         problem: Problem,
         best: Solution[Programme],
         old: Programme,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Programme:
         return steady(problem, best, old, allowance, policy, history)
 
     def certify(
-        self, problem: Problem, solution: Solution[Programme], policy: Policy
+        self, problem: Problem, solution: Solution[Programme], policy: BasePolicy
     ) -> Certificate:
         return certify(problem, solution, policy)
 
@@ -103,11 +104,11 @@ class ProductionModel(Model[Problem, Programme, Certificate]):
         problem: Problem,
         solution: Solution[Programme],
         certificate: Certificate,
-        policy: Policy,
+        policy: BasePolicy,
     ) -> Analysis:
         return analyse(problem, solution, certificate, policy)
 
-    def explain(self, problem: Problem, plan: Programme, policy: Policy) -> list[Remark]:
+    def explain(self, problem: Problem, plan: Programme, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan, policy)
 
     def page(self, problem: Problem, plan: Programme, nightly: Tables) -> list[Section]:

@@ -18,11 +18,11 @@ from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser
 from steadyplan.models.production.problem import ratio
 from steadyplan.models.production.rivals import Rivals
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
-from steadyplan.stability.direction import Line, Optimum, Probe, Reach, Solve
+from steadyplan.stability.envelope import Line, Optimum, Probe, Reach, Solve
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 
 RADIUS = Input("price_radius", ALL)
 
@@ -35,7 +35,7 @@ def radius_margin(keeps: Keeps, reach: Reach[Floats], beyond: str | None) -> Mar
 class Radius:
     """For ``plan`` or ``tolerance``, which must hold today."""
 
-    def __init__(self, rivals: Rivals, keeps: Keeps, policy: Policy) -> None:
+    def __init__(self, rivals: Rivals, keeps: Keeps, policy: BasePolicy) -> None:
         self._rivals, self._keeps = rivals, keeps
         problem, stake = rivals.problem, rivals.earnings[0]
         relative = keeps is Keeps.TOLERANCE and policy.tolerance_amount is None

@@ -8,7 +8,7 @@ from steadyplan.models.production import tables
 from steadyplan.models.production.check import accounts_of, load_of
 from steadyplan.models.production.problem import NOISE, Problem, Programme
 from steadyplan.models.production.solving import relaxation
-from steadyplan.models.protocol import Change, Difference
+from steadyplan.stability.difference import Change, Difference
 from steadyplan.tables import Tables
 
 

@@ -15,8 +15,8 @@ from steadyplan.models.production.optimiser import Optimiser
 from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.reports import difference
 from steadyplan.solvers.deadline import Deadline
-from steadyplan.stability.direction import Line, Optimum, Probe, Solve
 from steadyplan.stability.duality import best_end
+from steadyplan.stability.envelope import Line, Optimum, Probe, Solve
 
 
 class Rivals:

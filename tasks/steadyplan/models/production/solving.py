@@ -11,15 +11,17 @@ from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser
 from steadyplan.models.production.problem import NOISE, Problem, Programme
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.duality import best_end
+from steadyplan.stability.policy import BasePolicy
 
 NEGLIGIBLE = 0.1
 """The share of the tolerance that a large plant's unproved gap may take."""
 
 
-def solve(problem: Problem, policy: Policy, start: Programme | None = None) -> Solution[Programme]:
+def solve(
+    problem: Problem, policy: BasePolicy, start: Programme | None = None
+) -> Solution[Programme]:
     deadline = Deadline(policy.solve_seconds)
     require_best_plan(problem, deadline)
     formulation = Formulation(problem)

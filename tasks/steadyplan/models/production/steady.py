@@ -13,9 +13,9 @@ from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.slack import Slack, cushions
 from steadyplan.models.production.solving import noise_in
 from steadyplan.models.protocol import Solution
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import Readings
+from steadyplan.stability.policy import BasePolicy
 
 TIE_BREAK = 1e-3
 """All the profit that may be lost weighs this much against one unit of change or of slack."""
@@ -28,7 +28,7 @@ def steady(
     best: Solution[Programme],
     old: Programme,
     allowance: float,
-    policy: Policy,
+    policy: BasePolicy,
     history: Sequence[Readings] = (),
 ) -> Programme:
     deadline = Deadline(policy.solve_seconds)

@@ -92,6 +92,7 @@ ORDERS = InputTable(
     ),
     key=("plant", "order_id", "product"),
     references=(_KNOWN_PRODUCT,),
+    aliases=(("order_quantity", "quantity"),),
 )
 
 PINS = InputTable(
@@ -124,6 +125,7 @@ MATERIALS = InputTable(
         ),
     ),
     key=("plant", "material"),
+    aliases=(("available_quantity", "available"),),
 )
 
 MATERIAL_PRICES = InputTable(
@@ -141,6 +143,7 @@ BILL_OF_MATERIALS = InputTable(
     (_PLANT, _PRODUCT, _MATERIAL, _amount("quantity", "Per unit of the product.")),
     key=("plant", "product", "material"),
     references=(_KNOWN_PRODUCT, _KNOWN_MATERIAL),
+    aliases=(("material_quantity", "quantity"),),
 )
 
 SECTIONS = InputTable(
@@ -195,6 +198,7 @@ MACHINE_GROUPS = InputTable(
         _cost("energy_cost", "Of one machine for the period, whatever is made."),
     ),
     key=("plant", "machine_group"),
+    aliases=(("machine_hours", "hours"),),
 )
 
 ROUTINGS = InputTable(
@@ -203,6 +207,7 @@ ROUTINGS = InputTable(
     (_PLANT, _PRODUCT, _GROUP, _amount("hours", "Per unit of the product.")),
     key=("plant", "product", "machine_group"),
     references=(_KNOWN_PRODUCT, Reference("machine_group", "machine_groups")),
+    aliases=(("routing_hours", "hours"),),
 )
 
 PRODUCTION = ReportTable(

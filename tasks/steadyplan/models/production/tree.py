@@ -15,10 +15,10 @@ from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import cost_scale
 from steadyplan.models.production.problem import Problem, Programme, ratio
 from steadyplan.models.protocol import Solution
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program
+from steadyplan.stability.policy import BasePolicy
 
 MOST_LEAVES = 128
 GAP = 0.2
@@ -34,12 +34,12 @@ class _Node:
     values: Floats | None
 
 
-def certify(problem: Problem, solution: Solution[Programme], policy: Policy) -> Certificate:
+def certify(problem: Problem, solution: Solution[Programme], policy: BasePolicy) -> Certificate:
     leaves = grow(problem, policy, problem.quantities(solution.plan))
     return Certificate(leaves, proof_of(problem, solution.bound))
 
 
-def grow(problem: Problem, policy: Policy, known: Floats) -> tuple[Leaf, ...]:
+def grow(problem: Problem, policy: BasePolicy, known: Floats) -> tuple[Leaf, ...]:
     """The leaves for a feasible problem, of which ``known`` is a feasible programme."""
     deadline = Deadline(policy.solve_seconds)
     relaxation = _Relaxation(problem)

@@ -12,10 +12,10 @@ from steadyplan.models.production.conflicts import runaways
 from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.rivals import Rivals
 from steadyplan.models.production.solving import noise_in, solve
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Worth
+from steadyplan.stability.policy import BasePolicy
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def one_more(problem: Problem) -> Iterator[Easing]:
 
 
 def worths(
-    rivals: Rivals, easings: list[Easing], policy: Policy, deadline: Deadline
+    rivals: Rivals, easings: list[Easing], policy: BasePolicy, deadline: Deadline
 ) -> list[Worth]:
     """Net of the fixed costs that a machine brings. Those that may earn most are solved first;
     one that time does not reach keeps the certificate's bound."""
@@ -64,7 +64,9 @@ def worths(
     return [found[index] for index in range(len(easings))]
 
 
-def _worth(rivals: Rivals, eased: Easing, bound: float, policy: Policy, turn: Deadline) -> Worth:
+def _worth(
+    rivals: Rivals, eased: Easing, bound: float, policy: BasePolicy, turn: Deadline
+) -> Worth:
     problem, best = eased.problem, max(rivals.earnings)
     reached, noise = best, noise_in(problem, rivals.best)
     if runaways(problem):

@@ -24,7 +24,7 @@ from steadyplan.models.project.tables import (
     PROJECTS,
     RESOURCES,
 )
-from steadyplan.policy import Policy
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Tables
 
 
@@ -35,10 +35,10 @@ class Dossier:
     project: Project
     extras: tuple[Extra, ...]
     budgets: tuple[Budget, ...]
-    policy: Policy
+    policy: BasePolicy
 
 
-def build(tables: Tables, policy: Policy) -> Dossier:
+def build(tables: Tables, policy: BasePolicy) -> Dossier:
     (jobs, standby), links = jobs_of(tables), links_of(tables)
     planned = {job.name for job in jobs}
     project = Project(

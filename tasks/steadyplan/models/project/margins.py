@@ -10,17 +10,19 @@ from steadyplan.models.project.promises import Promises
 from steadyplan.models.project.rivals import Arcs, Rivals
 from steadyplan.models.project.steady import difference
 from steadyplan.models.protocol import Solution
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 
 _MOST_STALLS = 3
 _NEARLY = 1 - 1e-6
 
 
-def analyse(project: Project, solution: Solution[Order], policy: Policy | None = None) -> Analysis:
+def analyse(
+    project: Project, solution: Solution[Order], policy: BasePolicy | None = None
+) -> Analysis:
     """Guaranteed margins for every input. ``policy.margin_seconds`` makes them wider or exact."""
-    promises = Promises(project, solution, policy or Policy())
+    promises = Promises(project, solution, policy or BasePolicy())
     deadline = Deadline(promises.policy.margin_seconds)
     about_limits = limits.analyse(promises, deadline.share(0.3))
     searches = [_Search(promises, axis) for axis in axes(project, promises.arcs)]
@@ -85,7 +87,7 @@ class _Side:
             return squeeze.settle() >= squeeze.edge and self._ends_are_exact(policy)
         return self._ends_are_exact(policy)
 
-    def _ends_are_exact(self, policy: Policy) -> bool:
+    def _ends_are_exact(self, policy: BasePolicy) -> bool:
         return all(self.rivals.squeeze.reach(keeps, policy).exact for keeps in self._meanings)
 
     def _is_open_at_edge(self, keeps: Keeps) -> bool:

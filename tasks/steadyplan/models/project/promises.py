@@ -5,16 +5,16 @@ from functools import cached_property
 
 from steadyplan.models.project.problem import Order, Project
 from steadyplan.models.protocol import Solution
-from steadyplan.policy import Policy
 from steadyplan.solvers.sequencing import Arc
 from steadyplan.stability.margin import Keeps
+from steadyplan.stability.policy import BasePolicy
 
 
 @dataclass(frozen=True)
 class Promises:
     project: Project
     solution: Solution[Order]
-    policy: Policy
+    policy: BasePolicy
 
     @cached_property
     def arcs(self) -> list[Arc]:

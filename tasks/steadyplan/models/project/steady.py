@@ -6,9 +6,10 @@ from steadyplan.arrays import Floats
 from steadyplan.models.project.check import check
 from steadyplan.models.project.orders import Ancestry, seated, secured, timed
 from steadyplan.models.project.problem import Link, Order, Project
-from steadyplan.models.protocol import Change, Difference, Solution
+from steadyplan.models.protocol import Solution
 from steadyplan.solvers import cpsat
 from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Sequencing
+from steadyplan.stability.difference import Change, Difference
 
 
 def carry(project: Project, order: Order) -> Order:

@@ -15,8 +15,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from steadyplan.models.scheduling.curve import Curve
-from steadyplan.policy import Policy
 from steadyplan.stability.margin import Keeps
+from steadyplan.stability.policy import BasePolicy
 
 Plan = TypeVar("Plan")
 
@@ -85,7 +85,9 @@ class Squeeze(Generic[Plan]):
     def add_floor(self, floor: Curve) -> None:
         self.floor = self.floor.maximum(floor)
 
-    def reach(self, keeps: Keeps, policy: Policy, solve: Solve[Plan] | None = None) -> Reach[Plan]:
+    def reach(
+        self, keeps: Keeps, policy: BasePolicy, solve: Solve[Plan] | None = None
+    ) -> Reach[Plan]:
         """How far ``keeps`` holds for the first plan. It must hold at step 0."""
         if keeps is Keeps.FEASIBLE:
             return Reach(self.edge, exact=True)
@@ -130,7 +132,7 @@ class Squeeze(Generic[Plan]):
             if (until := _leaves(objective, self.best, since)) <= since:
                 return
 
-    def _ends(self, keeps: Keeps, policy: Policy) -> tuple[float, float]:
+    def _ends(self, keeps: Keeps, policy: BasePolicy) -> tuple[float, float]:
         """The step up to which the promise is proved, and the one beyond which it is refuted."""
         if keeps is Keeps.OBJECTIVE:
             # Today's optimum may be known only to lie in a range. The band must suit all of it.

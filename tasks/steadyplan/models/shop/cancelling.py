@@ -8,7 +8,7 @@ from steadyplan.models.shop.dispatching import dispatch
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Key, Rule, Sequences
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.policy import Policy
+from steadyplan.stability.policy import BasePolicy
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def without(plan: Sequences, gone: Collection[Key]) -> Sequences:
 
 
 def cancel(
-    table: Timetable, plan: Sequences, gone: Collection[Key], policy: Policy, seconds: float
+    table: Timetable, plan: Sequences, gone: Collection[Key], policy: BasePolicy, seconds: float
 ) -> Cancellation:
     """Some work must remain. ``seconds`` are for a solve, if no bound settles the question."""
     before, shop = table.floor, table.floor.shop
@@ -48,7 +48,7 @@ def cancel(
     )
 
 
-def _is_kept(table: Timetable, plan: Sequences, policy: Policy, seconds: float) -> bool | None:
+def _is_kept(table: Timetable, plan: Sequences, policy: BasePolicy, seconds: float) -> bool | None:
     floor = table.floor
     if floor.shop.rule is not Rule.OPTIMAL:
         return dispatch(floor, floor.shop.rule) == table.queues

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from steadyplan import prose
-from steadyplan.models.protocol import Change, Difference
 from steadyplan.models.shop.problem import Key, Sequences, Shop, named, spoken, spoken_machine
+from steadyplan.stability.difference import Change, Difference
 
 
 @dataclass(frozen=True)

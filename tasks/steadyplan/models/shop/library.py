@@ -13,13 +13,13 @@ from steadyplan.models.shop.indicators import indicators
 from steadyplan.models.shop.problem import Indicator, Key, Sequences, Shop, named, spoken
 from steadyplan.models.shop.stability import Range, Stability, Stable
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.policy import Policy
 from steadyplan.stability.margin import End
+from steadyplan.stability.policy import BasePolicy
 
-_DEFAULT = Policy()
+_DEFAULT = BasePolicy()
 
 
-def solve(shop: Shop, policy: Policy = _DEFAULT) -> Solution[Sequences]:
+def solve(shop: Shop, policy: BasePolicy = _DEFAULT) -> Solution[Sequences]:
     """By the shop's rule. The status and the bound are about the least makespan in any case."""
     return formulation.solve(_floor(shop), policy.solve_seconds)
 
@@ -40,7 +40,7 @@ class Schedule:
     Answers by ``Stable`` lack INDICATORS if one of them is past its limit already.
     """
 
-    def __init__(self, shop: Shop, plan: Sequences, policy: Policy = _DEFAULT) -> None:
+    def __init__(self, shop: Shop, plan: Sequences, policy: BasePolicy = _DEFAULT) -> None:
         self._floor, self._plan, self._policy = _floor(shop), plan, policy
         if faults := check(self._floor, plan):
             raise ValueError(f"The plan does not fit the shop: {prose.listed(faults)}.")

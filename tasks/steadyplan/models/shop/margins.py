@@ -11,9 +11,9 @@ from steadyplan.models.shop.rivals import Rivals, is_linear
 from steadyplan.models.shop.stability import Stability, Stable
 from steadyplan.models.shop.sweep import Promise
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 
 _SIGNS = (-1, 1)
 _Ends = dict[tuple[Keeps, int], list[End]]
@@ -21,7 +21,7 @@ _Ends = dict[tuple[Keeps, int], list[End]]
 
 
 def analyse(
-    table: Timetable, solution: Solution[Sequences], proof: Proof, policy: Policy
+    table: Timetable, solution: Solution[Sequences], proof: Proof, policy: BasePolicy
 ) -> Analysis:
     floor, deadline = table.floor, Deadline(policy.margin_seconds)
     groups, slack = dials.groups(floor), table.slack(table.makespan)
@@ -50,7 +50,7 @@ def analyse(
 
 
 def _promised(
-    table: Timetable, solution: Solution[Sequences], proof: Proof, policy: Policy
+    table: Timetable, solution: Solution[Sequences], proof: Proof, policy: BasePolicy
 ) -> Iterator[tuple[Keeps, Promise, float | None]]:
     """Those that hold today, each with a makespan up to which longer work keeps it."""
     kept = promises.kept(table, proof, policy)
@@ -72,7 +72,7 @@ def _widen(
     solution: Solution[Sequences],
     turned: Sequence[Dial],
     groups: int,
-    policy: Policy,
+    policy: BasePolicy,
     deadline: Deadline,
 ) -> list[Breakpoint]:
     """By solving, while there is time. The groups, which come first, gain even without it."""

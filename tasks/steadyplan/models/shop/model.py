@@ -7,7 +7,7 @@ from functools import cached_property
 from steadyplan import prose
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
-from steadyplan.models.protocol import Difference, Night, Remark, Solution, Value, Yardstick
+from steadyplan.models.protocol import Night, Remark, Solution, Value, Yardstick
 from steadyplan.models.shop import building, formulation, margins, page, readings, reports
 from steadyplan.models.shop import certificate as certificates
 from steadyplan.models.shop.cancelling import without
@@ -19,9 +19,10 @@ from steadyplan.models.shop.indicators import indicators
 from steadyplan.models.shop.problem import Indicator, Proof, Rule, Sequences
 from steadyplan.models.shop.tables import INPUTS
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.policy import Policy
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 
 _STEADYING = 0.25
@@ -31,7 +32,7 @@ _STEADYING = 0.25
 @dataclass(frozen=True)
 class Tonight:
     floor: Floor
-    policy: Policy
+    policy: BasePolicy
     standing: Sequences | None
 
     def timed(self, plan: Sequences) -> Timetable:
@@ -93,21 +94,21 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
     ) -> list[float]:
         return readings.blame(problem.floor, moves)
 
-    def relax(self, problem: Tonight, certificate: Proof, policy: Policy) -> Proof:
+    def relax(self, problem: Tonight, certificate: Proof, policy: BasePolicy) -> Proof:
         return certificates.relax(problem.floor, certificate)
 
     def solve(
-        self, problem: Tonight, policy: Policy, start: Sequences | None = None
+        self, problem: Tonight, policy: BasePolicy, start: Sequences | None = None
     ) -> Solution[Sequences]:
         return formulation.solve(problem.floor, policy.solve_seconds, start)
 
-    def steady(
+    def nearest(
         self,
         problem: Tonight,
         best: Solution[Sequences],
         old: Sequences,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Sequences:
         if problem.ruled is not None:
@@ -115,7 +116,7 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
         ceiling, seconds = best.objective + allowance, policy.solve_seconds * _STEADYING
         return formulation.nearest(problem.floor, best.plan, old, ceiling, seconds)
 
-    def certify(self, problem: Tonight, solution: Solution[Sequences], policy: Policy) -> Proof:
+    def certify(self, problem: Tonight, solution: Solution[Sequences], policy: BasePolicy) -> Proof:
         return solution.plan.proof
 
     def rows(self, problem: Tonight, plan: Sequences) -> Tables:
@@ -128,11 +129,15 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
         return difference(old, new)
 
     def analyse(
-        self, problem: Tonight, solution: Solution[Sequences], certificate: Proof, policy: Policy
+        self,
+        problem: Tonight,
+        solution: Solution[Sequences],
+        certificate: Proof,
+        policy: BasePolicy,
     ) -> Analysis:
         return margins.analyse(problem.timed(solution.plan), solution, certificate, policy)
 
-    def explain(self, problem: Tonight, plan: Sequences, policy: Policy) -> list[Remark]:
+    def explain(self, problem: Tonight, plan: Sequences, policy: BasePolicy) -> list[Remark]:
         nightly = self.nightly_rows(problem, plan)
         return page.explain(problem.timed(plan), nightly, proved=_is_proved(problem, plan))
 

@@ -9,20 +9,20 @@ from steadyplan.models.shop.dispatching import repeats
 from steadyplan.models.shop.problem import Proof, Rule
 from steadyplan.models.shop.sweep import Promise
 from steadyplan.models.shop.timing import Times, Timetable
-from steadyplan.policy import Policy
+from steadyplan.stability.policy import BasePolicy
 
 NOISE = 1e-8
-NO_REGRET = Policy(tolerance=0)
+NO_REGRET = BasePolicy(tolerance=0)
 
 
-def longest_tolerated(bound: float, policy: Policy) -> float:
+def longest_tolerated(bound: float, policy: BasePolicy) -> float:
     """The makespan whose regret against ``bound`` is just the tolerance."""
     if policy.tolerance_amount is not None:
         return bound + policy.tolerance_amount
     return bound / (1 - policy.tolerance)
 
 
-def kept(table: Timetable, proof: Proof, policy: Policy) -> Promise:
+def kept(table: Timetable, proof: Proof, policy: BasePolicy) -> Promise:
     """The gate keeps the sequences: within tolerance of the best, or the same as the rule's."""
     floor = table.floor
     if floor.shop.rule is not Rule.OPTIMAL:
@@ -37,7 +37,7 @@ def kept(table: Timetable, proof: Proof, policy: Policy) -> Promise:
     return Promise(holds, unknown)
 
 
-def steady_optimum(table: Timetable, proof: Proof, policy: Policy) -> Promise:
+def steady_optimum(table: Timetable, proof: Proof, policy: BasePolicy) -> Promise:
     """The optimum, which lies between a bound and the plan, moves by the tolerance at most."""
     bounds = Bounds(table.floor, proof)
     least, most = bounds.under(table.planned.trial)[0], table.makespan
@@ -56,7 +56,7 @@ def steady_optimum(table: Timetable, proof: Proof, policy: Policy) -> Promise:
     return Promise(holds, fails)
 
 
-def structural(table: Timetable, proof: Proof, policy: Policy) -> Promise:
+def structural(table: Timetable, proof: Proof, policy: BasePolicy) -> Promise:
     """Every machine keeps its order, and the operations that it starts within the horizon."""
     floor, order = table.floor, kept(table, proof, policy)
     inside, today = table.within_horizon(table.planned), table.planned.trial

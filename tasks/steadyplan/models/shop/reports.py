@@ -14,9 +14,9 @@ from steadyplan.models.shop.changes import disruption
 from steadyplan.models.shop.problem import Sequences
 from steadyplan.models.shop.stability import Stability, Stable
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import ALL
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Column, Kind, ReportTable, Tables
 
 _EXTRA_SHARE = 0.05
@@ -108,7 +108,7 @@ ALL_TABLES = (
 )
 
 
-def rows(table: Timetable, plan: Sequences, old: Sequences | None, policy: Policy) -> Tables:
+def rows(table: Timetable, plan: Sequences, old: Sequences | None, policy: BasePolicy) -> Tables:
     seconds = policy.margin_seconds * _EXTRA_SHARE
     upset = [] if old is None else [astuple(disruption(table.floor.shop, old, plan))]
     return {
@@ -119,7 +119,7 @@ def rows(table: Timetable, plan: Sequences, old: Sequences | None, policy: Polic
     }
 
 
-def nightly_rows(table: Timetable, plan: Sequences, policy: Policy) -> Tables:
+def nightly_rows(table: Timetable, plan: Sequences, policy: BasePolicy) -> Tables:
     floor, (inside, beyond) = table.floor, timed(table)
     values = indicators.indicators(floor, table.planned)
     gauges = [
@@ -165,7 +165,7 @@ def timed(table: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _ranges(
-    table: Timetable, plan: Sequences, policy: Policy, seconds: float
+    table: Timetable, plan: Sequences, policy: BasePolicy, seconds: float
 ) -> Iterator[Sequence[object]]:
     floor, stability = table.floor, Stability(table, plan.proof, policy, seconds)
     turned = [*dials.groups(floor), *dials.releases(floor), *dials.durations(floor)]
@@ -178,7 +178,7 @@ def _ranges(
 
 
 def _cancellations(
-    table: Timetable, plan: Sequences, policy: Policy, seconds: float
+    table: Timetable, plan: Sequences, policy: BasePolicy, seconds: float
 ) -> Iterator[Sequence[object]]:
     floor, deadline = table.floor, Deadline(seconds)
     waiting = [floor.keys[i] for i in np.flatnonzero(~floor.started)]

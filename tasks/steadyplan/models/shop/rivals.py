@@ -15,10 +15,10 @@ from steadyplan.models.shop.dials import Dial, turned
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Sequences
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import Breakpoint, End, Keeps
+from steadyplan.stability.policy import BasePolicy
 
 _SHARE_OF_A_SOLVE = 0.05
 """Of the time that is left."""
@@ -52,7 +52,7 @@ class Rivals:
             far=1.0 if dial.input == _FACTOR else self._all_work / len(dial.members),
         )
 
-    def end(self, keeps: Keeps, policy: Policy) -> End:
+    def end(self, keeps: Keeps, policy: BasePolicy) -> End:
         reach = self._search.reach(keeps, policy, self._solve)
         change = reach.rival and difference(self._plan, reach.rival)
         beyond = str(change) if change and change.changes and keeps is not Keeps.OBJECTIVE else None

@@ -14,10 +14,10 @@ from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Outage, Proof, Rule
 from steadyplan.models.shop.sweep import Promise, Sweep
 from steadyplan.models.shop.timing import Times, Timetable, Trial
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import End
+from steadyplan.stability.policy import BasePolicy
 
 _NO_LESS = End(0.0, exact=True)
 
@@ -45,7 +45,9 @@ class Range:
 class Stability:
     """Of one schedule. If an indicator is past its limit already, it has no functional ranges."""
 
-    def __init__(self, table: Timetable, proof: Proof, policy: Policy, seconds: float = 0) -> None:
+    def __init__(
+        self, table: Timetable, proof: Proof, policy: BasePolicy, seconds: float = 0
+    ) -> None:
         self._table, self._floor, self._deadline = table, table.floor, Deadline(seconds)
         floor, proof = table.floor, certificate.relax(table.floor, proof)
         self._promises = {Stable.STRUCTURE: promises.structural(table, proof, policy)}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from steadyplan import prose
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
-from steadyplan.models.protocol import Difference, Estimate, Night, Remark, Solution, Value
+from steadyplan.models.protocol import Night, Remark, Solution, Value
 from steadyplan.models.transit import certificate as certificates
 from steadyplan.models.transit import formulation, readings, reports, steady
 from steadyplan.models.transit.building import build
@@ -18,10 +18,11 @@ from steadyplan.models.transit.od import memory, window
 from steadyplan.models.transit.page import page
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.tables import INPUTS, OD
-from steadyplan.policy import Policy
+from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
-from steadyplan.tables import Finding, Tables
+from steadyplan.stability.policy import BasePolicy
+from steadyplan.tables import Dataset, Finding, Tables
 
 
 class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
@@ -40,7 +41,7 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
         return empty_periods(tables)
 
-    def estimate(self, tables: Tables, night: Night) -> Estimate:
+    def estimate(self, tables: Tables, night: Night) -> Dataset:
         estimate = memory.estimate(tables, night)
         faults = outsized(build(estimate.tables, None), tables)
         return replace(estimate, findings=(*estimate.findings, *faults))
@@ -74,26 +75,28 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     ) -> list[float]:
         return readings.blame(problem, plan, certificate, moves)
 
-    def relax(self, problem: Fleet, certificate: BusPrice, policy: Policy) -> BusPrice:
+    def relax(self, problem: Fleet, certificate: BusPrice, policy: BasePolicy) -> BusPrice:
         return certificates.relax(problem, certificate)
 
     def solve(
-        self, problem: Fleet, policy: Policy, start: Allocation | None = None
+        self, problem: Fleet, policy: BasePolicy, start: Allocation | None = None
     ) -> Solution[Allocation]:
         return formulation.solve(problem)
 
-    def steady(
+    def nearest(
         self,
         problem: Fleet,
         best: Solution[Allocation],
         old: Allocation,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Allocation:
         return steady.nearest(problem, best, old, allowance)
 
-    def certify(self, problem: Fleet, solution: Solution[Allocation], policy: Policy) -> BusPrice:
+    def certify(
+        self, problem: Fleet, solution: Solution[Allocation], policy: BasePolicy
+    ) -> BusPrice:
         return certificates.certify(problem, solution.bound)
 
     def rows(self, problem: Fleet, plan: Allocation) -> Tables:
@@ -103,13 +106,17 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
         return steady.difference(old, new)
 
     def analyse(
-        self, problem: Fleet, solution: Solution[Allocation], certificate: BusPrice, policy: Policy
+        self,
+        problem: Fleet,
+        solution: Solution[Allocation],
+        certificate: BusPrice,
+        policy: BasePolicy,
     ) -> Analysis:
         from steadyplan.models.transit.margins import analyse  # it imports numba
 
         return analyse(problem, solution, policy)
 
-    def explain(self, problem: Fleet, plan: Allocation, policy: Policy) -> list[Remark]:
+    def explain(self, problem: Fleet, plan: Allocation, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan)
 
     def page(self, problem: Fleet, plan: Allocation, nightly: Tables) -> list[Section]:

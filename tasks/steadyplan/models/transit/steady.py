@@ -5,10 +5,11 @@ import time
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.protocol import Change, Difference, Solution
+from steadyplan.models.protocol import Solution
 from steadyplan.models.transit.formulation import ROUNDING, Relaxation, allocation, counts_of
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.solvers import meter
+from steadyplan.stability.difference import Change, Difference
 
 
 def difference(old: Allocation, new: Allocation, preposition: str = "on") -> Difference:

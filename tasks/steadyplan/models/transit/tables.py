@@ -19,6 +19,7 @@ FLEETS = InputTable(
     key=("fleet",),
     required=True,
     ordered=(("start_time", "end_time"),),
+    aliases=(("buses", "buses"),),
 )
 
 ROUTES = InputTable(
@@ -105,6 +106,7 @@ COUNTS = InputTable(
     ),
     key=("route", "service_date", "direction", "trip", "departure_time", "stop_sequence", "stop"),
     observed_on="service_date",
+    aliases=(("demand", None),),
 )
 
 OD = ReportTable(

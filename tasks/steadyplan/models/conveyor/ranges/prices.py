@@ -11,8 +11,8 @@ import numpy as np
 from steadyplan.arrays import Floats
 from steadyplan.models.conveyor.ranges.direction import Direction
 from steadyplan.models.conveyor.ranges.study import Study
-from steadyplan.stability.direction import Line, Optimum, Probe
 from steadyplan.stability.duality import best_end
+from steadyplan.stability.envelope import Line, Optimum, Probe
 from steadyplan.stability.margin import Breakpoint, End, Keeps
 from steadyplan.stability.reach import reach
 

@@ -13,10 +13,10 @@ from steadyplan.models.conveyor.formulation import cost_of, formulate, most_outp
 from steadyplan.models.conveyor.network import Network
 from steadyplan.models.conveyor.problem import Plan
 from steadyplan.models.conveyor.solving import Optimum, cost_scale, rounding
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Result, Stop
+from steadyplan.stability.policy import BasePolicy
 
 
 class OutOfTimeError(Exception):
@@ -55,7 +55,9 @@ class Probe:
 
 
 class Study:
-    def __init__(self, optimum: Optimum, plan: Plan, policy: Policy, deadline: Deadline) -> None:
+    def __init__(
+        self, optimum: Optimum, plan: Plan, policy: BasePolicy, deadline: Deadline
+    ) -> None:
         self.policy, self.deadline = policy, deadline
         self.formulation, self.duals = optimum.formulation, optimum.duals
         self.network, self.program = self.formulation.network, self.formulation.program

@@ -19,11 +19,11 @@ from steadyplan.models.project.interruptible.headroom import (
 from steadyplan.models.project.interruptible.problem import Layout, Workload
 from steadyplan.models.project.interruptible.readings import count_inputs
 from steadyplan.models.project.interruptible.solving import schedule
-from steadyplan.policy import Policy
 from steadyplan.stability.margin import Analysis, End, Keeps, Margin, Worth
+from steadyplan.stability.policy import BasePolicy
 
 
-def analyse(workload: Workload, plan: Layout, policy: Policy) -> Analysis:
+def analyse(workload: Workload, plan: Layout, policy: BasePolicy) -> Analysis:
     """Of a plan made for this workload."""
     least = capacity.least_makespan(workload, workload.crew)
     tolerance = policy.tolerated(least)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
+from steadyplan.models.project.inspection import misplaced
 from steadyplan.models.project.interruptible import (
     inspection,
     margins,
@@ -19,26 +20,31 @@ from steadyplan.models.project.interruptible.page import page
 from steadyplan.models.project.interruptible.problem import Layout, TimePrices, Workload
 from steadyplan.models.project.interruptible.reports import headroom_rows, schedule_rows
 from steadyplan.models.project.interruptible.tables import HEADROOM
-from steadyplan.models.protocol import Difference, Night, Remark, Solution, Value
+from steadyplan.models.protocol import Night, Remark, Solution, Value
 from steadyplan.models.scheduling.tables import SCHEDULE, SCHEDULE_NIGHT
-from steadyplan.policy import Policy
+from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 
 
 class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
     name = "project"
     unit_column = "project"
-    objective_name = "makespan"
+    objective_name = "completion time"
     sense = protocol.Sense.MINIMISE
     inputs = tuple(inspection.DECLARED.values())
     reports = (SCHEDULE, SCHEDULE_NIGHT, HEADROOM)
+    switch = Change("preemptive", 0.0, 1.0, "jobs may now be interrupted")
     plan_type = Layout
     certificate_type = TimePrices
 
+    def claims(self, tables: Tables) -> bool:
+        return bool(tables["projects"]["preemptive"].any())
+
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return inspection.inspect(tables)
+        return [*misplaced(tables), *inspection.inspect(tables)]
 
     def build(self, tables: Tables, night: Night, standing: Layout | None) -> Workload:
         return build(tables)
@@ -64,26 +70,28 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
     ) -> list[float]:
         return readings.blame(problem, moves)
 
-    def relax(self, problem: Workload, certificate: TimePrices, policy: Policy) -> TimePrices:
+    def relax(self, problem: Workload, certificate: TimePrices, policy: BasePolicy) -> TimePrices:
         return solving.certify(problem, policy.solve_seconds)
 
     def solve(
-        self, problem: Workload, policy: Policy, start: Layout | None = None
+        self, problem: Workload, policy: BasePolicy, start: Layout | None = None
     ) -> Solution[Layout]:
         return solving.solve(problem, policy.solve_seconds)
 
-    def steady(
+    def nearest(
         self,
         problem: Workload,
         best: Solution[Layout],
         old: Layout,
         allowance: float,
-        policy: Policy,
+        policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Layout:
         return steady.nearest(problem, best, old, allowance, policy.solve_seconds)
 
-    def certify(self, problem: Workload, solution: Solution[Layout], policy: Policy) -> TimePrices:
+    def certify(
+        self, problem: Workload, solution: Solution[Layout], policy: BasePolicy
+    ) -> TimePrices:
         return solving.certify(problem, policy.solve_seconds)
 
     def rows(self, problem: Workload, plan: Layout) -> Tables:
@@ -96,13 +104,17 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
         return steady.difference(old, new)
 
     def analyse(
-        self, problem: Workload, solution: Solution[Layout], certificate: TimePrices, policy: Policy
+        self,
+        problem: Workload,
+        solution: Solution[Layout],
+        certificate: TimePrices,
+        policy: BasePolicy,
     ) -> Analysis:
         if problem.speeds:
             return speed_margins.analyse(problem, solution, certificate, policy)
         return margins.analyse(problem, solution.plan, policy)
 
-    def explain(self, problem: Workload, plan: Layout, policy: Policy) -> list[Remark]:
+    def explain(self, problem: Workload, plan: Layout, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan)
 
     def page(self, problem: Workload, plan: Layout, nightly: Tables) -> Sequence[Section]:

@@ -21,9 +21,9 @@ from steadyplan.models.project.interruptible.matching import loads, share_matrix
 from steadyplan.models.project.interruptible.problem import Layout, TimePrices, Workload
 from steadyplan.models.project.interruptible.readings import speed_readings
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.margin import Analysis, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 
 _NOISE = 1e-10
 """Of the makespan."""
@@ -32,7 +32,7 @@ _PAST = 1e-6
 
 
 def analyse(
-    workload: Workload, solution: Solution[Layout], prices: TimePrices, policy: Policy
+    workload: Workload, solution: Solution[Layout], prices: TimePrices, policy: BasePolicy
 ) -> Analysis:
     study = _Study(workload, solution, prices, policy)
     dials = chain(group_dials(workload), job_dials(workload))
@@ -41,7 +41,7 @@ def analyse(
 
 class _Study:
     def __init__(
-        self, workload: Workload, solution: Solution[Layout], prices: TimePrices, policy: Policy
+        self, workload: Workload, solution: Solution[Layout], prices: TimePrices, policy: BasePolicy
     ) -> None:
         self._workload, self._deadline = workload, Deadline(policy.margin_seconds)
         self._shares = share_matrix(workload, solution.plan)

@@ -8,7 +8,8 @@ from steadyplan.models.project.interruptible.formulation import Splitter
 from steadyplan.models.project.interruptible.matching import share_matrix
 from steadyplan.models.project.interruptible.problem import Crew, Layout, Workload
 from steadyplan.models.project.interruptible.solving import shared_out
-from steadyplan.models.protocol import Change, Difference, Solution
+from steadyplan.models.protocol import Solution
+from steadyplan.stability.difference import Change, Difference
 
 
 def nearest(

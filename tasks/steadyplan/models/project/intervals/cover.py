@@ -10,9 +10,9 @@ from steadyplan.models.project.formulation import Found, best_order
 from steadyplan.models.project.intervals.box import Box, Bracket
 from steadyplan.models.project.orders import objective_of, unseated
 from steadyplan.models.project.problem import Order
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.sequencing import Arc
+from steadyplan.stability.policy import BasePolicy
 
 _POINTS_SOLVED, _POINTS_JUDGED = 24, 100
 
@@ -21,7 +21,7 @@ class Cover:
     """Solves at the middle, the corners, the plan's durations and random points. It keeps an order
     wherever those already kept lose more than the tolerance."""
 
-    def __init__(self, box: Box, policy: Policy, deadline: Deadline) -> None:
+    def __init__(self, box: Box, policy: BasePolicy, deadline: Deadline) -> None:
         self._box, self._policy = box, policy
         self._groups = heavy_groups(box.network(box.middle))
         self._kept: list[Sequence[Arc]] = []

@@ -11,15 +11,15 @@ from steadyplan.models.project.intervals.cover import Cover
 from steadyplan.models.project.intervals.partition import Partition
 from steadyplan.models.project.problem import Budget, Project
 from steadyplan.models.project.rivals import SMALL
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.policy import BasePolicy
 
 
 def study_intervals(
     project: Project,
     budgets: Sequence[Budget] = (),
     seconds: float = 60,
-    policy: Policy | None = None,
+    policy: BasePolicy | None = None,
 ) -> Partition | Cover:
     """Which order to follow for any durations in the jobs' intervals that the budgets admit."""
     box, deadline = Box(project, budgets), Deadline(seconds)
@@ -32,4 +32,4 @@ def study_intervals(
         with suppress(TooManyFormsError):
             if found := candidates(box, deadline.share(0.7)):
                 return Partition(box, found)
-    return Cover(box, policy or Policy(), deadline)
+    return Cover(box, policy or BasePolicy(), deadline)

@@ -18,9 +18,9 @@ from steadyplan.models.transit.margins.walk import Walk
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.steady import difference
 from steadyplan.models.transit.worth import worths
-from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.margin import Analysis, Breakpoint, End, Keeps, Margin
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.walk import Limit, Promise
 
 _FIRST_STEPS = 2
@@ -38,7 +38,7 @@ class _Range:
     up: Walk
 
 
-def analyse(fleet: Fleet, solution: Solution[Allocation], policy: Policy) -> Analysis:
+def analyse(fleet: Fleet, solution: Solution[Allocation], policy: BasePolicy) -> Analysis:
     deadline = Deadline(policy.margin_seconds)
     baseline = Baseline(fleet)
     # Surplus buses on a route without riders change no waiting.
@@ -76,7 +76,7 @@ def analyse(fleet: Fleet, solution: Solution[Allocation], policy: Policy) -> Ana
 
 
 def _promises(
-    solution: Solution[Allocation], plan: Ints, optimum: float, policy: Policy
+    solution: Solution[Allocation], plan: Ints, optimum: float, policy: BasePolicy
 ) -> dict[Keeps, Promise[Stretch]]:
     """Those that hold today."""
     tolerance = policy.tolerated(solution.objective)

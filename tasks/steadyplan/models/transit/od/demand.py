@@ -8,7 +8,7 @@ import pandas as pd
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.protocol import Estimate, Night
+from steadyplan.models.protocol import Night
 from steadyplan.models.transit.od import matrices, window
 from steadyplan.models.transit.od.balance import ROUNDING
 from steadyplan.models.transit.od.faults import Ledger
@@ -17,8 +17,9 @@ from steadyplan.models.transit.od.mending import Mended, mend
 from steadyplan.models.transit.od.profile import arrival_profile
 from steadyplan.models.transit.od.trips import Trips, by_direction
 from steadyplan.models.transit.od.visits import Period, visits_in
+from steadyplan.models.transit.settings import TransitSettings
 from steadyplan.models.transit.tables import COUNTS, FLEETS, OD, PINS, ROUTES
-from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.tables import Dataset, Finding, Severity, Tables
 
 _DIRECTION = {"route": "str", "direction": "str"}
 _PLACES = ["origin_sequence", "destination_sequence"]
@@ -32,7 +33,7 @@ _DEMAND = {
 _PROFILE = {**_DIRECTION, **dict.fromkeys(("start", "end", "share"), "float64")}
 
 
-def estimate(tables: Tables, night: Night) -> Estimate:
+def estimate(tables: Tables, night: Night) -> Dataset:
     """From one fleet's validated tables. Faults in the counts are warnings, never errors.
 
     The result has the fleet's own tables, ``demand`` (riders in the period by pair of stops,
@@ -48,7 +49,7 @@ def estimate(tables: Tables, night: Night) -> Estimate:
     directions = by_direction(visits_in(period, counts, ledger), ledger)
     demand, profile = _mean_day(directions, routes, period, night, ledger)
     report = demand.drop(columns=_PLACES).rename(columns=dict(zip(_NUMBERS, _PLACES, strict=True)))
-    return Estimate(
+    return Dataset(
         {
             **{table.name: tables[table.name] for table in (FLEETS, ROUTES, PINS)},
             "demand": demand.drop(columns=_NUMBERS),
@@ -76,7 +77,11 @@ def _mean_day(
         days = len({day for trips, _ in ridden for day in trips.day.tolist()})
         for trips, counts in ridden:
             weight = period.share_of(trips.departure, trips.end) / days / counted_share[route]
-            demand.append(_pairs(trips, counts, weight, widen=night.policy.widen_od_bounds))
+            demand.append(
+                _pairs(
+                    trips, counts, weight, widen=TransitSettings.of(night.policy).widen_od_bounds
+                )
+            )
             edges, share = arrival_profile(
                 trips, weight * counts.on.sum(axis=1), period, sampled=counted_share[route] < 1
             )

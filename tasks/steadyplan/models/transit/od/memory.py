@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import pandas as pd
 
-from steadyplan.models.protocol import Estimate, Night
+from steadyplan.models.protocol import Night
 from steadyplan.models.transit.od import demand
 from steadyplan.models.transit.tables import INPUTS
-from steadyplan.tables import Tables
+from steadyplan.tables import Dataset, Tables
 
 
 @dataclass(frozen=True)
@@ -19,18 +19,18 @@ class _Question:
     tables: dict[str, pd.DataFrame] = field(compare=False)
 
 
-def estimate(tables: Tables, night: Night) -> Estimate:
+def estimate(tables: Tables, night: Night) -> Dataset:
     """What ``demand.estimate`` gives, in frames of the caller's own."""
     own = {table.name: tables[table.name] for table in INPUTS}
     digest = hashlib.sha256(repr([(list(f), len(f)) for f in own.values()]).encode())
     for frame in own.values():
         digest.update(pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
     known = _answer(_Question(digest.digest(), Night(night.plan_date, "", night.policy), own))
-    return Estimate(_copied(known.tables), _copied(known.rows), known.findings)
+    return Dataset(_copied(known.tables), _copied(known.rows), known.findings)
 
 
 @lru_cache(maxsize=4)
-def _answer(question: _Question) -> Estimate:
+def _answer(question: _Question) -> Dataset:
     found = demand.estimate(question.tables, question.night)
     question.tables.clear()  # or the cache would hold on to the counts
     return found

@@ -9,6 +9,7 @@ import pandas as pd
 
 from steadyplan import prose
 from steadyplan.models.protocol import Night
+from steadyplan.models.transit.settings import TransitSettings
 from steadyplan.models.transit.tables import COUNTS, FLEETS, PINS, ROUTES
 from steadyplan.tables import Finding, Severity, Tables
 
@@ -29,7 +30,7 @@ def split(tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tabl
 def recent(counts: pd.DataFrame, routes: pd.DataFrame, night: Night) -> pd.DataFrame:
     """The routes' counts in the policy's window. Rows with no date stay, to be reported."""
     age = (pd.Timestamp(night.plan_date) - counts["service_date"]).dt.days
-    in_window = age.between(1, night.policy.history_days) | age.isna()
+    in_window = age.between(1, TransitSettings.of(night.policy).history_days) | age.isna()
     kept: pd.DataFrame = counts[in_window & counts["route"].isin(routes["route"].dropna())]
     return kept
 
@@ -37,7 +38,7 @@ def recent(counts: pd.DataFrame, routes: pd.DataFrame, night: Night) -> pd.DataF
 def of_day_type(counts: pd.DataFrame, night: Night) -> tuple[pd.DataFrame, list[Finding]]:
     """The counts of the planning date's day type or, with a warning, whatever there is."""
     dates = counts["service_date"]
-    if not night.policy.match_day_type or dates.isna().all():
+    if not TransitSettings.of(night.policy).match_day_type or dates.isna().all():
         return counts, []
     wanted = _day_type(night.plan_date)
     matching = dates.dt.day_of_week.isin(np.flatnonzero(wanted == _DAY_TYPES))
@@ -45,8 +46,7 @@ def of_day_type(counts: pd.DataFrame, night: Night) -> tuple[pd.DataFrame, list[
         return counts[matching | dates.isna()], []
     days = pd.DatetimeIndex(dates.dropna().unique()).sort_values()
     message = (
-        f"The last {prose.counted(night.policy.history_days, 'day')} have no {wanted} counts, "
-        "so those of other day types are used."
+        f"The last {_window(night)} have no {wanted} counts, so those of other day types are used."
     )
     return counts, [_warning(message, len(counts), days)]
 
@@ -56,7 +56,7 @@ def feed_warnings(counts: pd.DataFrame, night: Night) -> list[Finding]:
     rows = counts["service_date"].value_counts().sort_index()
     if rows.empty:
         message = (
-            f"The {prose.counted(night.policy.history_days, 'day')} before {night.plan_date} have "
+            f"The {_window(night)} before {night.plan_date} have "
             "no counts of the fleet's routes. The feed is stale, or names the routes differently."
         )
         return [Finding(COUNTS.name, "service_date", Severity.WARNING, message)]
@@ -74,6 +74,10 @@ def feed_warnings(counts: pd.DataFrame, night: Night) -> list[Finding]:
         )
         findings.append(_warning(message, size, days[-1:]))
     return findings
+
+
+def _window(night: Night) -> str:
+    return prose.counted(TransitSettings.of(night.policy).history_days, "day")
 
 
 def _day_type(day: dt.date) -> str:

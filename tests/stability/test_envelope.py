@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from steadyplan.policy import Policy
-from steadyplan.stability.direction import Line, Optimum, Probe
+from steadyplan.stability.envelope import Line, Optimum, Probe
 from steadyplan.stability.margin import Keeps
 from steadyplan.stability.reach import reach
 

@@ -1,34 +1,37 @@
 """A job before the gate: stored state in, an outcome to publish out."""
 
+from dataclasses import replace
+
 from steadyplan.models.registry import MODELS
 from steadyplan.pipeline import recall
-from steadyplan.pipeline.gate import Doubt, Gate, Ruling
+from steadyplan.pipeline.gate import Gate, NeedsSolve, Ruling
 from steadyplan.pipeline.outcome import Outcome
 from steadyplan.warehouse import documents, ledger
 from steadyplan.warehouse.documents import Bundle
-from steadyplan.warehouse.publishing import PlanReport
 from steadyplan.warehouse.state import Job, Standing, add_readings
 from steadyplan.warehouse.warehouse import Warehouse
 
 
-class Hearing:
+class GateRun:
     def __init__(self, warehouse: Warehouse, job: Job) -> None:
         assert job.problem is not None, "the job has not been estimated"
-        self._warehouse, self._job, self._model = warehouse, job, MODELS[job.unit.model]
-        self._tables = job.problem
+        self._warehouse, self._job, self._tables = warehouse, job, job.problem
         with warehouse.reports.reading() as connection:
             tables = documents.read_tables(connection, job.problem)
             self._before = ledger.standing_before(connection, job.unit, job.plan_date)
             old = recall.in_force(connection, job.unit, self._before) if self._before else None
             waiting = ledger.open_requests(connection)
         self._queued = any(w.unit == job.unit and w.plan_date < job.plan_date for w in waiting)
+        self._model = MODELS[job.unit.model].variant_for(tables)
         self._gate = Gate(self._model, tables, recall.night(job), old)
 
-    def screen(self) -> Outcome | Doubt:
+    def screen(self) -> Outcome | NeedsSolve:
         if self._queued:
-            return Doubt("An earlier date waits for its solve, which may change the plan in force.")
-        ruling = Doubt("A new plan was asked for.") if self._job.force else self._gate.screen()
-        return ruling if isinstance(ruling, Doubt) else self._outcome(ruling)
+            return NeedsSolve(
+                "An earlier date waits for its solve, which may change the plan in force."
+            )
+        ruling = NeedsSolve("A new plan was asked for.") if self._job.force else self._gate.screen()
+        return ruling if isinstance(ruling, NeedsSolve) else self._outcome(ruling)
 
     def settle(self) -> Outcome:
         job = self._job
@@ -54,18 +57,9 @@ class Hearing:
             built_on=before.plan if before else None,
             readings=readings,
         )
-        nightly = model.nightly_rows(self._gate.problem, ruling.in_force.plan)
-        return Outcome(ruling.verdict, before, standing, self._report(ruling), bundle, nightly)
-
-    def _report(self, ruling: Ruling) -> PlanReport | None:
-        if ruling.new is None:
-            return None
-        solution, certificate = ruling.new.solution, ruling.in_force.certificate
-        return PlanReport(
-            solution,
-            self._model.rows(self._gate.problem, solution.plan),
-            self._model.analyse(self._gate.problem, solution, certificate, self._job.policy),
-            self._before.plan_id if self._before else None,
-            ruling.new.difference,
-            ruling.new.gain,
-        )
+        problem, plan, new = self._gate.problem, ruling.in_force.plan, ruling.new
+        if new is not None:
+            analysis = model.analyse(problem, new.solution, ruling.in_force.certificate, job.policy)
+            new = replace(new, rows=model.rows(problem, plan), analysis=analysis)
+        nightly = model.nightly_rows(problem, plan)
+        return Outcome(ruling.verdict, before, standing, new, bundle, nightly)
