@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from itertools import permutations
 from typing import Any
@@ -13,27 +14,28 @@ from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.solvers import meter
 from steadyplan.solvers.cores import cores
-from steadyplan.solvers.crowds import Crowd, crowds
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.forbidden_sets import ForbiddenSet, minimal_forbidden_sets
 from steadyplan.solvers.grid import Grids
-from steadyplan.solvers.placing import most_urgent_first, place
-from steadyplan.solvers.sequencing import Arc, Machine, Sequencing, Timetable
+from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Machine, Sequencing, Timetable
+from steadyplan.solvers.serial_generation import generate_schedule, most_urgent_first
 
 _REPEATABLE_WORK = 0.3
 """In CP-SAT's own measure of work. One thread searches this long before all cores join in, so an
 easy problem gets the same answer on every machine and every run."""
 _REPEATABLE_SHARE = 0.25
 """Of the time limit: the most that this may take, since it leaves the other cores idle."""
-_BREEDING_SHARE = 0.2
+_GENETIC_SHARE = 0.2
 """Of the time that is then left: what a genetic search for a better start may take."""
-_BREEDING_PAYS = 5
+_GENETIC_PAYS = 5
 """Seconds left. With fewer, loading its compiled code would cost more than it gains."""
+_POLL_SECONDS = 0.1
 _MOST_WORKERS = 8
 _PORTFOLIO = 4
 """With fewer workers CP-SAT runs one or two searches of the whole problem, each with an LP."""
 _FINE_TICKS = 60
 """In a mean duration. On a finer grid, a search over start times creeps from tick to tick."""
-_MOST_CROWDS = 3000
+_MOST_FORBIDDEN_SETS = 3000
 
 
 def solve(
@@ -44,12 +46,12 @@ def solve(
     ``bound`` is one that the caller has proved: reaching it ends the search.
     """
     deadline, began = Deadline(seconds), time.process_time()
-    drafts = [] if hint is None else [place(problem, hint, hint + problem.durations)]
+    drafts = [] if hint is None else [generate_schedule(problem, hint, hint + problem.durations)]
     best = min([*drafts, most_urgent_first(problem)], key=lambda draft: draft.objective)
     best = replace(best, bound=min(bound, best.objective))
     for alone in (True, False):
         if not (alone or best.optimal):
-            best = _bred(problem, best, deadline)
+            best = _evolved(problem, best, deadline)
         if best.optimal or deadline.passed:
             break
         model = Formulation(problem)
@@ -71,7 +73,7 @@ def nearest(
     ``hint`` must be such a schedule. Of those that keep as many, it takes the best.
     """
     deadline, began = Deadline(seconds), time.process_time()
-    best = place(problem, hint, hint + problem.durations)
+    best = generate_schedule(problem, hint, hint + problem.durations)
     model = Formulation(problem)
     model.keep_most(old, ceiling, hint)
     found, _ = model.search(hint, deadline, alone=True, work=seconds)
@@ -79,19 +81,38 @@ def nearest(
     return found if found is not None and found.objective <= ceiling * (1 + 1e-12) else best
 
 
-def _bred(problem: Sequencing, best: Timetable, deadline: Deadline) -> Timetable:
-    suits = problem.pools and not problem.machines and problem.tardiness is None
-    if not suits or deadline.seconds_left < _BREEDING_PAYS:
-        return best
-    from steadyplan.solvers.breeding import breed  # it imports numba
+def admits(problem: Sequencing, starts: Floats) -> bool:
+    """Whether the formulation is feasible with every start fixed."""
+    return Formulation(problem).admits(starts)
 
-    found = breed(problem, best, deadline.share(_BREEDING_SHARE))
+
+def _evolved(problem: Sequencing, best: Timetable, deadline: Deadline) -> Timetable:
+    suits = problem.pools and not problem.machines and problem.tardiness is None
+    if not suits or deadline.seconds_left < _GENETIC_PAYS:
+        return best
+    from steadyplan.solvers.genetic_search import evolve  # it imports numba
+
+    found = evolve(problem, best, deadline.share(_GENETIC_SHARE))
     better = found.objective < best.objective * (1 - 1e-12)
     return replace(found, bound=min(best.bound, found.objective)) if better else best
 
 
 def stage(deadline: Deadline, *, alone: bool) -> Deadline:
     return deadline.share(_REPEATABLE_SHARE) if alone else deadline
+
+
+def _interruptibly(solver: Any, model: Any) -> Any:
+    """Python hears of Ctrl-C only between its own steps, so the search runs in another thread."""
+    with ThreadPoolExecutor(1) as pool:
+        search = pool.submit(solver.solve, model)
+        try:
+            while not search.done():
+                wait([search], _POLL_SECONDS)
+        finally:
+            while not search.done():  # a search that has yet to begin ignores the request
+                solver.stop_search()
+                wait([search], _POLL_SECONDS)
+        return search.result()
 
 
 class Formulation:
@@ -135,6 +156,15 @@ class Formulation:
         fits = (most + 1) * (len(self._kept) + 1) + self._worst < 2**61
         self._model.minimize((most + 1) * lost + self._objective if fits else lost)
 
+    def admits(self, starts: Floats) -> bool:
+        """Times that miss a tick only by rounding count as on it."""
+        for variable, start in zip(self._starts, starts, strict=True):
+            self._model.add(variable == self._ticks(start * (1 + TIME_NOISE)))
+        solver = self._api.CpSolver()
+        solver.parameters.num_workers = 1
+        solver.parameters.catch_sigint_signal = False
+        return _interruptibly(solver, self._model) in (self._api.OPTIMAL, self._api.FEASIBLE)
+
     def search(
         self, hint: Floats, deadline: Deadline, *, alone: bool, work: float = _REPEATABLE_WORK
     ) -> tuple[Timetable | None, float]:
@@ -154,7 +184,7 @@ class Formulation:
             solver.parameters.linearization_level = 0
             if 1 < solver.parameters.num_workers < _PORTFOLIO:
                 solver.parameters.subsolvers.append("no_lp")
-        status = solver.solve(self._model)
+        status = _interruptibly(solver, self._model)
         if status == self._api.MODEL_INVALID:
             raise SolverError("CP-SAT refused the problem: its numbers are too large or too small.")
         if status not in (self._api.OPTIMAL, self._api.FEASIBLE):
@@ -169,7 +199,9 @@ class Formulation:
             for (first, second), held in self._kept.items()
             if solver.value(held) and starts[first] < starts[second]
         ]
-        return place(replace(self._problem, arcs=[*self._problem.arcs, *kept]), starts, finishes)
+        return generate_schedule(
+            replace(self._problem, arcs=[*self._problem.arcs, *kept]), starts, finishes
+        )
 
     def _start(self, activity: int) -> Any:
         if activity in self._problem.fixed:
@@ -185,8 +217,8 @@ class Formulation:
 
     def _share_pools(self) -> None:
         if sum(self._durations) > _FINE_TICKS * len(self._durations):
-            listed = crowds(self._problem)
-            if listed is not None and len(listed) <= _MOST_CROWDS:
+            listed = minimal_forbidden_sets(self._problem)
+            if listed is not None and len(listed) <= _MOST_FORBIDDEN_SETS:
                 self._break_up(listed)
                 return
         for pool, grid in zip(self._problem.pools, self._grids.pools, strict=True):
@@ -195,12 +227,12 @@ class Formulation:
             runs = [self._runs[user] for user in users]
             self._model.add_cumulative(runs, amounts, grid.down(pool.capacity))
 
-    def _break_up(self, listed: Sequence[Crowd]) -> None:
+    def _break_up(self, listed: Sequence[ForbiddenSet]) -> None:
         """Runs that overlap in pairs share a moment. So this is the same as the capacities, but
         the search decides who precedes whom, and the number of ticks no longer matters."""
         precedes: dict[Arc, Any] = {}
-        for crowd in listed:
-            pairs = list(permutations(crowd, 2))
+        for forbidden in listed:
+            pairs = list(permutations(forbidden, 2))
             for first, second in pairs:
                 if (first, second) not in precedes:
                     flag = precedes[first, second] = self._model.new_bool_var("")

@@ -1,17 +1,21 @@
 import itertools
+import signal
 import subprocess
 import sys
+import threading
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from ortools.sat.python import cp_model
 
 from steadyplan.solvers import cpsat
-from steadyplan.solvers.breeding import breed
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.genetic_search import evolve
 from steadyplan.solvers.meter import metered
-from steadyplan.solvers.placing import place
 from steadyplan.solvers.sequencing import Machine, Pool, Sequencing, Tardiness
+from steadyplan.solvers.serial_generation import generate_schedule
 
 
 def random_problem(seed):
@@ -76,14 +80,14 @@ def test_the_bound_and_the_schedule_hold_on_the_true_numbers(seed):
     assert found.optimal or seed % 3 == 2
 
 
-def test_breeding_mends_a_poor_schedule():
+def test_the_genetic_search_mends_a_poor_schedule():
     mended = 0
     for seed in range(0, 120, 6):
         problem = replace(random_problem(seed), machines=[Machine([], [])])
         optimum = optimum_by_enumeration(problem)
         one_by_one = 100.0 * np.arange(5)
-        poor = replace(place(problem, one_by_one, one_by_one + 1), bound=optimum)
-        found = breed(problem, poor, Deadline(60))
+        poor = replace(generate_schedule(problem, one_by_one, one_by_one + 1), bound=optimum)
+        found = evolve(problem, poor, Deadline(60))
         starts = dict(enumerate(found.starts))
         assert all(fits(problem, starts, i) for i in range(5) if i not in problem.fixed)
         assert all(starts[i] == start for i, start in problem.fixed.items())
@@ -114,6 +118,49 @@ def test_nearest_keeps_as_much_of_the_old_order_as_the_ceiling_allows(ceiling, s
     )
     found = cpsat.nearest(problem, [(2, 1), (2, 0), (1, 0)], ceiling, 20, np.array([0.0, 1, 3]))
     assert found.sequence == sequence
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_formulation_admits_just_the_starts_that_fit(seed):
+    problem = random_problem(seed)
+    starts = cpsat.solve(problem, 0).starts
+    assert cpsat.admits(problem, starts)
+    for i in set(range(5)) - set(problem.fixed):
+        for j in range(5):
+            moved = dict(enumerate(starts)) | {i: starts[j]}
+            if not fits(problem, moved, i):
+                assert not cpsat.admits(problem, np.array([*moved.values()]))
+
+
+def test_ctrl_c_stops_a_search_within_two_seconds(monkeypatch):
+    rng = np.random.default_rng(0)
+    routes = np.concatenate([rng.permutation(20) for _ in range(20)])
+    hard = Sequencing(
+        rng.integers(1, 100, 400).astype(float),
+        np.zeros(400),
+        arcs=[(i, i + 1) for i in range(399) if (i + 1) % 20],
+        machines=[Machine(np.flatnonzero(routes == m).tolist()) for m in range(20)],
+    )
+    pressed, main, plain = [], threading.get_ident(), cp_model.CpSolver.solve
+
+    def press():
+        pressed.append(time.monotonic())
+        signal.pthread_kill(main, signal.SIGINT)
+
+    def solve(solver, model):
+        if solver.parameters.num_workers == 1:
+            return cp_model.UNKNOWN  # on to the long search
+        threading.Timer(0.3, press).start()
+        return plain(solver, model)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", solve)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            cpsat.solve(hard, 60)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert time.monotonic() - pressed[0] < 2
 
 
 @pytest.mark.parametrize("first", ["highspy", "ortools.sat.python.cp_model"])

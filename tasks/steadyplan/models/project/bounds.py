@@ -6,7 +6,7 @@ import numpy as np
 
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.project.orders import Ancestry, timed
-from steadyplan.models.scheduling.graph import OrderGraph
+from steadyplan.models.scheduling.core import OrderGraph
 from steadyplan.solvers.sequencing import LOAD_NOISE, Sequencing
 
 Group = Sequence[int]

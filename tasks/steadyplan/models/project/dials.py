@@ -10,9 +10,7 @@ import numpy as np
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.project.bounds import from_origin, shares
 from steadyplan.models.project.orders import timed
-from steadyplan.models.scheduling.curve import Curve
-from steadyplan.models.scheduling.graph import Direction, OrderGraph
-from steadyplan.models.scheduling.search import floor_from
+from steadyplan.models.scheduling.core import Curve, OrderGraph, Rates, floor_from
 from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Sequencing
 
 
@@ -158,9 +156,9 @@ class Dial:
         return self.curve(self.network.arcs)
 
     @cached_property
-    def _direction(self) -> Direction:
+    def _direction(self) -> Rates:
         still = np.zeros(len(self.network.durations))
-        return Direction(still + self.durations, still + self.releases)
+        return Rates(still + self.durations, still + self.releases)
 
 
 def under_way(

@@ -11,7 +11,7 @@ from steadyplan.models.project.intervals.box import Box
 from steadyplan.models.project.orders import Ancestry, objective_of, timed, unseated
 from steadyplan.models.project.problem import Order, Project
 from steadyplan.models.protocol import Remark
-from steadyplan.models.scheduling.graph import Direction
+from steadyplan.models.scheduling.core import Rates
 from steadyplan.solvers.sequencing import TIME_NOISE
 
 
@@ -67,7 +67,7 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
     if loose := [project.names[job] for job in unseated(network, arcs)]:
         yield f"The order has no room for {prose.listed(loose)} to take any time."
     elif unfinished.any():
-        curve = timed(network, arcs).makespan_along(Direction(unfinished))
+        curve = timed(network, arcs).makespan_along(Rates(unfinished))
         slopes = [*(np.diff(curve.values) / np.diff(curve.steps)), curve.last_slope]
         later = "".join(
             f", and {prose.number(slope)} times beyond {prose.number(step)}"

@@ -25,7 +25,7 @@ from steadyplan.models.project.margins import analyse
 from steadyplan.models.project.page import page
 from steadyplan.models.project.problem import Order
 from steadyplan.models.protocol import Night, Remark, Solution, Value
-from steadyplan.models.scheduling.tables import SCHEDULE, SCHEDULE_NIGHT
+from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis

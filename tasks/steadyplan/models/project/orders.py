@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.scheduling.graph import CycleError, OrderGraph, topological_order
+from steadyplan.models.scheduling.core import CycleError, OrderGraph, topological_order
 from steadyplan.solvers.sequencing import LOAD_NOISE, TIME_NOISE, Arc, Pool, Sequencing
 
 _STORE = -1

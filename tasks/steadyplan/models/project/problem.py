@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from steadyplan import prose
-from steadyplan.models.scheduling.graph import CycleError, topological_order
+from steadyplan.models.scheduling.core import CycleError, topological_order
 from steadyplan.solvers.sequencing import LOAD_NOISE, TIME_NOISE, Arc, Pool, Sequencing, Tardiness
 
 Link = tuple[str, str]

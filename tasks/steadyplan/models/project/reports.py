@@ -21,7 +21,7 @@ from steadyplan.models.project.report_tables import (
     ORDER,
     POLYHEDRA,
 )
-from steadyplan.models.scheduling.tables import SCHEDULE, schedule_rows
+from steadyplan.models.scheduling.core import SCHEDULE, schedule_rows
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.tables import ReportTable, Tables
 

@@ -11,8 +11,7 @@ import numpy as np
 from steadyplan.models.project.dials import Dial
 from steadyplan.models.project.formulation import Found, best_order
 from steadyplan.models.project.orders import clash, secured, timed, unseated, ways_out
-from steadyplan.models.scheduling.curve import Curve
-from steadyplan.models.scheduling.search import Probe, Solve, Squeeze
+from steadyplan.models.scheduling.core import Curve, Probe, Solve, Squeeze
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.sequencing import Arc
 

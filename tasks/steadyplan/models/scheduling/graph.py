@@ -53,11 +53,14 @@ def _cycle(waits_for: Sequence[set[int]]) -> list[int]:
 
 
 @dataclass(frozen=True, eq=False)
-class Direction:
+class Rates:
     """What one step adds to each duration and each release."""
 
     durations: Floats
     releases: Floats | None = None
+
+
+Direction = Rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,19 +145,19 @@ class OrderGraph:
             candidates, moment = self.predecessors[tight[-1]], self.starts[tight[-1]]
         return path[::-1]
 
-    def finishes_along(self, direction: Direction) -> list[Curve]:
+    def finishes_along(self, rates: Rates) -> list[Curve]:
         """Each finish as the data moves: convex. Only for a graph without outages."""
-        return [Curve.highest(lines) for lines in self._paths_along(direction)]
+        return [Curve.highest(lines) for lines in self._paths_along(rates)]
 
-    def makespan_along(self, direction: Direction) -> Curve:
+    def makespan_along(self, rates: Rates) -> Curve:
         """The longest path as the data moves, on the same terms as ``finishes_along``."""
-        paths = self._paths_along(direction)
+        paths = self._paths_along(rates)
         return Curve.highest([(0.0, 0.0), *(line for lines in paths for line in lines)])
 
-    def _paths_along(self, direction: Direction) -> list[list[Line]]:
+    def _paths_along(self, rates: Rates) -> list[list[Line]]:
         """For each activity, the paths to its finish that are longest at some step."""
-        growth, durations = direction.durations.tolist(), self.durations.tolist()
-        drift = [0.0] * len(growth) if direction.releases is None else direction.releases.tolist()
+        growth, durations = rates.durations.tolist(), self.durations.tolist()
+        drift = [0.0] * len(growth) if rates.releases is None else rates.releases.tolist()
         paths: list[list[Line]] = [[] for _ in growth]
         for activity in self.order:
             if activity in self.fixed:

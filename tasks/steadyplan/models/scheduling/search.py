@@ -1,4 +1,4 @@
-"""The margin search: how far the data may move along a direction before a promise breaks.
+"""The margin search: how far the data may move along a direction before a criterion fails.
 
 Each order's objective is a convex curve in the step, and the optimum is the lowest of them all:
 neither convex nor concave, so the ends of a range prove nothing about its middle. The search
@@ -16,7 +16,7 @@ import numpy as np
 
 from steadyplan.models.scheduling.curve import Curve
 from steadyplan.stability.margin import Keeps
-from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.policy import BasePolicy, Tolerance
 
 Plan = TypeVar("Plan")
 
@@ -44,7 +44,7 @@ Solve = Callable[[float, Plan], Probe[Plan] | None]
 
 @dataclass(frozen=True)
 class Reach(Generic[Plan]):
-    """A promise holds from step 0 to ``step``."""
+    """A criterion holds from step 0 to ``step``."""
 
     step: float
     exact: bool
@@ -86,16 +86,18 @@ class Squeeze(Generic[Plan]):
         self.floor = self.floor.maximum(floor)
 
     def reach(
-        self, keeps: Keeps, policy: BasePolicy, solve: Solve[Plan] | None = None
+        self, keeps: Keeps, tolerance: Tolerance | BasePolicy, solve: Solve[Plan] | None = None
     ) -> Reach[Plan]:
         """How far ``keeps`` holds for the first plan. It must hold at step 0."""
+        if isinstance(tolerance, BasePolicy):
+            tolerance = Tolerance.of(tolerance)
         if keeps is Keeps.FEASIBLE:
             return Reach(self.edge, exact=True)
         for _ in range(_MOST_PROBES):
-            proved, refuted = self._ends(keeps, policy)
+            proved, refuted = self._ends(keeps, tolerance)
             if _meets(proved, refuted) or not self._probe(proved, refuted, solve):
                 break
-        proved, refuted = self._ends(keeps, policy)
+        proved, refuted = self._ends(keeps, tolerance)
         if not _meets(proved, refuted):
             return Reach(proved, exact=False)
         if refuted >= self.edge:
@@ -132,20 +134,18 @@ class Squeeze(Generic[Plan]):
             if (until := _leaves(objective, self.best, since)) <= since:
                 return
 
-    def _ends(self, keeps: Keeps, policy: BasePolicy) -> tuple[float, float]:
-        """The step up to which the promise is proved, and the one beyond which it is refuted."""
+    def _ends(self, keeps: Keeps, tolerance: Tolerance) -> tuple[float, float]:
+        """The step up to which the criterion is proved, and the one beyond which it is refuted."""
         if keeps is Keeps.OBJECTIVE:
             # Today's optimum may be known only to lie in a range. The band must suit all of it.
-            amount = policy.tolerated(self._own.at(0))
+            amount = tolerance.at(self._own.at(0))
             low, high = self.floor.at(0), self.best.at(0)
             proved = _within(self.floor, self.best, high - amount, low + amount)
             refuted = _within(self.best, self.floor, low - amount, high + amount)
         else:
             needed = self._own
             if keeps is Keeps.TOLERANCE:
-                fixed = policy.tolerated(0)
-                share = policy.tolerance if policy.tolerance_amount is None else 0.0
-                needed = needed.scaled(1 - share, -fixed)
+                needed = needed.scaled(1 - tolerance.share, -tolerance.amount)
             proved, refuted = self.floor.stays_over(needed), self.best.stays_over(needed)
         return min(proved, refuted, self.edge), min(refuted, self.edge)
 

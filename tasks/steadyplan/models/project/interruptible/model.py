@@ -21,7 +21,7 @@ from steadyplan.models.project.interruptible.problem import Layout, TimePrices, 
 from steadyplan.models.project.interruptible.reports import headroom_rows, schedule_rows
 from steadyplan.models.project.interruptible.tables import HEADROOM
 from steadyplan.models.protocol import Night, Remark, Solution, Value
-from steadyplan.models.scheduling.tables import SCHEDULE, SCHEDULE_NIGHT
+from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis

@@ -16,8 +16,8 @@ from steadyplan.models.project.orders import (
     timed,
     ways_out,
 )
-from steadyplan.solvers.crowds import crowds
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.forbidden_sets import minimal_forbidden_sets
 from steadyplan.solvers.sequencing import Arc
 
 Candidate = tuple[Sequence[Arc], Floats]
@@ -34,7 +34,7 @@ def candidates(box: Box, deadline: Deadline) -> list[Candidate] | None:
     # A job that never takes time needs no turn, and one that is free here may cost elsewhere.
     lasting = [replace(p, amounts=p.amounts * (middle.durations > 0)) for p in middle.pools]
     middle = replace(middle, pools=lasting)
-    if (listed := crowds(middle)) is None:
+    if (listed := minimal_forbidden_sets(middle)) is None:
         return None
     floors = _work_forms(box)
     nodes: list[tuple[Sequence[Arc], Sequence[Arc]]] = [(middle.arcs, [])]

@@ -1,4 +1,4 @@
-"""Activities placed one after another on the true data, each at the first moment that it fits."""
+"""Serial schedule generation: one activity after another, each at the first moment that it fits."""
 
 import heapq
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from steadyplan.solvers.sequencing import (
 )
 
 
-def place(problem: Sequencing, starts: Floats, finishes: Floats) -> Timetable:
+def generate_schedule(problem: Sequencing, starts: Floats, finishes: Floats) -> Timetable:
     """A feasible schedule that follows a draft, which may be rounded, stale or infeasible.
 
     Two activities that share a resource and follow each other in the draft still do. So a
@@ -43,7 +43,7 @@ def most_urgent_first(problem: Sequencing) -> Timetable:
     for activity in reversed(list(_in_turn(problem, board.before, ahead, ahead))):
         for other in board.before[activity]:
             ahead[other] = max(ahead[other], problem.durations[other] + ahead[activity])
-    return place(problem, ahead.max(initial=0) - ahead, np.full(len(ahead), np.inf))
+    return generate_schedule(problem, ahead.max(initial=0) - ahead, np.full(len(ahead), np.inf))
 
 
 def _in_turn(

@@ -14,8 +14,8 @@ from steadyplan.arrays import Floats, Ints
 from steadyplan.compiled import compiled
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.grid import Grid
-from steadyplan.solvers.placing import place
 from steadyplan.solvers.sequencing import LOAD_NOISE, Arc, Sequencing, Timetable
+from steadyplan.solvers.serial_generation import generate_schedule
 
 _POPULATION = 100
 _MUTATIONS = 3
@@ -24,7 +24,7 @@ _TICKS = 30
 """For each activity, at most."""
 
 
-def breed(problem: Sequencing, first: Timetable, deadline: Deadline) -> Timetable:
+def evolve(problem: Sequencing, first: Timetable, deadline: Deadline) -> Timetable:
     """The best schedule found by the deadline, or as soon as one meets ``first``'s bound."""
     packer, rng = _Packer(problem), np.random.default_rng(1)
     population = [packer.justified(first.starts)]
@@ -48,7 +48,7 @@ def breed(problem: Sequencing, first: Timetable, deadline: Deadline) -> Timetabl
         lengths.append(packer.length(child))
         known.add(child.tobytes())
     best = population[lengths.index(min(lengths))]
-    return place(problem, best.astype(float), (best + packer.durations).astype(float))
+    return generate_schedule(problem, best.astype(float), (best + packer.durations).astype(float))
 
 
 def _crossed(mother: Ints, father: Ints, length: int, rng: np.random.Generator) -> Floats:

@@ -1,0 +1,22 @@
+"""All that projects and shops may use of this package."""
+
+from steadyplan.models.scheduling.curve import Curve
+from steadyplan.models.scheduling.graph import CycleError, OrderGraph, Rates, topological_order
+from steadyplan.models.scheduling.search import Probe, Reach, Solve, Squeeze, floor_from
+from steadyplan.models.scheduling.tables import SCHEDULE, SCHEDULE_NIGHT, schedule_rows
+
+__all__ = [
+    "SCHEDULE",
+    "SCHEDULE_NIGHT",
+    "Curve",
+    "CycleError",
+    "OrderGraph",
+    "Probe",
+    "Rates",
+    "Reach",
+    "Solve",
+    "Squeeze",
+    "floor_from",
+    "schedule_rows",
+    "topological_order",
+]
