@@ -1,7 +1,8 @@
 """Seeded histories of one plant: its input tables, night after night."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,21 +29,43 @@ def drifting_prices(plant: Tables, nights: int, seed: int = 0) -> Iterator[Table
         }
 
 
-def moving_limits(plant: Tables, nights: int, seed: int = 0) -> Iterator[Tables]:
-    """Prices drift, and each night one order in 20 and one capacity in 10 is drawn afresh:
-    orders within 20% of their first value, supplies and machine hours within 1%."""
+class Wobble(NamedTuple):
+    """Each night, each cell of a column has a chance of being drawn afresh, between the shares
+    ``least`` and ``most`` above or below its first value."""
+
+    table: str
+    column: str
+    chance: float
+    most: float
+    least: float = 0.0
+
+
+MILD = (
+    Wobble("orders", "quantity", 0.05, 0.2),
+    Wobble("materials", "available", 0.1, 0.01),
+    Wobble("machine_groups", "hours", 0.1, 0.01),
+)
+ROUGH = (
+    Wobble("orders", "quantity", 0.3, 0.3),
+    Wobble("materials", "available", 1, 0.02),
+    Wobble("machine_groups", "hours", 0.5, 0.02),
+    Wobble("products", "demand_limit", 0.2, 0.1),
+)
+EVERY_LIMIT = tuple(wobble._replace(chance=1, most=0.02, least=0.01) for wobble in ROUGH)
+
+
+def moving_limits(
+    plant: Tables, nights: int, seed: int = 0, wobbles: Sequence[Wobble] = MILD
+) -> Iterator[Tables]:
+    """Prices drift, and limits wobble."""
     rng = np.random.default_rng(seed + 1)
-    moving = {
-        "orders": ("quantity", 0.05, 0.2),
-        "materials": ("available", 0.1, 0.01),
-        "machine_groups": ("hours", 0.1, 0.01),
-    }
-    current = {name: plant[name] for name in moving}
+    current = {wobble.table: plant[wobble.table] for wobble in wobbles}
     for tables in drifting_prices(plant, nights, seed):
         yield tables | current
-        for name, (column, chance, size) in moving.items():
+        for name, column, chance, most, least in wobbles:
             first = plant[name][column]
-            fresh = first * rng.uniform(1 - size, 1 + size, len(first))
+            off = rng.uniform(least - most, most - least, len(first))
+            fresh = first * (1 + off + np.copysign(least, off))
             fresh = fresh.round() if name == "orders" else fresh
             kept = current[name][column].where(rng.random(len(first)) > chance, fresh)
             current[name] = current[name].assign(**{column: kept})

@@ -16,15 +16,16 @@ from collections import defaultdict
 import numpy as np
 
 from benchmarks.plants import plant
-from steadyplan.models.production.build import build
-from steadyplan.models.production.directions import Direction, single_prices
-from steadyplan.models.production.margins import PriceMargins
-from steadyplan.models.production.rivals import Rivals
+from steadyplan.models.production.building import build
+from steadyplan.models.production.margins.directions import PriceDirection, single_prices
+from steadyplan.models.production.margins.prices import PriceSearch
+from steadyplan.models.production.margins.rivals import Rivals
 from steadyplan.models.production.solving import solve
 from steadyplan.models.production.tree import certify
 from steadyplan.policy import Policy
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.meter import metered
+from steadyplan.stability import driver
 from steadyplan.stability.margin import Keeps, Margin
 
 PRECISION = 1e-4
@@ -35,14 +36,12 @@ WORKLOADS = {
 }
 
 
-def exact(rivals: Rivals, directions: list[Direction], meanings: list[Keeps]) -> list[Margin]:
-    search = PriceMargins(rivals, directions, meanings, POLICY)
-    search.widen(Deadline())
-    search.make_exact(Deadline())
-    return list(search.margins())
+def exact(rivals: Rivals, directions: list[PriceDirection], meanings: list[Keeps]) -> list[Margin]:
+    searches = [PriceSearch(rivals, direction, meanings, POLICY) for direction in directions]
+    return list(driver.analyse(searches, Deadline()).margins)
 
 
-def halved(rivals: Rivals, direction: Direction, keeps: Keeps, sign: int) -> float:
+def halved(rivals: Rivals, direction: PriceDirection, keeps: Keeps, sign: int) -> float:
     form, today = rivals.formulation, rivals.earnings[0]
     start = form.point(rivals.made)
 

@@ -1,8 +1,11 @@
+import random
+
 import numpy as np
 import pytest
 
 from benchmarks.plants import plant
 from steadyplan.errors import InfeasibleError
+from steadyplan.inquiry.replay import Gated
 from steadyplan.models.protocol import Status
 from steadyplan.policy import Policy
 from tests.frames import tables_of
@@ -12,12 +15,15 @@ from tests.models.production.plants import (
     MODEL,
     NIGHT,
     POLICY,
+    WORKSHOP,
     oracle_of,
     plan,
     problem_of,
     random_rows,
+    tables,
     workshop,
 )
+from tests.sweeps import swept
 
 
 def best(**changed):
@@ -28,7 +34,7 @@ def best(**changed):
     return solution.plan.quantities["Lathe"], solution.plan.quantities["Drill"], solution.objective
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", swept(range(80), quick=20))
 def test_plans_equal_enumeration(seed):
     rows = random_rows(seed)
     problem, oracle = problem_of(rows), oracle_of(rows)
@@ -181,11 +187,30 @@ def test_check_names_every_broken_limit():
 
 @pytest.mark.parametrize("seconds", [1e-9, 0.2])
 def test_a_time_limit_gives_a_feasible_plan_and_an_honest_gap(seconds):
-    tables = plant(300)
-    problem = MODEL.build(tables, NIGHT, None)
+    large = plant(300)
+    problem = MODEL.build(large, NIGHT, None)
     first = MODEL.solve(problem, Policy(solve_seconds=seconds))
     assert first.status is Status.FEASIBLE
     assert first.objective < first.bound < np.inf
-    assert Oracle(tables).feasible(first.plan.quantities)
+    assert Oracle(large).feasible(first.plan.quantities)
     again = MODEL.solve(problem, Policy(solve_seconds=1e-9), start=first.plan)
     assert again.objective >= first.objective
+
+
+@pytest.mark.parametrize("seed", swept(range(40), quick=10))
+def test_the_formulation_admits_the_feasible_plans_and_no_others(seed):
+    rng, rows = random.Random(seed), random_rows(seed)
+    problem, oracle = problem_of(rows), oracle_of(rows)
+    guesses = [
+        {name: rng.choice([0, 1, 1, 1.5, 2, 4]) for name in oracle.products} for _ in range(8)
+    ]
+    for made in [*oracle.plans()[-4:], *guesses, guesses[0] | {"Gone": 1}]:
+        assert MODEL.admits(problem, plan(**made)) == oracle.feasible(made), made
+
+
+def test_a_back_test_sees_through_a_broken_check(monkeypatch):
+    gated = Gated(MODEL, "North", None)
+    gated.play(tables(WORKSHOP), NIGHT, None)
+    monkeypatch.setattr(type(MODEL), "check", lambda *_: [])
+    gated.play(tables(WORKSHOP | {"materials": "material,available\nSteel,21.99999"}), NIGHT, None)
+    assert gated.tally.wrong_keeps == gated.tally.keeps == 1

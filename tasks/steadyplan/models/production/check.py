@@ -7,19 +7,8 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Bools, Floats
-from steadyplan.models.production.problem import Problem, Programme, ratio, round_up, slip
-
-
-@dataclass(frozen=True, eq=False)
-class Load:
-    """What some quantities take."""
-
-    materials: Floats
-    hours: Floats
-    crews: Floats
-    """The fewest workers that run each machine group's hours."""
-    workers: Floats
-    """By section."""
+from steadyplan.models.production.core import load_of, slip
+from steadyplan.models.production.problem import Problem, Programme
 
 
 @dataclass(frozen=True)
@@ -37,13 +26,6 @@ class Accounts:
     @property
     def profit(self) -> float:
         return self.contribution - self.fixed_cost
-
-
-def load_of(problem: Problem, quantities: Floats) -> Load:
-    hours = problem.routing @ quantities
-    crews = round_up(ratio(hours, problem.worker_hours))
-    workers = np.bincount(problem.groups.section, crews, len(problem.sections.names))
-    return Load(problem.bill @ quantities, hours, crews, workers.astype(float))
 
 
 def accounts_of(problem: Problem, quantities: Floats) -> Accounts:

@@ -12,8 +12,9 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.errors import InfeasibleError
-from steadyplan.models.production.check import broken_limits, exceeds, load_of, order_names
-from steadyplan.models.production.problem import Problem, round_up
+from steadyplan.models.production.check import broken_limits, exceeds, order_names
+from steadyplan.models.production.core import load_of, round_up
+from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.shortfall import least_shortfall
 from steadyplan.solvers.deadline import Deadline
 

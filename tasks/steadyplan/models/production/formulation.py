@@ -1,15 +1,17 @@
 """The integer programme. Its objective is the contribution: profit before fixed costs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pulp
 from scipy import sparse
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.production.check import exceeds, load_of
-from steadyplan.models.production.problem import Problem, round_up
+from steadyplan.models.production.check import exceeds
+from steadyplan.models.production.core import NOISE, load_of, round_up, slip
+from steadyplan.models.production.problem import Problem, Programme
+from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, from_pulp
 
 
@@ -107,7 +109,8 @@ class Formulation:
         problem = self.problem
         limited = np.flatnonzero(np.isfinite(problem.supply))
         # Orders may fill a limit to within float noise, which the check forgives.
-        supply = np.maximum(problem.supply, problem.usage @ problem.least)[limited]
+        supply = problem.supply[limited]
+        supply = (problem.usage @ problem.least)[limited].clip(supply, supply + 2 * slip(supply))
         return self._rows(limited, [self.use(r) for r in limited.tolist()], supply, _scale(supply))
 
     def _crews_run_the_hours(self) -> Rows:
@@ -196,6 +199,25 @@ class Formulation:
                 spare = members[whole[members] > ordered[members]]
                 whole[spare[np.argmax((whole - crews)[spare])]] -= 1
         return whole
+
+
+def admits(problem: Problem, plan: Programme) -> bool:
+    """Whether the solver finds launches and crews for the plan's quantities."""
+    made = problem.quantities(plan)
+    gone = any(units for name, units in plan.quantities.items() if name not in problem.position)
+    # Where orders exceed what is allowed, the columns' ranges do not show it.
+    if gone or not (np.isfinite(made) & (made - slip(made) <= problem.allowed)).all():
+        return False
+    if (problem.products.whole & (made % 1 != 0)).any():
+        return False
+    made = np.where(np.isinf(problem.most), np.minimum(made, problem.least), made)
+    program = Formulation(problem).program()
+    lower, upper, room = program.lower.copy(), program.upper.copy(), slip(made)
+    lower[: len(made)] = np.maximum(lower[: len(made)], made - room)
+    upper[: len(made)] = np.minimum(upper[: len(made)], made + room)
+    limits = program.row_upper + 2 * NOISE * (program.matrix.maximum(0) @ upper)
+    fixed = replace(program, cost=0 * program.cost, lower=lower, upper=upper, row_upper=limits)
+    return bool((lower <= upper).all()) and Highs(fixed).solve().values is not None
 
 
 def _scale(size: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.models.production import tables as declared
-from steadyplan.models.production.problem import round_down, round_up
+from steadyplan.models.production.core import round_down, round_up
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 
 _Fault = tuple[InputTable, str, Severity, str, pd.DataFrame]

@@ -9,16 +9,18 @@ import pandas as pd
 
 from steadyplan.arrays import Floats
 from steadyplan.models.production import margins, solving
-from steadyplan.models.production.build import build
+from steadyplan.models.production.building import build
 from steadyplan.models.production.certificate import ROOT
-from steadyplan.models.production.directions import along
 from steadyplan.models.production.faults import faults
+from steadyplan.models.production.margins.directions import along
+from steadyplan.models.production.margins.prices import PriceSearch
+from steadyplan.models.production.margins.rivals import Rivals
 from steadyplan.models.production.problem import Problem, Programme
-from steadyplan.models.production.rivals import Ray, Rivals
 from steadyplan.models.production.tables import INPUTS
 from steadyplan.models.production.tree import certify
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.direction import UP
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import Analysis, Breakpoint
 from steadyplan.stability.policy import BasePolicy
@@ -172,8 +174,10 @@ def breakpoints(
     rivals = Rivals(
         problem, problem.quantities(best.plan), best.bound + problem.fixed_cost, (ROOT,)
     )
-    ray = Ray(rivals, along(problem, Input("price_step", ALL), 0.0, sold, bought), 1)
-    return list(margins.breakpoints(rivals, ray, Deadline(policy.margin_seconds)))
+    search = PriceSearch(
+        rivals, along(problem, Input("price_step", ALL), 0.0, sold, bought), (), policy
+    )
+    return list(search.breakpoints(UP, Deadline(policy.margin_seconds)))
 
 
 def _by_name(amounts: Mapping[str, float], names: tuple[str, ...], noun: str) -> Floats:

@@ -8,8 +8,9 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models.exhibits import Bar, Bars, Note, Section
-from steadyplan.models.production.check import Load, accounts_of, load_of
-from steadyplan.models.production.problem import Problem, Programme, ratio
+from steadyplan.models.production.check import accounts_of
+from steadyplan.models.production.core import Load, load_of, ratio
+from steadyplan.models.production.problem import Problem, Programme
 
 _FULL = 0.995
 """Whole units seldom fill a limit to the last hour."""

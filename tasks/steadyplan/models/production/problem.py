@@ -7,9 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from steadyplan.arrays import Bools, Floats, Ints
-
-NOISE = 1e-9
-"""A limit counts as met up to this share of it: 0.1 + 0.2 hours fit into 0.3."""
+from steadyplan.models.production.core import Works, round_down, round_up, slip
 
 
 @dataclass(frozen=True)
@@ -40,43 +38,7 @@ class Orders:
 
 
 @dataclass(frozen=True, eq=False)
-class Materials:
-    names: tuple[str, ...]
-    kinds: tuple[str, ...]
-    price: Floats
-    """0 for a material that has no price, which no product may use."""
-    available: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Sections:
-    names: tuple[str, ...]
-    """The empty name stands for the machine groups that have no section."""
-    workers: Floats
-    utilisation: Floats
-    wage: Floats
-    wage_factor: Floats
-    overhead_rate: Floats
-    fixed_cost: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Groups:
-    names: tuple[str, ...]
-    section: Ints
-    machines: Floats
-    hours: Floats
-    availability: Floats
-    machines_per_worker: Floats
-    upkeep_cost: Floats
-    tooling_cost: Floats
-    purchase_price: Floats
-    depreciation_rate: Floats
-    energy_cost: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Works):
     """One plant on one night. Absent limits are infinite.
 
     No product gives back a material or an hour, so making less never breaks a shared limit.
@@ -84,52 +46,6 @@ class Problem:
 
     products: Products
     orders: Orders
-    materials: Materials
-    sections: Sections
-    groups: Groups
-    bill: sparse.csr_array
-    """Materials by products."""
-    routing: sparse.csr_array
-    """Machine groups by products."""
-    procurement_rate: float
-    plant_fixed_cost: float
-
-    # Machine time.
-
-    @cached_property
-    def machine_hours(self) -> Floats:
-        """What one machine of each group can give."""
-        groups = self.groups
-        return groups.hours * groups.availability * self.sections.utilisation[groups.section]
-
-    @cached_property
-    def capacity(self) -> Floats:
-        return self.groups.machines * self.machine_hours
-
-    @cached_property
-    def worker_hours(self) -> Floats:
-        """The machine hours that one worker of each group can run."""
-        return self.groups.machines_per_worker * self.machine_hours
-
-    @cached_property
-    def full_crew(self) -> Floats:
-        """The workers that run all of a group's machines."""
-        return round_up(self.groups.machines / self.groups.machines_per_worker)
-
-    # Money.
-
-    @cached_property
-    def hourly_cost(self) -> Floats:
-        """A group with no hours has no rate, and needs none: nothing can be made on it."""
-        groups, sections, own = self.groups, self.sections, self.groups.section
-        wages = (sections.wage * sections.wage_factor)[own] / groups.machines_per_worker
-        period = wages + groups.upkeep_cost + groups.tooling_cost
-        return ratio(period, self.machine_hours) * (1 + sections.overhead_rate[own])
-
-    @cached_property
-    def material_cost(self) -> Floats:
-        """Of one unit of each material, with procurement."""
-        return self.materials.price * (1 + self.procurement_rate)
 
     @cached_property
     def unit_margin(self) -> Floats:
@@ -137,13 +53,6 @@ class Problem:
         margin: Floats = self.products.price - self.needs @ costs
         # Float noise must not make a product that breaks even look profitable without limit.
         return np.where(np.abs(margin) <= 1e-13 * np.abs(self.products.price), 0.0, margin)
-
-    @cached_property
-    def fixed_cost(self) -> float:
-        groups = self.groups
-        per_machine = groups.purchase_price * groups.depreciation_rate + groups.energy_cost
-        shared = self.plant_fixed_cost + self.sections.fixed_cost.sum()
-        return float(shared + groups.machines @ per_machine)
 
     def contribution(self, quantities: Floats) -> float:
         """Profit before fixed costs."""
@@ -219,34 +128,9 @@ class Problem:
     def position(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.products.names)}
 
-    @cached_property
-    def group_position(self) -> dict[str, int]:
-        return {name: index for index, name in enumerate(self.groups.names)}
-
     def quantities(self, plan: Programme) -> Floats:
         return np.array([plan.quantities.get(name, 0.0) for name in self.products.names], float)
 
     def programme(self, quantities: Floats) -> Programme:
         # Adding zero turns -0.0 into 0.0.
         return Programme(dict(zip(self.products.names, (quantities + 0.0).tolist(), strict=True)))
-
-
-def ratio(amount: Floats, per: Floats) -> Floats:
-    """amount / per, and 0 where ``per`` is 0."""
-    quotient = np.zeros(len(amount))
-    np.divide(amount, per, out=quotient, where=per > 0)
-    return quotient
-
-
-def slip(amount: Floats) -> Floats:
-    """How far float noise may have carried an amount. It stays far below one unit."""
-    noise: Floats = np.minimum(NOISE * np.abs(amount), 1e-3)
-    return noise
-
-
-def round_up(amount: Floats) -> Floats:
-    return np.ceil(amount - slip(amount))
-
-
-def round_down(amount: Floats) -> Floats:
-    return np.floor(amount + slip(amount))

@@ -1,14 +1,13 @@
-"""A programme as report rows, and as a difference from another."""
+"""A programme as report rows."""
 
 import numpy as np
 import pandas as pd
 
-from steadyplan import prose
 from steadyplan.models.production import tables
-from steadyplan.models.production.check import accounts_of, load_of
-from steadyplan.models.production.problem import NOISE, Problem, Programme
+from steadyplan.models.production.check import accounts_of
+from steadyplan.models.production.core import load_of
+from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.solving import relaxation
-from steadyplan.stability.difference import Change, Difference
 from steadyplan.tables import Tables
 
 
@@ -51,17 +50,3 @@ def rows(problem: Problem, plan: Programme) -> Tables:
         tables.MATERIAL_USE.name: pd.DataFrame(material_use),
         tables.PROFIT.name: pd.DataFrame([profit]),
     }
-
-
-def difference(old: Programme, new: Programme) -> Difference:
-    changes, volume = [], 0.0
-    for name in sorted({*old.quantities, *new.quantities}):
-        before, after = old.quantities.get(name, 0.0), new.quantities.get(name, 0.0)
-        volume += max(before, after)
-        if (size := abs(after - before)) > min(NOISE * max(before, after), 1e-3):
-            less = "fewer" if float(size).is_integer() else "less"
-            words = f"{prose.number(size)} {'more' if after > before else less} {name}"
-            changes.append(Change(name, before, after, words))
-    changes.sort(key=lambda change: -abs(change.after - change.before))
-    moved = sum(abs(change.after - change.before) for change in changes)
-    return Difference(tuple(changes), min(moved / volume, 1.0) if changes else 0.0)

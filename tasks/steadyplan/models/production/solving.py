@@ -7,9 +7,10 @@ import numpy as np
 from steadyplan.arrays import Floats
 from steadyplan.models.production.check import accounts_of, broken_limits, check
 from steadyplan.models.production.conflicts import require_best_plan
+from steadyplan.models.production.core import NOISE
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser
-from steadyplan.models.production.problem import NOISE, Problem, Programme
+from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.duality import best_end

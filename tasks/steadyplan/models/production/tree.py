@@ -11,9 +11,10 @@ from scipy import sparse
 
 from steadyplan.arrays import Floats
 from steadyplan.models.production.certificate import ROOT, Certificate, Leaf, Split, cell, proof_of
+from steadyplan.models.production.core import ratio
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import cost_scale
-from steadyplan.models.production.problem import Problem, Programme, ratio
+from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs

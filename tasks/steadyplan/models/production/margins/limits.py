@@ -10,8 +10,8 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.production.check import Load, load_of
-from steadyplan.models.production.problem import Problem, ratio, round_up
+from steadyplan.models.production.core import Load, load_of, ratio, round_up
+from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.readings import order_items
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import End, Keeps, Margin

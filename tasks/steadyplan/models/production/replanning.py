@@ -1,4 +1,4 @@
-"""A replan that changes little, and may give up some profit for slack."""
+"""From one programme to the next: carrying, the nearest good plan, and the difference."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ import pulp
 
 from steadyplan.arrays import Floats
 from steadyplan.models.production.check import broken_limits
+from steadyplan.models.production.core import NOISE
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser, cost_scale
 from steadyplan.models.production.problem import Problem, Programme
@@ -14,6 +15,7 @@ from steadyplan.models.production.slack import Slack, cushions
 from steadyplan.models.production.solving import noise_in
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.difference import Difference, between
 from steadyplan.stability.inputs import Readings
 from steadyplan.stability.policy import BasePolicy
 
@@ -23,7 +25,18 @@ THIRDS = (4.0, 2.0, 1.0)
 """A plan lasts only while all its limits hold, so any cushion's first third counts most."""
 
 
-def steady(
+def carry(problem: Problem, plan: Programme) -> Programme:
+    """New products are not made. One that is gone stays in the plan if any was to be made:
+    the check then names it, and the replan can still stay near the rest."""
+    made = {name: quantity for name, quantity in plan.quantities.items() if quantity != 0}
+    return Programme(dict.fromkeys(problem.products.names, 0.0) | made)
+
+
+def difference(old: Programme, new: Programme) -> Difference:
+    return between(old.quantities, new.quantities, noise=NOISE)
+
+
+def nearest(
     problem: Problem,
     best: Solution[Programme],
     old: Programme,

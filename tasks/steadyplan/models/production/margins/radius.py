@@ -7,6 +7,7 @@ times 1 + tolerance where the tolerance is a share of its stake.
 """
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +15,15 @@ from scipy import sparse
 
 from steadyplan.arrays import Floats
 from steadyplan.models.production.check import broken_limits
+from steadyplan.models.production.core import ratio
 from steadyplan.models.production.formulation import Formulation
+from steadyplan.models.production.margins.directions import along
+from steadyplan.models.production.margins.prices import PriceSearch
+from steadyplan.models.production.margins.rivals import Rivals
 from steadyplan.models.production.optimiser import Optimiser
-from steadyplan.models.production.problem import ratio
-from steadyplan.models.production.rivals import Rivals
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.criteria import Criteria
+from steadyplan.stability.direction import SIDES
 from steadyplan.stability.envelope import Line, Optimum, Probe, Reach, Solve
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import End, Keeps, Margin
@@ -27,21 +32,34 @@ from steadyplan.stability.policy import BasePolicy
 RADIUS = Input("price_radius", ALL)
 
 
-def radius_margin(keeps: Keeps, reach: Reach[Floats], beyond: str | None) -> Margin:
+def _margin(keeps: Keeps, reach: Reach[Floats], beyond: str | None) -> Margin:
     lower, upper = (End(1 + sign * reach.step, reach.exact, beyond) for sign in (-1, 1))
     return Margin(RADIUS, keeps, 1.0, lower, upper)
+
+
+class ObjectiveRadius(PriceSearch):
+    """Quantities are never negative, so the optimum moves most when all margins move one way."""
+
+    def __init__(self, rivals: Rivals, policy: BasePolicy) -> None:
+        problem = rivals.problem
+        sold, bought = np.abs(problem.products.price), -np.abs(problem.materials.price)
+        upward = along(problem, RADIUS, 1.0, sold, bought)
+        super().__init__(rivals, upward, [Keeps.OBJECTIVE], policy)
+
+    def margins(self) -> Iterator[Margin]:
+        ends = (self.end(Keeps.OBJECTIVE, side) for side in SIDES)
+        end = min(ends, key=lambda end: (abs(end.value - 1), not end.exact))
+        yield _margin(Keeps.OBJECTIVE, Reach(abs(end.value - 1), end.exact), end.beyond)
 
 
 class Radius:
     """For ``plan`` or ``tolerance``, which must hold today."""
 
-    def __init__(self, rivals: Rivals, keeps: Keeps, policy: BasePolicy) -> None:
+    def __init__(self, rivals: Rivals, keeps: Keeps, criteria: Criteria) -> None:
         self._rivals, self._keeps = rivals, keeps
-        problem, stake = rivals.problem, rivals.earnings[0]
-        relative = keeps is Keeps.TOLERANCE and policy.tolerance_amount is None
-        self._share = math.copysign(policy.tolerance, stake) if relative else 0.0
-        allowed = policy.tolerated(stake) if keeps is Keeps.TOLERANCE else 0.0
-        self._ceiling: Line[Floats] = Line(stake + allowed, 0.0)
+        problem, stake, accepted = rivals.problem, criteria.stake, criteria.accepted(keeps)
+        self._share = math.copysign(accepted.share, stake)
+        self._ceiling: Line[Floats] = Line(stake + accepted.at(stake), 0.0)
         self._reference = (1 + self._share) * rivals.made
 
         # A row for each price: the money that one unit of each product moves at that price.
@@ -72,12 +90,12 @@ class Radius:
             self._optimum.stays_under(self._ceiling, self._exactly(deadline), until=halfway)
             reach = self._optimum.stays_under(self._ceiling)
         if not reach.exact or math.isinf(reach.step):
-            return radius_margin(self._keeps, reach, None)
+            return _margin(self._keeps, reach, None)
         if reach.rival is None or reach.rival.plan is None:
-            return radius_margin(self._keeps, reach, self._past_edge)
+            return _margin(self._keeps, reach, self._past_edge)
         if self._stake_changes_sign(reach.step, reach.rival.plan):
-            return radius_margin(self._keeps, Reach(reach.step, exact=False), None)
-        return radius_margin(self._keeps, reach, rivals.change_to(reach.rival.plan) or None)
+            return _margin(self._keeps, Reach(reach.step, exact=False), None)
+        return _margin(self._keeps, reach, rivals.change_to(reach.rival.plan) or None)
 
     def _stake_changes_sign(self, step: float, rival: Floats) -> bool:
         """The reference then understates the tolerance: the radius holds, but may be wider."""

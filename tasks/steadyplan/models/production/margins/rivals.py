@@ -9,11 +9,11 @@ import numpy as np
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.certificate import Ceiling, Leaf, ceiling
 from steadyplan.models.production.check import broken_limits
-from steadyplan.models.production.directions import Direction
 from steadyplan.models.production.formulation import Formulation
+from steadyplan.models.production.margins.directions import PriceDirection
 from steadyplan.models.production.optimiser import Optimiser
 from steadyplan.models.production.problem import Problem
-from steadyplan.models.production.reports import difference
+from steadyplan.models.production.replanning import difference
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.duality import best_end
 from steadyplan.stability.envelope import Line, Optimum, Probe, Solve
@@ -90,7 +90,7 @@ class Rivals:
 class Ray:
     """One side of a direction, with three ways to probe it: each tighter and dearer."""
 
-    def __init__(self, rivals: Rivals, direction: Direction, sign: int) -> None:
+    def __init__(self, rivals: Rivals, direction: PriceDirection, sign: int) -> None:
         self.direction, self.sign, self._rivals = direction, sign, rivals
         self._products, self._change = direction.products, sign * direction.change
         self.plan = self._line(rivals.made, rivals.earnings[0])

@@ -6,14 +6,15 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.production.check import exceeds, load_of, order_names
+from steadyplan.models.production.check import exceeds, order_names
 from steadyplan.models.production.conflicts import require_best_plan
-from steadyplan.models.production.directions import single_prices
-from steadyplan.models.production.problem import Problem, Programme, slip
-from steadyplan.models.production.rivals import Ray, Rivals
+from steadyplan.models.production.core import load_of, slip
+from steadyplan.models.production.margins.directions import single_prices
+from steadyplan.models.production.margins.rivals import Ray, Rivals
+from steadyplan.models.production.margins.worths import lifted_pins, one_more, worths
+from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.solving import noise_in, relaxation
 from steadyplan.models.production.tree import root_prices
-from steadyplan.models.production.worths import lifted_pins, one_more, worths
 from steadyplan.models.protocol import Remark
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.envelope import Line

@@ -9,8 +9,8 @@ import numpy as np
 from steadyplan.arrays import Floats
 from steadyplan.models.production.certificate import ceiling
 from steadyplan.models.production.conflicts import runaways
+from steadyplan.models.production.margins.rivals import Rivals
 from steadyplan.models.production.problem import Problem
-from steadyplan.models.production.rivals import Rivals
 from steadyplan.models.production.solving import noise_in, solve
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import Input
