@@ -9,6 +9,7 @@ from steadyplan.stability.inputs import Input
 from tests.models.capital import cases
 from tests.models.capital.cases import MODEL, aiming, gate, stall
 from tests.models.equipment.moves import moved
+from tests.sweeps import swept
 
 
 def analysed(rows, seconds):
@@ -35,7 +36,7 @@ def test_ranges_as_worked_on_paper():
     assert soup.exact
 
 
-@pytest.mark.parametrize("seconds", [0, 60])
+@pytest.mark.parametrize("seconds", swept([0, 60], quick=1))
 @pytest.mark.parametrize("goal", ["most_income", "income_floor", "risk_cap"])
 def test_ranges_hold_at_their_ends_and_exact_ones_fail_beyond(goal, seconds):
     rows = stall() if goal == "most_income" else cases.chains(1)

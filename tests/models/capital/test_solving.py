@@ -15,6 +15,7 @@ from steadyplan.solvers.quadratic import shortest_mixture
 from tests.models.capital import cases
 from tests.models.capital.cases import MODEL, aiming, gate, stall
 from tests.models.conveyor.lines import MONDAY
+from tests.sweeps import swept
 
 
 def outcome(rows):
@@ -72,7 +73,7 @@ def test_risk_plans_match_scipy(seed):
     assert more > oracle.most_income or oracle.least_risk(more) > cap
 
 
-@pytest.mark.parametrize("seed", [3, 8, 11])
+@pytest.mark.parametrize("seed", swept([3, 8, 11], quick=1))
 def test_any_line_earns_the_most_and_its_certificates_bound_later_data(seed):
     rng, rows = random.Random(seed), cases.any_line(seed)
     most, risk = outcome(rows)

@@ -15,6 +15,7 @@ from tests.models.conveyor import oracle
 from tests.models.conveyor.cohorts import Cohorts
 from tests.models.conveyor.lines import MODEL, build, date_of, random_line, tables
 from tests.models.conveyor.test_nights import stored
+from tests.sweeps import swept
 
 EXACT = Policy(tolerance=0)
 
@@ -75,7 +76,7 @@ def test_old_work_goes_before_work_that_earns_more(max_age_days, letters, margin
     assert (solution.plan.output("letters"), solution.objective) == pytest.approx((letters, margin))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", swept(range(20), quick=4))
 def test_a_plan_is_best_in_both_respects_and_stays_so_with_no_solver(seed):
     rows = aged_line(seed)
     problem, ruling = night(rows)
@@ -125,6 +126,7 @@ def test_what_is_assembled_starts_to_age(same_day):
         assert left == pytest.approx(least, abs=1e-5)
 
 
+@pytest.mark.sweep
 def test_after_random_moves_the_plan_in_force_is_good_in_both_respects():
     decisions, policy = set(), Policy(tolerance=0.05)
     for seed in range(30, 50):

@@ -14,6 +14,7 @@ from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Keeps
 from tests.models.conveyor import oracle
 from tests.models.conveyor.lines import MODEL, build, date_of, random_line, workshop
+from tests.sweeps import swept
 
 POLICIES = (Policy(tolerance=0.05), Policy(tolerance=0), Policy(tolerance_amount=1))
 # parameter: table, column, and the columns that name an item
@@ -109,7 +110,7 @@ def analysed(rows, policy, old=None):
     return best.plan, MODEL.analyse(problem, best, certificate, policy)
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", swept(range(9), quick=2))
 def test_exact_ranges_hold_inside_and_fail_outside(seed):
     rows, policy = random_line(seed, most_operations=4), POLICIES[seed % 3]
     plan, analysis = analysed(rows, policy)
@@ -137,7 +138,7 @@ def test_guaranteed_ranges_need_no_solve_and_hold(seed):
     assert covered >= {name for name, value in inputs if name[0] in CELLS and value < math.inf}
 
 
-@pytest.mark.parametrize("seed", range(40, 43))
+@pytest.mark.parametrize("seed", swept(range(40, 43), quick=1))
 def test_ranges_of_a_plan_that_gave_up_some_margin_to_stay_steady(seed):
     rows, policy = random_line(seed, most_operations=4), Policy(tolerance=0.1)
     old = MODEL.solve(build(rows), policy).plan
@@ -162,7 +163,7 @@ def test_ranges_of_a_plan_made_in_the_middle_of_the_period(seed):
         judge.verify(margin)
 
 
-@pytest.mark.parametrize("seed", range(60, 66))
+@pytest.mark.parametrize("seed", swept(range(60, 66), quick=2))
 def test_the_optimum_bends_at_each_breakpoint_and_nowhere_between(seed):
     rows = random_line(seed)
     _, analysis = analysed(rows, Policy())

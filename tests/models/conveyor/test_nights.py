@@ -13,6 +13,7 @@ from steadyplan.solvers.meter import metered
 from steadyplan.stability.inputs import Input, moves_between
 from tests.models.conveyor import oracle, published
 from tests.models.conveyor.lines import MODEL, build, date_of, random_line, workshop
+from tests.sweeps import swept
 
 POLICY = Policy()
 MOVING = {
@@ -77,7 +78,7 @@ def shaken(rows, rng, day):
     return rows
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", swept(range(16), quick=4))
 def test_an_unchanged_warehouse_keeps_the_plan_without_a_solver(seed):
     rows = truth = random_line(seed)
     rows["lines"][0]["days"] += 2
@@ -98,7 +99,7 @@ def test_an_unchanged_warehouse_keeps_the_plan_without_a_solver(seed):
         assert MODEL.readings(problem) == readings
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", swept(range(24), quick=4))
 def test_moving_inputs_never_fool_the_check_or_the_bound(seed):
     rows, rng = random_line(seed), random.Random(seed)
     rows["lines"][0]["days"] += 1

@@ -2,8 +2,8 @@
 
 import pytest
 
+from steadyplan.models.conveyor.page import timeline_section
 from steadyplan.models.conveyor.timeline import MOST_LANES, timeline
-from steadyplan.models.conveyor.timeline_page import timeline_section
 from tests.models.conveyor import published
 from tests.models.conveyor.lines import build, workshop
 

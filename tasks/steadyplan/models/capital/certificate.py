@@ -12,7 +12,7 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.capital.formulation import Formulation
-from steadyplan.models.conveyor import certificate as conveyor
+from steadyplan.models.conveyor import core
 from steadyplan.stability.duality import dual_bound
 
 
@@ -22,7 +22,7 @@ class Certificate:
     """By scenario."""
     deviation: float
     """The root of the least risk that it sets out to prove."""
-    flow_prices: tuple[conveyor.Price, ...]
+    flow_prices: tuple[core.Price, ...]
     money_prices: tuple[float, ...]
     """By day."""
     income_price: float
@@ -41,7 +41,7 @@ class Certificate:
         return cls(
             dict(zip(names, weights.tolist(), strict=True)),
             deviation,
-            conveyor.Certificate.of(formulation.flow, duals, dt.date.min).prices,
+            core.Certificate.of(formulation.flow, duals, dt.date.min).prices,
             tuple(duals[formulation.money].tolist()),
             income_price,
         )
@@ -82,7 +82,7 @@ def _most(
     formulation: Formulation, certificate: Certificate, worths: Floats, floor: float
 ) -> float:
     """Bounds worths · output over the plans that earn ``floor``."""
-    flow = conveyor.Certificate(dt.date.min, certificate.flow_prices)
+    flow = core.Certificate(dt.date.min, certificate.flow_prices)
     days = len(formulation.money)
     money = (certificate.money_prices + (0.0,) * days)[:days]
     duals = np.append(flow.duals(formulation.flow, dt.date.min), [*money, certificate.income_price])

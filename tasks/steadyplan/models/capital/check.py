@@ -9,7 +9,7 @@ from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models import conveyor
 from steadyplan.models.capital.problem import Plan, Problem
-from steadyplan.models.conveyor import check as flow
+from steadyplan.models.conveyor import core
 
 
 def output(problem: Problem, plan: Plan) -> Floats:
@@ -62,7 +62,7 @@ def supplied(problem: Problem, plan: Plan) -> conveyor.Problem:
 def breaches(problem: Problem, plan: Plan) -> list[str]:
     return list(_impossible_purchases(problem, plan)) or [
         *_overspending(problem, plan),
-        *(breach.clause for breach in flow.breaches(supplied(problem, plan), plan.loads)),
+        *(breach.clause for breach in core.breaches(supplied(problem, plan), plan.loads)),
         *_missed_goal(problem, plan),
     ]
 

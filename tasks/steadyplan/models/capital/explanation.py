@@ -10,18 +10,17 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.errors import SolverError
 from steadyplan.models.capital import check
+from steadyplan.models.capital.decomposition import Decomposition
 from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.problem import Plan, Problem
-from steadyplan.models.capital.search import Search
-from steadyplan.models.conveyor.check import replay
-from steadyplan.models.conveyor.page import bottlenecks
+from steadyplan.models.conveyor import core
 from steadyplan.models.protocol import Remark
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.policy import BasePolicy
 
 
 def explain(problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
-    loads = bottlenecks(problem.line, replay(check.supplied(problem, plan), plan.loads))
+    loads = core.bottlenecks(problem.line, core.replay(check.supplied(problem, plan), plan.loads))
     remarks = [
         Remark("What the plan achieves", achieved(problem, plan)),
         Remark("What limits the plan", money_limit(problem, plan)),
@@ -71,7 +70,7 @@ def _left_out(problem: Problem, plan: Plan, deadline: Deadline) -> Iterator[str]
         ]
         forced = formulate(replace(problem, line=replace(problem.line, operations=operations)))
         lead = f"No {product.name} is made. With {prose.number(units)} of it,"
-        if (found := Search(forced, deadline).best()) is None:
+        if (found := Decomposition(forced, deadline).best()) is None:
             yield f"{lead} no plan keeps all the limits."
         elif problem.income_floor is None:
             income = float(forced.expected @ found.output)

@@ -17,8 +17,7 @@ from scipy import sparse
 
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.capital.problem import Plan, Problem
-from steadyplan.models.conveyor import formulation as conveyor
-from steadyplan.models.conveyor.network import network_of
+from steadyplan.models.conveyor import core
 from steadyplan.solvers.program import Program
 from steadyplan.stability.parametric import with_columns, with_rows
 
@@ -26,7 +25,7 @@ from steadyplan.stability.parametric import with_columns, with_rows
 @dataclass(frozen=True, eq=False)
 class Formulation:
     problem: Problem
-    flow: conveyor.Formulation
+    flow: core.Formulation
     program: Program
     """With no objective and no floor yet."""
     bought: Ints
@@ -84,6 +83,11 @@ class Formulation:
     def _largest_margin(self) -> float:
         return float(np.abs(self.expected).max()) or 1.0
 
+    def bought_in(self, plan: Plan) -> Floats:
+        """[day, material]"""
+        idle = (0.0,) * len(self.money)
+        return np.array([plan.purchases.get(name, idle) for name in self.problem.material_prices]).T
+
     def plan_of(self, values: Floats) -> Plan:
         bought = np.where(values[self.bought] > 1e-11, values[self.bought], 0.0)
         by_name = zip(self.problem.material_prices, bought.T.tolist(), strict=True)
@@ -98,13 +102,13 @@ class Formulation:
         most = sure[:, None] / _prices(self.problem)
         supply = network.supply.copy()
         supply[0] += self.takes @ most[-1]
-        flow = conveyor.boxed(replace(self.flow, network=replace(network, supply=supply)))
+        flow = core.boxed(replace(self.flow, network=replace(network, supply=supply)))
         return replace(self.program, upper=np.concatenate([flow.upper, most.ravel(), sure]))
 
 
 @lru_cache(maxsize=2)
 def formulate(problem: Problem) -> Formulation:
-    flow, prices = conveyor.formulate(network_of(problem.line)), _prices(problem)
+    flow, prices = core.formulate(core.network_of(problem.line)), _prices(problem)
     position = {operation.name: index for index, operation in enumerate(problem.line.operations)}
     takes = flow.network.buffers.takes[:, [position[name] for name in problem.material_prices]]
     days, (rows, columns) = problem.line.days, flow.program.matrix.shape

@@ -8,9 +8,9 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
+from steadyplan.models.capital.decomposition import Decomposition
 from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.problem import Problem
-from steadyplan.models.capital.search import Search
 from steadyplan.solvers.deadline import Deadline
 
 _POINTS = 13
@@ -28,7 +28,7 @@ def frontier(problem: Problem, seconds: float = 60) -> tuple[Efficient, ...]:
     """Evenly spaced by income, from the safest plan to the one that earns most, whatever the
     problem's goal. It has fewer points if the solver stops, and none if no plan exists."""
     formulation = formulate(problem)
-    search, points = Search(formulation, Deadline(seconds)), []
+    search, points = Decomposition(formulation, Deadline(seconds)), []
 
     def point(output: Floats) -> Efficient:
         return Efficient(float(formulation.expected @ output), formulation.risk(output))

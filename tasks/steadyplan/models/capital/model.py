@@ -2,18 +2,24 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from steadyplan.models.capital import building, check, margins, reporting, solving
+from steadyplan.models.capital import (
+    building,
+    check,
+    inspection,
+    margins,
+    replanning,
+    reports,
+    solving,
+)
 from steadyplan.models.capital.building import TypedProblem
 from steadyplan.models.capital.certificate import EMPTY, Certificate, best_score
-from steadyplan.models.capital.dials import dials
 from steadyplan.models.capital.explanation import explain
 from steadyplan.models.capital.formulation import formulate
+from steadyplan.models.capital.margins.directions import directions
 from steadyplan.models.capital.page import page
 from steadyplan.models.capital.problem import Plan
-from steadyplan.models.capital.search import OutOfTimeError
 from steadyplan.models.capital.tables import INPUTS, LOADS, MONEY, REPORTS
-from steadyplan.models.conveyor.reporting import load_rows
-from steadyplan.models.conveyor.whole_period import line_readings, relative_size
+from steadyplan.models.conveyor import core
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import (
     Model,
@@ -24,7 +30,7 @@ from steadyplan.models.protocol import (
     Solution,
     Value,
 )
-from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.deadline import Deadline, OutOfTimeError
 from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 from steadyplan.stability.margin import Analysis
@@ -48,15 +54,15 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
         return {n: own for n, own in super().split(tables, night_of).items() if n in funded}
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return building.inspect(tables, night.plan_date)
+        return inspection.inspect(tables, night.plan_date)
 
     def build(self, tables: Tables, night: Night, standing: Plan | None) -> TypedProblem:
         return building.build(tables, night.plan_date)
 
     def readings(self, problem: TypedProblem) -> Readings:
-        money = {dial.input: dial.base for dial in dials(problem) if dial.input.item != ALL}
+        money = {each.input: each.base for each in directions(problem) if each.input.item != ALL}
         chances = {Input("probability", s.name): s.probability for s in problem.scenarios if s.name}
-        return line_readings(problem.typed) | money | chances
+        return core.line_readings(problem.typed) | money | chances
 
     def carry(self, problem: TypedProblem, plan: Plan) -> Plan:
         daily = [*plan.purchases.values(), *(work.quantities for work in plan.loads.work)]
@@ -77,7 +83,7 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
     def blame(
         self, problem: TypedProblem, plan: Plan, certificate: Certificate, moves: Sequence[Move]
     ) -> list[float]:
-        return [relative_size(move) for move in moves]
+        return [core.relative_size(move) for move in moves]
 
     def relax(
         self, problem: TypedProblem, certificate: Certificate, policy: BasePolicy
@@ -103,7 +109,12 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
     ) -> Plan:
         if old == best.plan:
             return old
-        return solving.nearest(problem, best.plan, old, allowance, Deadline(policy.solve_seconds))
+        return replanning.nearest(
+            problem, best.plan, old, allowance, Deadline(policy.solve_seconds)
+        )
+
+    def admits(self, problem: TypedProblem, plan: Plan) -> bool:
+        return solving.admits(problem, plan)
 
     def certify(
         self, problem: TypedProblem, solution: Solution[Plan], policy: BasePolicy
@@ -111,11 +122,11 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
         return self.relax(problem, EMPTY, policy)
 
     def rows(self, problem: TypedProblem, plan: Plan) -> Tables:
-        loads = load_rows(problem.typed, plan.loads).drop(columns="date")
-        return reporting.rows(problem, plan) | {LOADS.name: loads}
+        loads = core.load_rows(problem.typed, plan.loads).drop(columns="date")
+        return reports.rows(problem, plan) | {LOADS.name: loads}
 
     def difference(self, old: Plan, new: Plan) -> Difference:
-        return reporting.difference(old, new)
+        return replanning.difference(old, new)
 
     def analyse(
         self,

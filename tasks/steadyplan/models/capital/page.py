@@ -1,11 +1,10 @@
 """A line's money in the morning report."""
 
-from steadyplan.models.capital import check, reporting
+from steadyplan.models.capital import check, reports
 from steadyplan.models.capital.explanation import achieved, money_limit
 from steadyplan.models.capital.frontier import frontier
 from steadyplan.models.capital.problem import Plan, Problem
-from steadyplan.models.conveyor.check import replay
-from steadyplan.models.conveyor.page import bottlenecks
+from steadyplan.models.conveyor import core
 from steadyplan.models.exhibits import Chart, Curve, Place, Point, Section, Series, Shape, Table
 
 
@@ -15,18 +14,16 @@ def page(problem: Problem, plan: Plan) -> list[Section]:
         ("Final operation", "Units", "Materials in one", "Share", "Expected income"),
         [
             (name, units, cost, f"{share:.0%}", income)
-            for name, units, cost, share, income in reporting.products(problem, plan)
+            for name, units, cost, share, income in reports.products(problem, plan)
         ],
     )
-    purchases = Table(
-        "", ("Day", "Operation", "Units", "Spend"), reporting.purchases(problem, plan)
-    )
+    purchases = Table("", ("Day", "Operation", "Units", "Spend"), reports.purchases(problem, plan))
     return [
         Section("The plan", [products], summary=achieved(problem, plan)),
         *_risk(problem, plan),
         Section("Money", [_money(problem, plan)], summary=money_limit(problem, plan)),
         Section("Purchases by day", [purchases], place=Place.FOLDED),
-        bottlenecks(problem.line, replay(check.supplied(problem, plan), plan.loads)),
+        core.bottlenecks(problem.line, core.replay(check.supplied(problem, plan), plan.loads)),
     ]
 
 

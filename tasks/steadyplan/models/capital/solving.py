@@ -1,8 +1,7 @@
-"""The best plan for the goal, the good plan nearest to an old one, and why there may be none."""
+"""The best plan for the goal, and why there may be none."""
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -13,15 +12,13 @@ from steadyplan.arrays import Floats
 from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models.capital import check
 from steadyplan.models.capital.certificate import best_score
+from steadyplan.models.capital.decomposition import Decomposition, Found
 from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.problem import Plan, Problem
-from steadyplan.models.capital.search import Found, OutOfTimeError, Search
-from steadyplan.models.conveyor.conflict import describe_conflict
-from steadyplan.models.conveyor.solving import effort, rounding
+from steadyplan.models.conveyor import core
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.deadline import Deadline, OutOfTimeError
 from steadyplan.solvers.program import Program
-from steadyplan.stability.parametric import nearest_to
 from steadyplan.stability.policy import BasePolicy
 
 
@@ -36,8 +33,8 @@ def solve(
     seconds = (policy or BasePolicy()).solve_seconds
     try:
         found = optimum(problem, seconds)
-        search = Search(formulate(problem), Deadline(seconds))
-        plans = (_tidy(search, output) for output in _preferred(search, found.output))
+        search = Decomposition(formulate(problem), Deadline(seconds))
+        plans = (tidy(search, output) for output in _preferred(search, found.output))
         plan = next((p for p in plans if p and not check.breaches(problem, p)), None)
     except OutOfTimeError:
         if start is None:
@@ -45,11 +42,11 @@ def solve(
         return Solution(start, Status.FEASIBLE, check.score(problem, start), math.inf)
     if plan is None:
         raise SolverError(
-            "The solver's plan breaks a limit by more than rounding. Choose units that bring "
+            "The solver's plan breaks a limit by more than core.rounding. Choose units that bring "
             "the line's quantities, rates and money closer in size."
         )
     score, bound = check.score(problem, plan), best_score(formulate(problem), found.certificate)
-    if bound - score <= max(rounding(score), 1e-7):
+    if bound - score <= max(core.rounding(score), 1e-7):
         return Solution(plan, Status.OPTIMAL, score, score)
     return Solution(plan, Status.FEASIBLE, score, bound)
 
@@ -57,54 +54,46 @@ def solve(
 @lru_cache(maxsize=1)
 def optimum(problem: Problem, seconds: float) -> Found:
     """Cached, because one night's relaxation, solve and certificate are the same search."""
-    search = Search(formulate(problem), Deadline(seconds))
+    search = Decomposition(formulate(problem), Deadline(seconds))
     if (found := search.best()) is None:
         raise InfeasibleError(_conflict(search, Deadline(seconds)))
     return found
 
 
-def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, deadline: Deadline) -> Plan:
-    """Least Σ|new - old| work: among all plans if that one's risk will do, or else among those
-    with the risk of ``best``. Work and purchases that lead nowhere are then dropped."""
+def admits(problem: Problem, plan: Plan) -> bool:
+    """Whether the programme has these purchases and this work, and their output meets the goal."""
     formulation = formulate(problem)
-    search, flow = Search(formulation, deadline), formulation.flow
-    least = check.score(problem, best) - allowance
-    floor = least if problem.income_floor is None else problem.income_floor
-    target = flow.network.work_of(old.loads).ravel()
-    with suppress(SolverError):
-        for program in (formulation.program, search.alike(check.output(problem, best))):
-            near = nearest_to(formulation.earning(floor, program), flow.work.ravel(), target)
-            if (found := search.maximum(near)) is None:
-                continue
-            values = found[0][: len(program.cost)]
-            plan = _tidy(search, formulation.output @ values, flow.work_in(values))
-            good = plan and check.score(problem, plan) >= least - rounding(least) / 2
-            if plan and good and not check.breaches(problem, plan):
-                return plan
-    return best
+    made = np.array([plan.loads.output(product.name) for product in problem.line.products])
+    if math.sqrt(formulation.risk(made)) > math.sqrt(
+        math.inf if problem.risk_cap is None else problem.risk_cap
+    ) * (1 + 1e-6) + 1e-6 or set(plan.purchases) - set(problem.material_prices):
+        return False
+    program = formulation.earning(problem.income_floor or -math.inf)
+    program = core.pinned(program, formulation.bought, formulation.bought_in(plan))
+    return core.carries(formulation.flow, program, plan.loads)
 
 
-def _preferred(search: Search, output: Floats) -> Iterator[Floats]:
+def _preferred(search: Decomposition, output: Floats) -> Iterator[Floats]:
     """Among equally good outputs, the safest or the richest; then any, should that fail."""
     for_income = search.formulation.problem.income_floor is None
     yield search.safest_as_rich(output) if for_income else search.richest_alike(output)
     yield output
 
 
-def _tidy(search: Search, output: Floats, most_work: Floats | None = None) -> Plan | None:
+def tidy(search: Decomposition, output: Floats, most_work: Floats | None = None) -> Plan | None:
     """That output for the least money, then with the least and earliest work and late purchases."""
     formulation = search.formulation
     program, flow = _making(search, output, most_work), formulation.flow
     prices = np.array(list(formulation.problem.material_prices.values()))
     waits = np.linspace(1, 0, flow.network.days)[:, None]
-    cost, charges = np.zeros(len(program.cost)), effort(flow)
+    cost, charges = np.zeros(len(program.cost)), core.effort(flow)
     cost[: len(charges)] = -1e-4 * charges / charges.max()
     cost[formulation.bought] = -prices / prices.min() * (1 + 1e-7 * waits)
     found = search.maximum(replace(program, cost=cost))
     return None if found is None else formulation.plan_of(found[0])
 
 
-def _making(search: Search, output: Floats, most_work: Floats | None) -> Program:
+def _making(search: Decomposition, output: Floats, most_work: Floats | None) -> Program:
     program, flow = search.formulation.program, search.formulation.flow
     row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
     row_lower[flow.demand] = row_upper[flow.demand] = output
@@ -114,11 +103,13 @@ def _making(search: Search, output: Floats, most_work: Floats | None) -> Program
     return replace(program, row_lower=row_lower, row_upper=row_upper, upper=upper)
 
 
-def _conflict(search: Search, deadline: Deadline) -> str:
+def _conflict(search: Decomposition, deadline: Deadline) -> str:
     formulation = search.formulation
     problem = formulation.problem
     if (richest := search.most_income()) is None:
-        cause = describe_conflict(replace(formulation.flow, program=formulation.program), deadline)
+        cause = core.describe_conflict(
+            replace(formulation.flow, program=formulation.program), deadline
+        )
         sure = prose.number(float(problem.received[:, -1].min()))
         return f"{cause} The supply of work includes what the money buys: {sure} is sure to arrive."
     if problem.income_floor is not None:

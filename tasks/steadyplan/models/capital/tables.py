@@ -1,10 +1,10 @@
 """The tables that give a line money, prices, scenarios and a goal, and those of its plan."""
 
-from steadyplan.models.conveyor import tables as conveyor
+from steadyplan.models.conveyor import core
 from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
-_LINE = conveyor.LINES.column("line")
-_OPERATION = conveyor.OPERATIONS.column("operation")
+_LINE = core.LINES.column("line")
+_OPERATION = core.OPERATIONS.column("operation")
 _SCENARIO = Column("scenario", Kind.TEXT, "One way that the period may turn out.", required=True)
 
 MONEY = InputTable(
@@ -84,6 +84,7 @@ MARGINS = InputTable(
     references=(Reference("scenario", "line_scenarios"), Reference("operation", "line_operations")),
 )
 
+GOAL_LIMITS = {"least_risk": "income_floor", "capped_risk": "risk_cap"}
 GOALS = InputTable(
     "line_goals",
     "What a line's money is to achieve. With no row, it is the most expected income.",
@@ -162,8 +163,8 @@ FRONTIER = ReportTable(
 LOADS = ReportTable(
     "report_capital_load",
     "The time that each resource gives each operation under a plan for the line's money.",
-    tuple(column for column in conveyor.LOADS.columns if column.name != "date"),
+    tuple(column for column in core.LOADS.columns if column.name != "date"),
 )
 
-INPUTS = (*conveyor.INPUTS, MONEY, PRICES, SCENARIOS, MARGINS, GOALS)
+INPUTS = (*core.INPUTS, MONEY, PRICES, SCENARIOS, MARGINS, GOALS)
 REPORTS = (SUMMARY, PURCHASES, PRODUCTS, FRONTIER, LOADS)

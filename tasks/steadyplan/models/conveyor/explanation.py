@@ -9,15 +9,15 @@ from steadyplan import prose
 from steadyplan.arrays import Ints
 from steadyplan.models.conveyor.conflict import binding_limits
 from steadyplan.models.conveyor.due_work import AgedFormulation
+from steadyplan.models.conveyor.margins.baseline import Baseline
+from steadyplan.models.conveyor.margins.directions import resource_counts, unit_margins
+from steadyplan.models.conveyor.margins.prices import Prices
 from steadyplan.models.conveyor.problem import Plan, Problem
-from steadyplan.models.conveyor.ranges.catalogue import resource_counts, unit_margins
-from steadyplan.models.conveyor.ranges.direction import UP
-from steadyplan.models.conveyor.ranges.prices import Prices
-from steadyplan.models.conveyor.ranges.study import OutOfTimeError, Study
-from steadyplan.models.conveyor.reporting import overdue_sentence
+from steadyplan.models.conveyor.reports import overdue_sentence
 from steadyplan.models.conveyor.solving import optimum
 from steadyplan.models.protocol import Remark
-from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.deadline import Deadline, OutOfTimeError
+from steadyplan.stability.direction import UP
 from steadyplan.stability.margin import Keeps
 from steadyplan.stability.policy import BasePolicy
 
@@ -29,33 +29,33 @@ def explain(problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
     """Figures that need a solve are given as far as ``policy.solve_seconds`` allows."""
     found = optimum(problem, policy.solve_seconds)
     deadline = Deadline(policy.solve_seconds if found.proved else 0)
-    study = Study(found, plan, policy, deadline)
+    today = Baseline(found, plan, policy).until(deadline)
     # With due work, one more of a resource may go to clearing it and not to margin.
     priced = found.proved and not problem.has_due_work
-    remarks = [Remark(_LIMITS, text) for text in _bottlenecks(study, proved=priced)]
+    remarks = [Remark(_LIMITS, text) for text in _bottlenecks(today, proved=priced)]
     if not remarks:
         remarks.append(Remark(_LIMITS, "No resource is fully used on any day."))
     if problem.has_due_work:
         remarks.append(Remark(_LIMITS, overdue_sentence(problem, plan)))
-    best = Study(found, found.plans[0] if found.proved else plan, policy, deadline)
-    for index, margin in enumerate(unit_margins(study.network)):
-        remarks.append(Remark(_UNFINISHED, _why_no_more(study, best, index, margin)))
+    best = Baseline(found, found.plans[0] if found.proved else plan, policy).until(deadline)
+    for index, margin in enumerate(unit_margins(today.network)):
+        remarks.append(Remark(_UNFINISHED, _why_no_more(today, best, index, margin)))
     return remarks
 
 
-def _bottlenecks(study: Study, *, proved: bool) -> Iterator[str]:
-    network = study.network
-    counts = list(resource_counts(study.formulation))
-    for index in np.argsort([-c.slope(study, study.duals) for c in counts], kind="stable").tolist():
+def _bottlenecks(today: Baseline, *, proved: bool) -> Iterator[str]:
+    network = today.network
+    counts = list(resource_counts(today.formulation))
+    for index in np.argsort([-c.slope(today, today.duals) for c in counts], kind="stable").tolist():
         name, capacity = counts[index].input.item, network.capacity[index]
-        full = np.flatnonzero(study.plan.spare[:, index] <= 1e-7 * capacity)
+        full = np.flatnonzero(today.plan.spare[:, index] <= 1e-7 * capacity)
         if not full.size or not network.times[:, index].any():
             continue
         days = _days(full + network.problem.first_day)
         text = f"{name} is fully used on {days}." if capacity else f"{name} has no capacity."
         with suppress(OutOfTimeError):
             if proved:
-                gain = counts[index].worth(study, solved=True).gain
+                gain = counts[index].worth(today, solved=True).gain
                 text += f" One more would add {prose.number(gain) if gain else 'nothing'}."
         yield text
 
@@ -67,18 +67,18 @@ def _days(days: Ints) -> str:
     return f"day{'s' * (len(days) > 1)} {prose.listed(spans, most=8)}"
 
 
-def _why_no_more(study: Study, best: Study, index: int, margin: Prices) -> str:
-    product, made = study.network.problem.products[index], float(study.plan.made[index])
+def _why_no_more(today: Baseline, best: Baseline, index: int, margin: Prices) -> str:
+    product, made = today.network.problem.products[index], float(today.plan.made[index])
     slack = 1e-6 * max(1.0, made)
     opening = f"The plan finishes {prose.number(made) if made else 'none'} of {product.name}"
-    if made >= study.network.most[index] - slack:
+    if made >= today.network.most[index] - slack:
         return f"{opening}: it reaches its demand limit of {prose.number(product.demand_limit)}."
     if best.plan.made[index] > made + slack:
         return f"{opening}; today's best plan finishes {prose.number(best.plan.made[index])}."
     try:
-        most = float(study.with_margins(margin.amounts).made[index])
+        most = float(today.with_margins(margin.amounts).made[index])
         if most <= made + slack:
-            return f"{opening}, and no plan can finish more, given {_ceiling_of(study, margin)}."
+            return f"{opening}, and no plan can finish more, given {_ceiling_of(today, margin)}."
         known = margin.guaranteed(best, Keeps.PLAN, UP)
         end = margin.exact(best, Keeps.PLAN, UP, known)
     except OutOfTimeError:
@@ -91,12 +91,12 @@ def _why_no_more(study: Study, best: Study, index: int, margin: Prices) -> str:
     return f"{text} Above a margin of {needed} (now {now}), the best plan would {end.beyond}."
 
 
-def _ceiling_of(study: Study, margin: Prices) -> str:
+def _ceiling_of(today: Baseline, margin: Prices) -> str:
     """What binds when the product is all that counts."""
-    duals = study.with_margins(margin.amounts).duals
-    causes = binding_limits(study.formulation, duals)
-    if (duals[study.formulation.demand] < -1e-9).any():
+    duals = today.with_margins(margin.amounts).duals
+    causes = binding_limits(today.formulation, duals)
+    if (duals[today.formulation.demand] < -1e-9).any():
         causes.append("the plan minimums of other products")
-    if isinstance(study.formulation, AgedFormulation) and duals[study.formulation.left] > 1e-9:
+    if isinstance(today.formulation, AgedFormulation) and duals[today.formulation.left] > 1e-9:
         causes.append("the old work that must go first")
     return prose.listed(causes)

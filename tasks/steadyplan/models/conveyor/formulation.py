@@ -145,3 +145,10 @@ def _each_day(block: sparse.csr_array, rows: Ints, columns: Ints) -> tuple[Float
     """The entries of ``block``, placed once for each day's rows and columns."""
     cells = block.tocoo()
     return np.tile(cells.data, len(rows)), rows[:, cells.row].ravel(), columns[:, cells.col].ravel()
+
+
+def pinned(program: Program, columns: Ints, values: Floats) -> Program:
+    """With no objective, and these columns fixed to within a solver's rounding."""
+    lower, upper, slack = program.lower.copy(), program.upper.copy(), 1e-6 + 1e-8 * np.abs(values)
+    lower[columns], upper[columns] = (values - slack).clip(min=0), values + slack
+    return replace(program, cost=np.zeros(len(lower)), lower=lower, upper=upper)

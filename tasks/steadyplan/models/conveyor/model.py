@@ -4,23 +4,22 @@ from collections.abc import Sequence
 
 from steadyplan.arrays import Floats
 from steadyplan.models.conveyor import (
-    age_gate,
+    age_check,
     building,
     check,
     inspection,
     margins,
-    reporting,
+    reports,
     solving,
 )
-from steadyplan.models.conveyor.blame import blame
 from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.explanation import explain
 from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate
 from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.conveyor.page import page
-from steadyplan.models.conveyor.readings import readings
+from steadyplan.models.conveyor.readings import blame, readings
+from steadyplan.models.conveyor.replanning import dated_difference, nearest
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
-from steadyplan.models.conveyor.steady import nearest
 from steadyplan.models.conveyor.tables import INPUTS, LOADS, PHASES, QUEUE_AGES, QUEUES, REPORTS
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Model, Night, Remark, Sense, Solution, Value
@@ -57,7 +56,7 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
 
     def check(self, problem: DatedProblem, plan: DatedPlan) -> list[str]:
         broken = [breach.clause for breach in check.breaches(problem.line, plan.loads)]
-        return broken or age_gate.avoidable_overdue(problem, plan)
+        return broken or age_check.avoidable_overdue(problem, plan)
 
     def value(self, problem: DatedProblem, plan: DatedPlan) -> Value:
         earned = check.earnings(problem.line, plan.loads)
@@ -88,7 +87,7 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         self, problem: DatedProblem, policy: BasePolicy, start: DatedPlan | None = None
     ) -> Solution[DatedPlan]:
         best = solving.solve(problem.line, policy, start.loads if start else None)
-        plan = age_gate.with_proof(problem, problem.dated(best.plan))
+        plan = age_check.with_proof(problem, problem.dated(best.plan))
         return Solution(plan, best.status, best.objective, best.bound)
 
     def nearest(
@@ -101,7 +100,10 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         history: Sequence[Readings] = (),
     ) -> DatedPlan:
         loads = nearest(problem.line, best.plan.loads, old.loads, allowance, policy)
-        return age_gate.with_proof(problem, problem.dated(loads))
+        return age_check.with_proof(problem, problem.dated(loads))
+
+    def admits(self, problem: DatedProblem, plan: DatedPlan) -> bool:
+        return solving.admits(problem.line, plan.loads, problem.solve_seconds)
 
     def certify(
         self, problem: DatedProblem, solution: Solution[DatedPlan], policy: BasePolicy
@@ -110,13 +112,13 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
 
     def rows(self, problem: DatedProblem, plan: DatedPlan) -> Tables:
         return {
-            LOADS.name: reporting.load_rows(problem, plan.loads),
-            QUEUES.name: reporting.queue_rows(problem, plan.loads),
-            PHASES.name: reporting.phase_rows(problem.line),
+            LOADS.name: reports.load_rows(problem, plan.loads),
+            QUEUES.name: reports.queue_rows(problem, plan.loads),
+            PHASES.name: reports.phase_rows(problem.line),
         }
 
     def difference(self, old: DatedPlan, new: DatedPlan) -> Difference:
-        return reporting.dated_difference(old, new)
+        return dated_difference(old, new)
 
     def analyse(
         self,
@@ -136,5 +138,7 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
 
 def _priced(problem: DatedProblem, certificate: Certificate) -> tuple[Formulation, Floats]:
     line = problem.line
-    formulation = age_gate.contenders(problem) if line.has_due_work else formulate(network_of(line))
+    formulation = (
+        age_check.contenders(problem) if line.has_due_work else formulate(network_of(line))
+    )
     return formulation, certificate.duals(formulation, problem.ledger.date)

@@ -10,7 +10,7 @@ from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models.conveyor import ages, check
 from steadyplan.models.conveyor.conflict import describe_conflict
 from steadyplan.models.conveyor.due_work import is_least, least_overdue, leaving_at_most
-from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate
+from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate, pinned
 from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.protocol import Solution, Status
@@ -95,6 +95,24 @@ def optimum(problem: Problem, seconds: float) -> Optimum:
             points.insert(0, tidy)
     plans = tuple(formulation.network.plan_of(formulation.work_in(point)) for point in points)
     return Optimum(formulation, plans, duals, proved=result.duals is not None)
+
+
+def admits(problem: Problem, plan: Plan, seconds: float) -> bool:
+    """Whether the programme of the plans that leave the least too old has this one."""
+    try:
+        formulation = _contenders(problem, seconds)
+    except InfeasibleError:
+        return False
+    return carries(formulation, formulation.program, plan)
+
+
+def carries(formulation: Formulation, program: Program, plan: Plan) -> bool:
+    """Whether ``program``, which extends the formulation's, is feasible with the plan's work."""
+    network = formulation.network
+    if any((work.operation, work.resource) not in network.lane_names for work in plan.work):
+        return False
+    fixed = pinned(program, formulation.work, network.work_of(plan))
+    return Highs(fixed).solve().stop is Stop.OPTIMAL
 
 
 def _contenders(problem: Problem, seconds: float) -> Formulation:

@@ -13,13 +13,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.conveyor import certificate as conveyor
+from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.formulation import Formulation, cost_scale
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.stability.duality import dual_bound
 
-_ByRow = tuple[conveyor.Price, ...]
+_ByRow = tuple[core.Price, ...]
 """A number for each row of the flow, by name and day of the period."""
 _ROUNDING = 1e-6
 
@@ -117,8 +117,8 @@ def _shape(formulation: Formulation) -> str:
 
 
 def _by_row(formulation: Formulation, values: Floats) -> _ByRow:
-    return conveyor.Certificate.of(formulation.flow, values, dt.date.min).prices
+    return core.Certificate.of(formulation.flow, values, dt.date.min).prices
 
 
 def _in_rows(formulation: Formulation, values: _ByRow) -> Floats:
-    return conveyor.Certificate(dt.date.min, values).duals(formulation.flow, dt.date.min)
+    return core.Certificate(dt.date.min, values).duals(formulation.flow, dt.date.min)

@@ -1,6 +1,6 @@
 """A set suffices if its loads pass the conveyor's arithmetic on a line that has just that set."""
 
-from steadyplan.models.conveyor import check as conveyor
+from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.problem import Plan, Problem
 
 
@@ -10,4 +10,4 @@ def breaches(problem: Problem, plan: Plan) -> list[str]:
         return [f"it has no whole count of {name}" for name in unfit]
     if any(len(work.quantities) != problem.line.days_left for work in plan.loads.work):
         return ["its loads are for a period of another length"]
-    return [breach.clause for breach in conveyor.breaches(problem.equipped(counts), plan.loads)]
+    return [breach.clause for breach in core.breaches(problem.equipped(counts), plan.loads)]

@@ -7,12 +7,13 @@ from steadyplan import prose
 from steadyplan.models.equipment.check import breaches
 from steadyplan.models.equipment.formulation import cost_scale, formulate
 from steadyplan.models.equipment.problem import Plan, Problem
-from steadyplan.models.equipment.reporting import difference, to_buy
+from steadyplan.models.equipment.reports import to_buy
 from steadyplan.models.equipment.solving import loaded
 from steadyplan.models.protocol import Remark
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Stop
+from steadyplan.stability.difference import between
 from steadyplan.stability.policy import BasePolicy
 
 
@@ -64,5 +65,5 @@ def _left_out(problem: Problem, plan: Plan, deadline: Deadline) -> Iterator[str]
             theirs, ours = prose.apart(problem.cost_of(rival), problem.cost_of(plan.counts))
             yield (
                 f"The cheapest set with any {name} costs {theirs}, against {ours}: it has "
-                f"{difference(plan.counts, rival)}."
+                f"{between(plan.counts, rival)}."
             )

@@ -13,9 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.conveyor import formulation as conveyor
-from steadyplan.models.conveyor.network import network_of
-from steadyplan.models.conveyor.solving import rounding
+from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.problem import Problem
 from steadyplan.solvers.program import Program
 from steadyplan.stability.parametric import with_columns, with_rows
@@ -27,7 +25,7 @@ _DEAREST = 1e3
 @dataclass(frozen=True, eq=False)
 class Formulation:
     problem: Problem
-    flow: conveyor.Formulation
+    flow: core.Formulation
     """Of the line with none of the resources that have a cost."""
     program: Program
     """With no objective yet."""
@@ -58,7 +56,7 @@ class Formulation:
     def within(self, budget: float) -> Program:
         """The sets that cost no more."""
         # A resource that the budget cannot buy is barred, or its cost would drown the others.
-        too_dear = self.costs > budget + rounding(budget)
+        too_dear = self.costs > budget + core.rounding(budget)
         costs, upper = np.where(too_dear, 0.0, self.costs), self.program.upper.copy()
         upper[self.count[too_dear]] = 0
         program, scale = replace(self.program, upper=upper), cost_scale(costs)
@@ -72,7 +70,7 @@ class Formulation:
         network = self.flow.network
         capacity = network.capacity.copy()
         capacity[self.resources] = np.inf
-        flow = conveyor.boxed(replace(self.flow, network=replace(network, capacity=capacity)))
+        flow = core.boxed(replace(self.flow, network=replace(network, capacity=capacity)))
         load = (flow.upper[self.flow.work[0]] @ network.times)[self.resources]
         each = _availability(self.problem)
         enough = np.ceil(np.divide(load, each, out=np.zeros(len(each)), where=each > 0))
@@ -81,7 +79,7 @@ class Formulation:
 
 @lru_cache(maxsize=1)
 def formulate(problem: Problem) -> Formulation:
-    flow = conveyor.formulate(network_of(problem.equipped(dict.fromkeys(problem.costs, 0))))
+    flow = core.formulate(core.network_of(problem.equipped(dict.fromkeys(problem.costs, 0))))
     resources = np.flatnonzero([r.name in problem.costs for r in problem.line.resources])
     size, days = len(resources), flow.network.days
     cells = (flow.capacity[:, resources].ravel(), np.tile(np.arange(size), days))

@@ -1,30 +1,22 @@
 """The choice of equipment as the pipeline sees it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from steadyplan.models.conveyor.reporting import load_rows
-from steadyplan.models.conveyor.rolling import DatedProblem
-from steadyplan.models.conveyor.tables import INPUTS, RESOURCES
-from steadyplan.models.conveyor.whole_period import (
-    line_errors,
-    line_readings,
-    relative_size,
-    whole_period,
-)
+from steadyplan.models.conveyor import core
+from steadyplan.models.equipment import building, check, margins, replanning, reports, solving
 from steadyplan.models.equipment import certificate as proofs
-from steadyplan.models.equipment import check, reporting, solving
+from steadyplan.models.equipment.building import TypedProblem
 from steadyplan.models.equipment.certificate import Certificate
 from steadyplan.models.equipment.explanation import explain
 from steadyplan.models.equipment.formulation import formulate
-from steadyplan.models.equipment.margins import Study
 from steadyplan.models.equipment.page import page
-from steadyplan.models.equipment.problem import Plan, Problem
+from steadyplan.models.equipment.problem import Plan
 from steadyplan.models.equipment.tables import EQUIPMENT, LOADS, REPORTS
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Model, Night, Remark, Sense, Solution, Value
 from steadyplan.solvers.deadline import Deadline
-from steadyplan.stability.difference import Difference
+from steadyplan.stability.difference import Difference, between
 from steadyplan.stability.inputs import Input, Move, Readings
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
@@ -32,44 +24,35 @@ from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import unreadable
 
 
-@dataclass(frozen=True, eq=False)
-class TypedProblem(Problem):
-    typed: DatedProblem
-    """The line as the conveyor reads it from the tables."""
-
-
 class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
     name = "equipment"
     unit_column = "line"
     objective_name = "cost"
     sense = Sense.MINIMISE
-    inputs = INPUTS
+    inputs = core.INPUTS
     reports = REPORTS
     plan_type = Plan
     certificate_type = Certificate
 
     def split(self, tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
         """The lines that have a cost, even one that cannot be read."""
-        resources = tables[RESOURCES.name]
+        resources = tables[core.RESOURCES.name]
         costs = resources.filter(["cost", unreadable("cost")])
         costed = set(resources["line"][costs.notna().any(axis=1)])
         return {n: own for n, own in super().split(tables, night_of).items() if n in costed}
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return line_errors(tables)
+        return core.line_errors(tables)
 
     def build(self, tables: Tables, night: Night, standing: Plan | None) -> TypedProblem:
-        typed = whole_period(tables, night.plan_date)
-        costed = tables[RESOURCES.name].dropna(subset="cost")
-        costs = dict(zip(costed["resource"], costed["cost"], strict=True))
-        return TypedProblem(typed.line, costs, typed)
+        return building.build(tables, night.plan_date)
 
     def readings(self, problem: TypedProblem) -> Readings:
         costs = {Input("cost", name): cost for name, cost in problem.costs.items()}
-        return line_readings(problem.typed, "margin") | costs
+        return core.line_readings(problem.typed, "margin") | costs
 
     def carry(self, problem: TypedProblem, plan: Plan) -> Plan:
-        return solving.carry(problem, plan)
+        return replanning.carry(problem, plan)
 
     def check(self, problem: TypedProblem, plan: Plan) -> list[str]:
         return check.breaches(problem, plan)
@@ -94,7 +77,7 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
             if parameter == "cost":
                 change = abs((move.after or 0.0) - (move.before or 0.0))
                 return change * max(1, plan.counts.get(item, 0))
-            return cost * relative_size(move)
+            return cost * core.relative_size(move)
 
         return [harm(move) for move in moves]
 
@@ -121,6 +104,10 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         deadline = Deadline(policy.solve_seconds)
         return solving.nearest(problem, best.plan, old.counts, allowance, deadline)
 
+    def admits(self, problem: TypedProblem, plan: Plan) -> bool:
+        formulation = formulate(problem)
+        return core.carries(formulation.flow, formulation.with_counts(plan.counts), plan.loads)
+
     def certify(
         self, problem: TypedProblem, solution: Solution[Plan], policy: BasePolicy
     ) -> Certificate:
@@ -128,14 +115,16 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         return proofs.relaxed(formulate(problem), floor, Deadline(policy.solve_seconds))
 
     def rows(self, problem: TypedProblem, plan: Plan) -> Tables:
-        return {EQUIPMENT.name: reporting.equipment_rows(problem, plan)}
+        return {EQUIPMENT.name: reports.equipment_rows(problem, plan)}
 
     def nightly_rows(self, problem: TypedProblem, plan: Plan) -> Tables:
-        loads = load_rows(replace(problem.typed, line=problem.equipped(plan.counts)), plan.loads)
+        loads = core.load_rows(
+            replace(problem.typed, line=problem.equipped(plan.counts)), plan.loads
+        )
         return {LOADS.name: loads.drop(columns="date")}
 
     def difference(self, old: Plan, new: Plan) -> Difference:
-        return reporting.difference(old.counts, new.counts)
+        return between(old.counts, new.counts)
 
     def analyse(
         self,
@@ -144,10 +133,7 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         certificate: Certificate,
         policy: BasePolicy,
     ) -> Analysis:
-        formulation = formulate(problem)
-        least = proofs.least_counts(formulation, certificate)
-        deadline = Deadline(policy.margin_seconds)
-        return Study(formulation, solution, least, policy, deadline).analysis()
+        return margins.analyse(formulate(problem), solution, certificate, policy)
 
     def explain(self, problem: TypedProblem, plan: Plan, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan, policy)

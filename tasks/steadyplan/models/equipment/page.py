@@ -1,10 +1,9 @@
 """The set in force in the morning report."""
 
-from steadyplan.models.conveyor import page as conveyor
-from steadyplan.models.conveyor.check import replay
+from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.explanation import shopping
 from steadyplan.models.equipment.problem import Plan, Problem
-from steadyplan.models.equipment.reporting import to_buy
+from steadyplan.models.equipment.reports import to_buy
 from steadyplan.models.exhibits import Bar, Bars, Section
 
 
@@ -27,9 +26,9 @@ def page(problem: Problem, plan: Plan) -> list[Section]:
         mark_name="Installed",
         detail_names=("To buy", "Cost of one", "Cost"),
     )
-    run = replay(line, plan.loads)
+    run = core.replay(line, plan.loads)
     return [
         Section("The set", [chosen], summary=shopping(problem, plan)),
-        conveyor.bottlenecks(line, run),
-        conveyor.daily_loads(line, run, range(1, line.days + 1)),
+        core.bottlenecks(line, run),
+        core.daily_loads(line, run, range(1, line.days + 1)),
     ]

@@ -7,16 +7,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from steadyplan import prose
 from steadyplan.errors import InfeasibleError, SolverError
-from steadyplan.models.conveyor import formulation as conveyor
-from steadyplan.models.conveyor.conflict import describe_conflict
-from steadyplan.models.conveyor.network import network_of
-from steadyplan.models.conveyor.solving import effort, rounding
+from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.check import breaches
 from steadyplan.models.equipment.formulation import Formulation, cost_scale, formulate
 from steadyplan.models.equipment.problem import Plan, Problem
-from steadyplan.models.protocol import OutdatedPlanError, Solution, Status
+from steadyplan.models.protocol import Solution, Status
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Stop
@@ -47,13 +43,13 @@ def solve(
         raise SolverError(
             "No sufficient set was found in time. Raise solve_seconds."
             if result.values is None
-            else "The solver's set falls short by more than rounding. Choose units that bring "
+            else "The solver's set falls short by more than core.rounding. Choose units that bring "
             "the line's quantities and rates closer in size."
         )
     plan = min(plans, key=lambda plan: problem.cost_of(plan.counts))
     plan = nearest(problem, plan, problem.installed, 0, deadline)
     cost, bound = problem.cost_of(plan.counts), max(0.0, -result.bound * scale)
-    if cost - bound <= rounding(cost):
+    if cost - bound <= core.rounding(cost):
         return Solution(plan, Status.OPTIMAL, cost, cost)
     return Solution(plan, Status.FEASIBLE, cost, bound)
 
@@ -69,25 +65,17 @@ def nearest(
     if values is None:
         return best
     counts = formulation.counts_in(values)
-    if counts == best.counts or problem.cost_of(counts) > budget + rounding(budget) / 2:
+    if counts == best.counts or problem.cost_of(counts) > budget + core.rounding(budget) / 2:
         return best
     plan = loaded(problem, counts)
     return best if breaches(problem, plan) else plan
 
 
-def carry(problem: Problem, plan: Plan) -> Plan:
-    """The same counts. Loads that no longer fit say nothing against them, so they are redone."""
-    if gone := [name for name, count in plan.counts.items() if count and name not in problem.costs]:
-        raise OutdatedPlanError(f"there is no longer a cost for {prose.listed(gone)}")
-    carried = Plan({name: plan.counts.get(name, 0) for name in problem.costs}, plan.loads)
-    return loaded(problem, carried.counts) if breaches(problem, carried) else carried
-
-
 def loaded(problem: Problem, counts: dict[str, int]) -> Plan:
     """With the least and earliest work that meets the plan minimums or, if none does, with the
     work that falls the fewest units short."""
-    flow = conveyor.formulate(network_of(problem.equipped(counts)))
-    values = Highs(replace(flow.program, cost=-effort(flow))).solve().values
+    flow = core.formulate(core.network_of(problem.equipped(counts)))
+    values = Highs(replace(flow.program, cost=-core.effort(flow))).solve().values
     if values is None:
         size = len(flow.demand)
         unit = sparse.eye_array(len(flow.program.row_lower), format="csr")
@@ -103,6 +91,6 @@ def loaded(problem: Problem, counts: dict[str, int]) -> Plan:
 def _conflict(formulation: Formulation, deadline: Deadline) -> str:
     """With more than enough of all that can be bought, what still binds is the cause."""
     ample = formulation.counts_in(formulation.boxed.upper + 1)
-    flow = conveyor.formulate(network_of(formulation.problem.equipped(ample)))
-    cause = describe_conflict(flow, deadline)
+    flow = core.formulate(core.network_of(formulation.problem.equipped(ample)))
+    cause = core.describe_conflict(flow, deadline)
     return f"No set of the resources that have a cost suffices for a whole period. {cause}"

@@ -1,6 +1,6 @@
 """The conveyor's input tables serve. These report the chosen set and its loads."""
 
-from steadyplan.models.conveyor import tables as conveyor
+from steadyplan.models.conveyor import core
 from steadyplan.tables import Column, Kind, ReportTable
 
 EQUIPMENT = ReportTable(
@@ -19,7 +19,7 @@ EQUIPMENT = ReportTable(
 LOADS = ReportTable(
     "report_equipment_load",
     "Daily loads with which the set in force meets the plan minimums, on each night's data.",
-    tuple(column for column in conveyor.LOADS.columns if column.name != "date"),
+    tuple(column for column in core.LOADS.columns if column.name != "date"),
     per="night",
 )
 

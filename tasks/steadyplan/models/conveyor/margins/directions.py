@@ -10,17 +10,18 @@ import numpy as np
 
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.conveyor.formulation import Formulation
+from steadyplan.models.conveyor.margins.limits import Limits
+from steadyplan.models.conveyor.margins.prices import Prices
+from steadyplan.models.conveyor.margins.search import LineDirection
+from steadyplan.models.conveyor.margins.speeds import Rates, Times
 from steadyplan.models.conveyor.network import Network
 from steadyplan.models.conveyor.parts import Arrival
-from steadyplan.models.conveyor.ranges.direction import DOWN, UP, Direction
-from steadyplan.models.conveyor.ranges.limits import Limits
-from steadyplan.models.conveyor.ranges.prices import Prices
-from steadyplan.models.conveyor.ranges.speeds import Rates, Times
 from steadyplan.models.conveyor.readings import arrival_item, paired
+from steadyplan.stability.direction import DOWN, UP
 from steadyplan.stability.inputs import ALL, Input, common_factor
 
 
-def directions(formulation: Formulation) -> list[Direction]:
+def directions(formulation: Formulation) -> list[LineDirection]:
     limits = (resource_counts, _arrivals, _queues, _stocks, _plan_minimums, _demand_limits)
     return [
         *(direction for kind in limits for direction in _with_group(list(kind(formulation)))),

@@ -1,54 +1,59 @@
 """The inputs of a line's money by name, each with the problem that another value would give."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from steadyplan.models.capital.problem import Money, Problem
-from steadyplan.models.conveyor.ranges.direction import DOWN, UP
-from steadyplan.models.conveyor.readings import paired
+from steadyplan.models.conveyor import core
+from steadyplan.stability.direction import DOWN, UP, Direction
 from steadyplan.stability.inputs import ALL, Input, common_factor
 
 
-@dataclass(frozen=True, eq=False)
-class Dial:
-    input: Input
-    base: float
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Funding(Direction):
+    """Money, a price, a margin or the goal's limit."""
+
     at: Callable[[float], Problem]
     loosens: int | None
     """The side on which more plans fit. None for a margin, which limits no plan."""
-    positive: bool = False
-    """It may not be 0."""
 
 
-def dials(problem: Problem) -> Iterator[Dial]:
+def directions(problem: Problem) -> Iterator[Funding]:
     """Groups and the goal's limit come first."""
-    yield Dial(Input("money", ALL), 1.0, partial(_all_money, problem), UP)
-    factor = common_factor("material_price", problem.material_prices)
-    yield Dial(factor, 1.0, partial(_all_prices, problem), DOWN, True)
-    if (floor := problem.income_floor) is not None:
-        name = Input("income_floor", "the line")
-        yield Dial(name, floor, lambda value: replace(problem, income_floor=value), DOWN, True)
-    if (cap := problem.risk_cap) is not None:
-        name = Input("risk_cap", "the line")
-        yield Dial(name, cap, lambda value: replace(problem, risk_cap=value), UP)
+
+    def moving(
+        name: Input, base: float, loosens: int | None, move: Callable[..., Problem], *which: object
+    ) -> Funding:
+        at, lowest = partial(move, problem, *which), 0 if loosens else -math.inf
+        return Funding(input=name, base=base, lowest=lowest, at=at, loosens=loosens)
+
+    yield moving(Input("money", ALL), 1.0, UP, _all_money)
+    yield moving(common_factor("material_price", problem.material_prices), 1.0, DOWN, _all_prices)
+    for limit, side in (("income_floor", DOWN), ("risk_cap", UP)):
+        if (value := getattr(problem, limit)) is not None:
+            yield moving(Input(limit, "the line"), value, side, _goal, limit)
     for item, price in problem.material_prices.items():
-        yield Dial(Input("material_price", item), price, partial(_price, problem, item), DOWN, True)
+        yield moving(Input("material_price", item), price, DOWN, _price, item)
     for index, scenario in enumerate(problem.scenarios):
         for product, margin in scenario.margins.items():
-            name = Input("scenario_margin", paired(scenario.name, product))
-            yield Dial(name, margin, partial(_scenario_margin, problem, index, product), None)
+            name = Input("scenario_margin", core.paired(scenario.name, product))
+            yield moving(name, margin, None, _scenario_margin, index, product)
     for each in problem.line.products:
-        yield Dial(
-            Input("margin", each.name), each.margin, partial(_margin, problem, each.name), None
-        )
+        yield moving(Input("margin", each.name), each.margin, None, _margin, each.name)
     for index, money in enumerate(problem.money):
-        yield Dial(Input("money", _item(money)), money.amount, partial(_money, problem, index), UP)
+        yield moving(Input("money", _item(money)), money.amount, UP, _money, index)
+
+
+def _goal(problem: Problem, limit: str, value: Any) -> Problem:
+    return replace(problem, **{limit: value})
 
 
 def _item(money: Money) -> str:
     day = "every day" if money.day is None else f"day {money.day}"
-    return day if money.scenario is None else paired(money.scenario, day)
+    return day if money.scenario is None else core.paired(money.scenario, day)
 
 
 def _all_money(problem: Problem, factor: float) -> Problem:

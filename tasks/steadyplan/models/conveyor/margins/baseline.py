@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -13,18 +14,14 @@ from steadyplan.models.conveyor.formulation import cost_of, formulate, most_outp
 from steadyplan.models.conveyor.network import Network
 from steadyplan.models.conveyor.problem import Plan
 from steadyplan.models.conveyor.solving import Optimum, cost_scale, rounding
-from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.deadline import Deadline, OutOfTimeError
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Result, Stop
 from steadyplan.stability.policy import BasePolicy
 
 
-class OutOfTimeError(Exception):
-    """The budget is spent. Whatever was guaranteed before the search still is."""
-
-
 @dataclass(frozen=True, eq=False)
-class Course:
+class Activity:
     """What a feasible plan does, and the room that it leaves."""
 
     work: Floats
@@ -54,28 +51,33 @@ class Probe:
         return self.made if self.objective > -math.inf else None
 
 
-class Study:
-    def __init__(
-        self, optimum: Optimum, plan: Plan, policy: BasePolicy, deadline: Deadline
-    ) -> None:
-        self.policy, self.deadline = policy, deadline
+class Baseline:
+    def __init__(self, optimum: Optimum, plan: Plan, policy: BasePolicy) -> None:
+        self.policy, self.deadline = policy, Deadline(0)
         self.formulation, self.duals = optimum.formulation, optimum.duals
         self.network, self.program = self.formulation.network, self.formulation.program
-        self.plan = self._course(self.network.work_of(plan))
-        self.best = self._course(self.network.work_of(optimum.plans[0] if optimum.proved else plan))
+        self.plan = self._activity(self.network.work_of(plan))
+        self.best = self._activity(
+            self.network.work_of(optimum.plans[0] if optimum.proved else plan)
+        )
         self.tolerance = policy.tolerated(self.plan.earned)
         self.noise = rounding(self.best.earned) / 2
         self.scale = float(np.abs(self.network.margin).max()) or 1.0
         """The size of a unit margin."""
 
+    def until(self, deadline: Deadline) -> Self:
+        """Gives the solves that follow their time."""
+        self.deadline = deadline
+        return self
+
     @cached_property
-    def shrunk(self) -> Course:
+    def shrunk(self) -> Activity:
         """The best plan scaled down as far as the tolerance and the plan minimums allow. While it
         stays feasible, the optimum has not fallen by more than the tolerance."""
         best, needed = self.best, self.network.least > 0
         by_value = 1 - self.tolerance / best.earned if best.earned > 0 else 0.0
         by_minimum = self.network.least[needed] / best.made[needed].clip(min=1e-300)
-        return self._course(best.work * min(1.0, float(by_minimum.max(initial=max(by_value, 0)))))
+        return self._activity(best.work * min(1.0, float(by_minimum.max(initial=max(by_value, 0)))))
 
     @cached_property
     def most_made(self) -> Floats:
@@ -137,8 +139,7 @@ class Study:
         return self.run(Highs(program))
 
     def run(self, solver: Highs) -> Result:
-        if self.deadline.passed:
-            raise OutOfTimeError
+        self.deadline.check()
         result = solver.solve(self.deadline.seconds_left)
         if result.stop is Stop.LIMIT:
             raise OutOfTimeError
@@ -178,10 +179,10 @@ class Study:
         made = (network.performs @ work.sum(axis=0))[network.products]
         return Probe(float(margin @ made), made, result.duals * scale)
 
-    def _course(self, work: Floats) -> Course:
+    def _activity(self, work: Floats) -> Activity:
         network = self.network
         output = work @ network.performs.T
         made = output.sum(axis=0)[network.products]
         spare = (network.capacity - work @ network.times).clip(min=0)
         held = self.formulation.point(work)[self.formulation.held].clip(min=0)
-        return Course(work, output, spare, held, made, float(network.margin @ made))
+        return Activity(work, output, spare, held, made, float(network.margin @ made))

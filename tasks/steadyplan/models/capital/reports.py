@@ -1,16 +1,11 @@
-"""A plan as report rows, and in sentences."""
-
-from collections.abc import Iterator
+"""A plan as report rows."""
 
 import pandas as pd
 
-from steadyplan import prose
 from steadyplan.models.capital import check
 from steadyplan.models.capital.frontier import frontier
 from steadyplan.models.capital.problem import Plan, Problem
 from steadyplan.models.capital.tables import FRONTIER, PRODUCTS, PURCHASES, SUMMARY
-from steadyplan.models.conveyor import reporting as conveyor
-from steadyplan.stability.difference import Change, Difference
 
 
 def rows(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
@@ -46,19 +41,3 @@ def products(problem: Problem, plan: Plan) -> list[tuple[str, float, float, floa
     names = [product.name for product in problem.line.products]
     shares = check.shares(problem, plan)
     return list(zip(names, output, problem.material_costs, shares, incomes, strict=True))
-
-
-def difference(old: Plan, new: Plan) -> Difference:
-    """What is bought comes before how it is worked."""
-    work = conveyor.difference(old.loads, new.loads)
-    bought = sorted(_purchase_changes(old, new), key=lambda c: -abs(c.after - c.before))
-    return Difference((*bought, *work.changes), work.share)
-
-
-def _purchase_changes(old: Plan, new: Plan) -> Iterator[Change]:
-    for name in {**old.purchases, **new.purchases}:
-        before, after = (float(sum(plan.purchases.get(name, ()))) for plan in (old, new))
-        if abs(after - before) > 1e-6 * max(before, after):
-            way = "more" if after > before else "fewer"
-            words = f"{prose.number(abs(after - before))} {way} bought for {name}"
-            yield Change(f"materials for {name}", before, after, words)

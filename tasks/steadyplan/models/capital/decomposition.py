@@ -1,4 +1,4 @@
-"""The best output for each goal, with its certificate.
+"""The best output for each goal, with its certificate, by simplicial decomposition.
 
 Divided by their materials, the outputs of all plans form a polytope of shares y, on which yᵀΣy is a
 convex quadratic programme. Few corners matter, so it is solved over those found so far, and a
@@ -15,8 +15,8 @@ from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.models.capital.certificate import EMPTY, Certificate
 from steadyplan.models.capital.formulation import Formulation
-from steadyplan.models.conveyor.solving import cost_scale
-from steadyplan.solvers.deadline import Deadline
+from steadyplan.models.conveyor import core
+from steadyplan.solvers.deadline import Deadline, OutOfTimeError
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Stop
 from steadyplan.solvers.quadratic import shortest_mixture
@@ -28,11 +28,6 @@ _CLOSE = 2e-10
 """The share of a deviation that is left unproved."""
 
 
-class OutOfTimeError(SolverError):
-    def __init__(self) -> None:
-        super().__init__("No plan was found in time. Raise solve_seconds.")
-
-
 @dataclass(frozen=True, eq=False)
 class Found:
     output: Floats
@@ -40,7 +35,7 @@ class Found:
     certificate: Certificate
 
 
-class Search:
+class Decomposition:
     """Each method gives None if no plan exists, and raises OutOfTimeError at the deadline."""
 
     def __init__(self, formulation: Formulation, deadline: Deadline) -> None:
@@ -149,13 +144,13 @@ class Search:
         return None if found is None else (self._output(found[0]), found[1])
 
     def _solved(self, solver: Highs, cost: Floats) -> tuple[Floats, Floats] | None:
-        scale = cost_scale(cost)
+        scale = core.cost_scale(cost)
         solver.set_cost(cost / scale)
         result = solver.solve(self._deadline.seconds_left)
         if result.stop is Stop.INFEASIBLE:
             return None
         if result.values is None or result.duals is None:
-            raise OutOfTimeError
+            raise OutOfTimeError("No plan was found in time. Raise solve_seconds.")
         return result.values, result.duals * scale
 
     def _output(self, values: Floats) -> Floats:

@@ -1,20 +1,27 @@
-"""The good plan that is nearest to an old one."""
+"""The good plan that is nearest to an old one, and how two plans differ."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models.conveyor import check
 from steadyplan.models.conveyor.formulation import Formulation
 from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.readings import paired
+from steadyplan.models.conveyor.rolling import DatedPlan
 from steadyplan.models.conveyor.solving import effort, optimum, rounding
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program
+from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.parametric import nearest_to, with_columns, with_floor, with_rows
-from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.policy import BasePolicy, Tolerance
+
+_Lane = tuple[str, str | None]
 
 
 def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: BasePolicy) -> Plan:
@@ -27,8 +34,8 @@ def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: B
         allowance = 0  # A loss cannot be shared out over the days by the duals of the flow alone.
     floor = check.earnings(problem, best) - allowance
     program = with_floor(formulation.program, floor)
-    if policy.tolerance_amount is None and allowance > 0:
-        program = _lasting(program, formulation, found.duals, policy.tolerance / 2)
+    if (share := Tolerance.of(policy).share) and allowance > 0:
+        program = _lasting(program, formulation, found.duals, share / 2)
     closest = _closest(program, formulation, formulation.network.work_of(old))
     values = Highs(closest).solve(deadline.seconds_left).values
     if values is None:
@@ -97,3 +104,44 @@ def _without_useless_work(
     trimmed = Highs(replace(program, cost=cost, lower=lower, upper=upper))
     values = trimmed.solve(deadline.seconds_left).values
     return work if values is None else formulation.work_in(values)
+
+
+def dated_difference(old: DatedPlan, new: DatedPlan) -> Difference:
+    """Over the days that both cover. If their periods share none, all the work is new."""
+    shift = (new.period.start_date - old.period.start_date).days
+    if not -new.period.days < shift < old.period.days:
+        return difference(Plan(new.loads.first_day, ()), new.loads)
+    moved = Plan(old.loads.first_day - shift, old.loads.work)
+    first_day = max(moved.first_day, new.loads.first_day)
+    return difference(moved.remainder(first_day), new.loads.remainder(first_day))
+
+
+def difference(old: Plan, new: Plan) -> Difference:
+    """Between two plans from the same day on."""
+    days = max((len(work.quantities) for work in old.work + new.work), default=0)
+    lanes: dict[_Lane, Floats] = defaultdict(lambda: np.zeros((2, days)))
+    for side, plan in enumerate((old, new)):
+        for work in plan.work:
+            lanes[work.operation, work.resource][side, : len(work.quantities)] = work.quantities
+    moved = {lane: float(np.abs(after - before).sum()) for lane, (before, after) in lanes.items()}
+    whole = sum(float(both.max(axis=0).sum()) for both in lanes.values())
+    changed = sorted(
+        (lane for lane in lanes if moved[lane] > 1e-9 * whole), key=lambda k: -moved[k]
+    )
+    return Difference(
+        tuple(_change(lane, lanes[lane], moved[lane]) for lane in changed),
+        min(1.0, sum(moved[lane] for lane in changed) / whole) if changed else 0.0,
+    )
+
+
+def _change(lane: _Lane, quantities: Floats, moved: float) -> Change:
+    operation, resource = lane
+    before, after = quantities.sum(axis=1).tolist()
+    where = operation if resource is None else f"{operation} by {resource}"
+    if abs(after - before) <= 1e-6 * moved:
+        words = f"{prose.number(moved / 2)} at {where} on other days"
+    else:
+        way = "more" if after > before else "fewer"
+        words = f"{prose.number(abs(after - before))} {way} at {where}"
+    item = operation if resource is None else paired(resource, operation)
+    return Change(item, before, after, words)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.conveyor.ranges.direction import DOWN, UP, Monotone
-from steadyplan.models.conveyor.ranges.study import Course, Probe, Study
+from steadyplan.models.conveyor.margins.baseline import Activity, Baseline, Probe
+from steadyplan.models.conveyor.margins.search import Monotone
+from steadyplan.stability.direction import DOWN, UP
 from steadyplan.stability.margin import End
 from steadyplan.stability.parametric import hinge_reach
 
@@ -17,40 +18,42 @@ from steadyplan.stability.parametric import hinge_reach
 class Speeds(Monotone):
     """Cells of the table of rates or of usage, each equal to its weight times the input."""
 
+    slow = True
+
     operations: Ints
     resources: Ints
     weights: Floats
 
     @abstractmethod
-    def _tightest(self, study: Study, course: Course) -> Floats:
+    def _tightest(self, today: Baseline, activity: Activity) -> Floats:
         """[day, resource]: the value of the input at which the resource is full."""
 
-    def breaks_at(self, study: Study, course: Course) -> End:
+    def breaks_at(self, today: Baseline, activity: Activity) -> End:
         side = -self.loosens
         if not len(self.weights):
             return self.edge(side)
-        values = self._tightest(study, course)
+        values = self._tightest(today, activity)
         day, resource = (int(i) for i in np.unravel_index((side * values).argmin(), values.shape))
-        name = study.network.problem.resources[resource].name
-        beyond = f"{name} is overloaded {study.on_day(day)}"
+        name = today.network.problem.resources[resource].name
+        beyond = f"{name} is overloaded {today.on_day(day)}"
         return self.end(side, float(values[day, resource]), exact=True, beyond=beyond)
 
-    def _by_resource(self, study: Study, cells: Floats, combine: np.ufunc) -> Floats:
+    def _by_resource(self, today: Baseline, cells: Floats, combine: np.ufunc) -> Floats:
         """From [day, cell] to [day, resource], starting from 0."""
-        combined = np.zeros(study.plan.spare.shape[::-1])
+        combined = np.zeros(today.plan.spare.shape[::-1])
         combine.at(combined, self.resources, cells.T)
         return combined.T
 
-    def _safe_speed(self, study: Study, earns: Floats, room: float) -> float:
+    def _safe_speed(self, today: Baseline, earns: Floats, room: float) -> float:
         """The greatest speed s that gains at most ``room``, if a resource-day spent on a cell then
         earns s·earns[day, cell].
 
         Raising each resource-day's price to the most that it can earn keeps the duals feasible,
         and raises their bound by that much for all of the capacity.
         """
-        most = self._by_resource(study, earns, np.maximum)
-        price = study.duals[study.formulation.capacity].clip(min=0)
-        weights = most * study.network.capacity
+        most = self._by_resource(today, earns, np.maximum)
+        price = today.duals[today.formulation.capacity].clip(min=0)
+        weights = most * today.network.capacity
         paying = weights > 0
         return hinge_reach(room, price[paying] / most[paying], weights[paying])
 
@@ -59,20 +62,22 @@ class Speeds(Monotone):
 class Rates(Speeds):
     loosens: int = UP
 
-    def probe(self, study: Study, value: float) -> Probe:
-        rates = study.network.rates.copy()
+    def probe(self, today: Baseline, value: float) -> Probe:
+        rates = today.network.rates.copy()
         rates[self.operations, self.resources] = self.weights * value
-        return study.with_speeds(replace(study.network, rates=rates))
+        return today.with_speeds(replace(today.network, rates=rates))
 
-    def rises_at(self, study: Study, room: float) -> float:
-        gains = _above_rounding(study, study.unit_gains[:, self.operations])
-        return self._safe_speed(study, gains * self.weights, room)
+    def rises_at(self, today: Baseline, room: float) -> float:
+        gains = _above_rounding(today, today.unit_gains[:, self.operations])
+        return self._safe_speed(today, gains * self.weights, room)
 
-    def _tightest(self, study: Study, course: Course) -> Floats:
-        lanes = study.lane_at[self.operations, self.resources]
+    def _tightest(self, today: Baseline, activity: Activity) -> Floats:
+        lanes = today.lane_at[self.operations, self.resources]
         # The cells take time / value, which may grow by the spare time.
-        time = self._by_resource(study, course.work[:, lanes] * (lanes >= 0) / self.weights, np.add)
-        allowed = time / (self.base or 1) + course.spare
+        time = self._by_resource(
+            today, activity.work[:, lanes] * (lanes >= 0) / self.weights, np.add
+        )
+        allowed = time / (self.base or 1) + activity.spare
         return np.divide(time, allowed, out=np.zeros(time.shape), where=time > 0)
 
 
@@ -88,29 +93,29 @@ class Times(Speeds):
             return End(self.base * 1e-6, exact=False)
         return super().edge(side)
 
-    def probe(self, study: Study, value: float) -> Probe:
-        network = study.network
+    def probe(self, today: Baseline, value: float) -> Probe:
+        network = today.network
         if value == math.inf:  # In the limit the operations cannot be done at all.
             rates, rated = network.rates.copy(), network.rated.copy()
             rates[self.operations], rated[self.operations] = 0, True
-            return study.with_speeds(replace(network, rates=rates, rated=rated))
+            return today.with_speeds(replace(network, rates=rates, rated=rated))
         usage = network.usage.copy()
         usage[self.operations, self.resources] = self.weights * value
-        return study.with_speeds(replace(network, usage=usage))
+        return today.with_speeds(replace(network, usage=usage))
 
-    def rises_at(self, study: Study, room: float) -> float:
+    def rises_at(self, today: Baseline, room: float) -> float:
         # A unit can pay for a cell what it pays today, less its part of the reduced cost.
-        paid = study.duals[study.formulation.capacity][:, self.resources] * self.weights * self.base
+        paid = today.duals[today.formulation.capacity][:, self.resources] * self.weights * self.base
         cells_of_operation = np.bincount(self.operations)[self.operations]
-        gains = paid + study.reduced_costs[:, self.operations] / cells_of_operation
-        speed = self._safe_speed(study, _above_rounding(study, gains) / self.weights, room)
+        gains = paid + today.reduced_costs[:, self.operations] / cells_of_operation
+        speed = self._safe_speed(today, _above_rounding(today, gains) / self.weights, room)
         return 1 / speed if speed else self.base
 
-    def _tightest(self, study: Study, course: Course) -> Floats:
-        units = self._by_resource(study, course.output[:, self.operations] * self.weights, np.add)
-        rise = np.divide(course.spare, units, out=np.full(units.shape, np.inf), where=units > 0)
+    def _tightest(self, today: Baseline, activity: Activity) -> Floats:
+        units = self._by_resource(today, activity.output[:, self.operations] * self.weights, np.add)
+        rise = np.divide(activity.spare, units, out=np.full(units.shape, np.inf), where=units > 0)
         return np.asarray(self.base + rise)
 
 
-def _above_rounding(study: Study, gains: Floats) -> Floats:
-    return np.where(gains > 1e-12 * study.scale, gains, 0.0)
+def _above_rounding(today: Baseline, gains: Floats) -> Floats:
+    return np.where(gains > 1e-12 * today.scale, gains, 0.0)

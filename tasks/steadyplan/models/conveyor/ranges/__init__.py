@@ -1,1 +1,0 @@
-"""How far each kind of input may move: limits, speeds and unit margins."""
