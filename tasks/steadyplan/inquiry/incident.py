@@ -14,7 +14,7 @@ from steadyplan.models import closure
 from steadyplan.models.closure import building, inspection, reports
 from steadyplan.models.closure.explanation import effects
 from steadyplan.models.closure.readings import FLOW
-from steadyplan.models.closure.tables import CLOSURES, FLOWS, METRO, STATIONS
+from steadyplan.models.closure.tables import CLOSURES, FLOWS, LOANS, METRO, STATIONS, SUMMARY
 from steadyplan.models.protocol import Night
 from steadyplan.models.transit import TransitModel
 from steadyplan.models.transit.check import buses
@@ -218,7 +218,7 @@ def _solved(
         *(_holds(margin) for margin in margins),
         f"The routes and their riders are those of {taken.fleet} on the night of {od_date}.",
     ]
-    (summary,), routes = records(rows[reports.SUMMARY.name]), records(rows[reports.LOANS.name])
+    (summary,), routes = records(rows[SUMMARY.name]), records(rows[LOANS.name])
     ranges = [_range(margin) for margin in margins]
     return Answer(taken, problem.stations, od_date, summary, routes, ranges, warnings, text)
 

@@ -8,6 +8,7 @@ from steadyplan.models.closure.margins import analyse
 from steadyplan.policy import Policy
 from tests.models.closure.cases import random_closure, scaled
 from tests.models.closure.enumeration import all_plans, loan_of
+from tests.sweeps import swept
 
 
 def moved(closure, parameter, value):
@@ -17,7 +18,7 @@ def moved(closure, parameter, value):
 
 
 def slack(closure, margin, value, best, policy):
-    """By how much the margin's promise holds there, by enumeration."""
+    """By how much the margin's criterion holds there, by enumeration."""
     plans = all_plans(moved(closure, margin.input.parameter, value))
     own, least = plans[loan_of(best.plan)], min(plans.values())
     if margin.keeps == "objective":
@@ -25,7 +26,7 @@ def slack(closure, margin, value, best, policy):
     return least - own + (policy.tolerated(own) if margin.keeps == "tolerance" else 0)
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", swept([0, 7, 1, 2, 3, 4, 5, 6, 8], quick=2))
 def test_inside_every_range_holds_and_just_outside_every_exact_end_fails(seed):
     closure = scaled(random_closure(seed, routes=2 + seed % 2), 0.5 + seed % 4)
     seconds = 0 if seed > 6 else 600
@@ -44,7 +45,7 @@ def test_inside_every_range_holds_and_just_outside_every_exact_end_fails(seed):
         assert not seconds or margin.upper.exact or margin.upper.value >= 10 * margin.base, margin
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", swept(range(3), quick=1))
 def test_the_best_plan_changes_at_each_breakpoint_and_nowhere_between(seed):
     closure = scaled(random_closure(seed, routes=2), 2)
     found = analyse(closure, solve(closure), Policy(margin_seconds=600)).breakpoints

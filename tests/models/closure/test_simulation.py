@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from steadyplan.models.closure.formulation import loans, study
+from steadyplan.models.closure.formulation import baseline, loans
 from steadyplan.models.closure.simulation import run_bridge, run_donor, simulate
 from steadyplan.models.closure.stretch import Stretch
 from tests.models.closure import oracles
@@ -33,7 +33,7 @@ def test_riders_are_conserved():
             * max(0, min(j.end, closure.reopening) - max(j.start, closure.start))
             for j in closure.journeys
         )
-        for service in study(closure).pools.services[::3]:
+        for service in baseline(closure).pools.services[::3]:
             run = run_bridge(closure, service)
             assert run.carried + run.to_metro == pytest.approx(stranded)
             assert closure.start <= run.clears_at <= closure.reopening
@@ -43,7 +43,7 @@ def test_riders_are_conserved():
 @pytest.mark.parametrize("width", [0.02, 0.6])
 def test_the_lines_of_a_stretch_enclose_every_simulation_on_it(seed, width):
     closure, ends = random_closure(seed), (1 + width, 1 - width)
-    known = study(closure)
+    known = baseline(closure)
     for flow, length in (ends, (1.0, 1.0)), ((1.0, 1.0), ends):
         stretch = Stretch(known, flow, length)
         stretch.enclose(range(len(known.pools.services)))

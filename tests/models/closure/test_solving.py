@@ -1,10 +1,12 @@
 import datetime as dt
+import itertools
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from steadyplan.inquiry.replay import Gated
 from steadyplan.models.closure import ClosureModel, simulate, solve
 from steadyplan.models.closure.formulation import loans
 from steadyplan.models.protocol import Night
@@ -91,3 +93,24 @@ def test_unchanged_data_is_kept_by_its_region_even_with_no_tolerance():
         closure = scaled(random_closure(seed, route_riders=30 + 2 * seed), 3)
         verdict = decide(closure, decide(closure, tolerance=0), tolerance=0).verdict
         assert (verdict.decision, verdict.evidence) == ("keep", "region"), seed
+
+
+def test_the_programme_admits_just_the_loans_that_enumeration_finds():
+    closure = random_closure(0, routes=2)
+    plans = all_plans(closure)
+    for loan in itertools.product(range(-1, 6), repeat=2):
+        assert MODEL.admits(closure, loans(closure, np.array(loan))) == (loan in plans)
+    best = solve(closure).plan
+    assert not MODEL.admits(closure, replace(best, kept={**best.kept, "route 0": 9}))
+
+
+def test_a_back_test_catches_a_check_that_passes_everything():
+    class Blind(Built):
+        def check(self, problem, plan):
+            return []
+
+    closure, gate = replace(random_closure(0), journeys=()), Gated(Blind(), "unit", None)
+    smaller = tuple(replace(donor, buses=donor.buses - 1) for donor in closure.donors)
+    for today in closure, replace(closure, donors=smaller):
+        gate.play(today, Night(dt.date(2026, 3, 5), "unit", Policy()), None)
+    assert gate.tally.keeps == gate.tally.wrong_keeps == 1

@@ -1,3 +1,5 @@
+import datetime as dt
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -5,12 +7,14 @@ import pytest
 from pydantic import TypeAdapter
 
 from steadyplan.errors import InfeasibleError
-from steadyplan.models.protocol import OutdatedPlanError
+from steadyplan.inquiry.replay import Gated
+from steadyplan.models.protocol import Night, OutdatedPlanError
 from steadyplan.models.transit import Allocation, Fleet, Flow, Route, TransitModel, solve
 from steadyplan.policy import Policy
 from steadyplan.solvers.meter import metered
 from steadyplan.stability.inputs import Input, moves_between
 from tests.models.transit.oracles import allocations, moved, optimum, random_fleet, waiting_of
+from tests.sweeps import swept
 
 MODEL, POLICY = TransitModel(), Policy()
 
@@ -136,7 +140,7 @@ def lumpy_fleet(rng):
     return Fleet(int(rng.integers(6, 14)), tuple(routes))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", swept(range(60), quick=20))
 def test_no_bound_exceeds_the_optimum_however_the_data_moves(seed):
     rng = np.random.default_rng(seed)
     fleet = lumpy_fleet(rng) if seed % 2 else random_fleet(seed)
@@ -223,3 +227,29 @@ def test_the_explanation_prices_the_fleet_and_each_binding_limit():
     assert "The pin of route D at 1 bus costs no waiting" in said
     assert "up to 100 riders want a bus that holds 60. Those left behind add 2,400 minutes" in said
     assert "Route C has no usable counts" in said
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_programme_admits_just_the_allocations_that_enumeration_finds(seed):
+    fleet = random_fleet(seed, crowded=False)
+    names = [route.name for route in fleet.routes]
+    feasible = [plan for plan, _ in allocations(fleet)]
+    for counts in itertools.product(range(4), repeat=len(names)):
+        plan = Allocation(dict(zip(names, counts, strict=True)))
+        assert MODEL.admits(fleet, plan) == (plan in feasible)
+    assert not MODEL.admits(fleet, Allocation({}))
+
+
+def test_a_back_test_catches_a_check_that_passes_everything():
+    class Blind(TransitModel):
+        def build(self, tables, night, standing):
+            return tables
+
+        def check(self, problem, plan):
+            return []
+
+    gate = Gated(Blind(), "town", None)
+    for fewest in 1, 2:
+        fleet = Fleet(9, (route("A", 400, max_buses=4), route("B", 0, min_buses=fewest)))
+        gate.play(fleet, Night(dt.date(2026, 3, 5), "town", POLICY), None)
+    assert gate.tally.keeps == gate.tally.wrong_keeps == 1

@@ -19,6 +19,7 @@ from tests.models.transit.oracles import (
     shifted,
     waiting_of,
 )
+from tests.sweeps import swept
 
 MODEL = TransitModel()
 
@@ -85,7 +86,7 @@ def test_the_lines_enclose_the_simulation_all_along_a_stretch(seed):
         assert width > 1e-6 or high - low < 1e-5 * minutes
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", swept(range(12), quick=2))
 def test_ranges_hold_inside_and_fail_just_outside(seed):
     fleet = random_fleet(seed, crowded=seed % 4 > 0)
     policy = (Policy(), Policy(tolerance=0.1), Policy(tolerance_amount=150))[seed % 3]
@@ -117,7 +118,7 @@ def test_no_budget_still_gives_a_true_range_for_every_input(seed):
     assert {("demand", "*"), ("terminal_shift", "*"), ("buses", "the fleet")} <= ranges.keys()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", swept(range(3), quick=1))
 def test_a_plan_short_of_the_optimum_has_only_its_tolerance_to_keep(seed):
     fleet, policy = random_fleet(seed + 30, limits=False), Policy(tolerance=0.3)
     fleet = replace(fleet, buses=len(fleet.routes) + 5)
@@ -161,7 +162,7 @@ def test_a_pin_costs_what_lifting_it_gains():
     assert worths[Input("pin", "B")] == pytest.approx(900)
 
 
-@pytest.mark.parametrize("seed", range(40, 44))
+@pytest.mark.parametrize("seed", swept(range(40, 44), quick=1))
 def test_the_best_plan_changes_at_each_breakpoint(seed):
     fleet = random_fleet(seed, limits=False)
     fleet = replace(fleet, buses=len(fleet.routes) + 4)

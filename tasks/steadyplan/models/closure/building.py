@@ -7,23 +7,13 @@ from dataclasses import replace
 import pandas as pd
 
 from steadyplan.errors import InfeasibleError
-from steadyplan.models import transit
 from steadyplan.models.closure.platforms import Journey
 from steadyplan.models.closure.problem import Closure, Donor
 from steadyplan.models.closure.tables import CLOSURES, FLOWS, STATIONS
 from steadyplan.models.protocol import Night
-from steadyplan.models.transit import building
-from steadyplan.models.transit.od.window import recent
-from steadyplan.models.transit.tables import COUNTS, FLEETS, PINS, ROUTES
+from steadyplan.models.transit import core as transit
+from steadyplan.models.transit.core import ROUTES
 from steadyplan.tables import Tables
-
-_OWNERS = {
-    STATIONS: "metro_line",
-    FLOWS: "metro_line",
-    FLEETS: "fleet",
-    ROUTES: "fleet",
-    PINS: "fleet",
-}
 
 
 def split(tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
@@ -31,10 +21,10 @@ def split(tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tabl
     units = {}
     for name, row in tables[CLOSURES.name].groupby("closure"):
         own = {CLOSURES.name: row}
-        for table, owner in _OWNERS.items():
+        for table in STATIONS, FLOWS:
             rows = tables[table.name]
-            own[table.name] = rows[rows[owner].isin(row[owner].dropna())]
-        own[COUNTS.name] = recent(tables[COUNTS.name], own[ROUTES.name], night_of(str(name)))
+            own[table.name] = rows[rows["metro_line"].isin(row["metro_line"].dropna())]
+        own |= transit.fleet_tables(tables, row["fleet"].dropna(), night_of(str(name)))
         units[str(name)] = own
     return units
 
@@ -43,7 +33,7 @@ def with_current_buses(tables: Tables) -> pd.DataFrame:
     """The routes, where those with no ``current_buses`` share what the others leave of the fleet,
     as its best allocation would. Raises InfeasibleError if that is too little."""
     routes = tables[ROUTES.name]
-    fleet = building.build(tables, None)
+    fleet = transit.build(tables, None)
     unknown = tuple(route for route in fleet.routes if route.current_buses is None)
     if not unknown:
         return routes
@@ -69,7 +59,7 @@ def build(tables: Tables) -> Closure:
         float(row["minutes"]),
         tuple(
             Donor(route, route.current_buses or 0, float(transfer[route.name]))
-            for route in building.build(tables, None).routes
+            for route in transit.build(tables, None).routes
         ),
         float(row["retention"]),
     )

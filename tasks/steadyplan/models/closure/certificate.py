@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.models.closure.formulation import study
+from steadyplan.models.closure.formulation import baseline
 from steadyplan.models.closure.problem import Closure
 from steadyplan.solvers import meter
 
@@ -25,9 +25,9 @@ class BusPrices:
 
 def bound(closure: Closure, certificate: BusPrices) -> float:
     """No plan adds less waiting."""
-    today = study(closure).at()
-    pools, prices = today.study.pools, np.array([0.0, *certificate.minutes_per_bus])
-    costs = today.below.caused[0] + today.study.barred
+    today = baseline(closure).at()
+    pools, prices = today.baseline.pools, np.array([0.0, *certificate.minutes_per_bus])
+    costs = today.below.caused[0] + today.baseline.barred
     gains = np.array([(costs - p * np.arange(costs.shape[1])).min(axis=1) for p in prices])
     caused = np.full(pools.service_of.shape, np.inf)
     for pool, rows in enumerate(pools.members):
@@ -41,7 +41,7 @@ def bound(closure: Closure, certificate: BusPrices) -> float:
 
 def certify(closure: Closure) -> BusPrices:
     """Today's best prices: those at which some route would just lend more."""
-    caused = study(closure).at().below.caused[0]
+    caused = baseline(closure).at().below.caused[0]
     prices = set()
     for donor, costs in zip(closure.donors, caused, strict=True):
         lent = 0

@@ -1,7 +1,7 @@
 """Whether a plan takes only buses that the routes can spare."""
 
 from steadyplan.models.closure.problem import Closure, Donor, Loans
-from steadyplan.models.transit.check import buses
+from steadyplan.models.transit.core import buses
 
 
 def check(closure: Closure, plan: Loans) -> list[str]:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from steadyplan import prose
 from steadyplan.models.closure.check import limit
-from steadyplan.models.closure.formulation import beyond_reach, solve
+from steadyplan.models.closure.formulation import beyond_reach
 from steadyplan.models.closure.problem import Closure, Donor, Loans
+from steadyplan.models.closure.replanning import difference
 from steadyplan.models.closure.reports import clock
 from steadyplan.models.closure.simulation import Outcome, run_donor, simulate
-from steadyplan.models.closure.steady import difference
+from steadyplan.models.closure.solving import solve
 from steadyplan.models.protocol import Remark
-from steadyplan.models.transit.check import buses
+from steadyplan.models.transit.core import buses
 
 _NOTICEABLE = 1e-6
 """Minutes of waiting."""

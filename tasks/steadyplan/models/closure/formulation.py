@@ -4,7 +4,6 @@ Only the pool's routes lend. For each pool and total, the dynamic programme find
 to raise that many buses; the bridge's waiting then picks the pool and the total.
 """
 
-import time
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,33 +12,21 @@ from steadyplan import prose
 from steadyplan.arrays import Ints
 from steadyplan.errors import SteadyplanError
 from steadyplan.models.closure.problem import Closure, Loans
-from steadyplan.models.protocol import Solution, Status
-from steadyplan.solvers import meter
 
 if TYPE_CHECKING:
-    from steadyplan.models.closure.stretch import Study
+    from steadyplan.models.closure.stretch import Baseline
 
 MOST_SPARE = 2_000
 MOST_DEPARTURES = 20_000
 """Of one direction of the bridge or of a route."""
 
 
-def solve(closure: Closure) -> Solution[Loans]:
-    """The loans that add the least waiting and, of equals, take the fewest buses."""
-    started = time.process_time()
-    today = study(closure).at()
-    best = today.best()
-    minutes = max(0.0, float(today.below.waiting(best)[0]))
-    meter.record(time.process_time() - started, integer=True)
-    return Solution(loans(closure, best.released), Status.OPTIMAL, minutes, minutes)
-
-
-def study(closure: Closure) -> "Study":
-    from steadyplan.models.closure.stretch import Study  # it imports numba
+def baseline(closure: Closure) -> "Baseline":
+    from steadyplan.models.closure.stretch import Baseline  # it imports numba
 
     if reason := beyond_reach(closure):
         raise SteadyplanError(prose.sentence(reason))
-    return Study(closure)
+    return Baseline(closure)
 
 
 def beyond_reach(closure: Closure) -> str | None:

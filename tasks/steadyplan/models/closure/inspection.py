@@ -11,7 +11,7 @@ from steadyplan.models.closure.formulation import beyond_reach
 from steadyplan.models.closure.problem import Closure
 from steadyplan.models.closure.reports import clock
 from steadyplan.models.closure.tables import CLOSURES, FLOWS, METRO, STATIONS
-from steadyplan.models.transit.tables import FLEETS, ROUTES
+from steadyplan.models.transit.core import FLEETS, ROUTES
 from steadyplan.tables import Dataset, Finding, InputTable, Severity, Tables
 
 _ERROR, _WARNING = Severity.ERROR, Severity.WARNING

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from steadyplan.models import protocol
-from steadyplan.models.closure import building, formulation, inspection, readings, reports, steady
+from steadyplan.models.closure import building, inspection, readings, replanning, reports, solving
 from steadyplan.models.closure import certificate as certificates
 from steadyplan.models.closure.certificate import BusPrices
 from steadyplan.models.closure.check import check
@@ -12,11 +12,10 @@ from steadyplan.models.closure.explanation import explain
 from steadyplan.models.closure.page import page
 from steadyplan.models.closure.problem import Closure, Loans
 from steadyplan.models.closure.simulation import simulate
-from steadyplan.models.closure.tables import INPUTS
+from steadyplan.models.closure.tables import INPUTS, LOANS, SUMMARY
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Night, Remark, Solution, Value
-from steadyplan.models.transit.inspection import empty_periods
-from steadyplan.models.transit.od import memory
+from steadyplan.models.transit import core as transit
 from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
@@ -30,7 +29,7 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
     objective_name = "added waiting"
     sense = protocol.Sense.MINIMISE
     inputs = INPUTS
-    reports = (reports.LOANS, reports.SUMMARY)
+    reports = (LOANS, SUMMARY)
     plan_type = Loans
     certificate_type = BusPrices
 
@@ -38,10 +37,10 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
         return building.split(tables, night_of)
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return [*inspection.metro_faults(tables), *empty_periods(tables)]
+        return [*inspection.metro_faults(tables), *transit.empty_periods(tables)]
 
     def estimate(self, tables: Tables, night: Night) -> Dataset:
-        fleet = memory.estimate(tables, night)
+        fleet = transit.estimate(tables, night)
         own = inspection.with_fleet(tables, fleet.tables)
         return replace(own, findings=(*fleet.findings, *own.findings))
 
@@ -52,12 +51,7 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
         return readings.readings(problem)
 
     def carry(self, problem: Closure, plan: Loans) -> Loans:
-        """The published plan lists every route, so it does not outlive the list."""
-        today = {donor.name for donor in problem.donors}
-        if changed := sorted(today ^ plan.released.keys()):
-            state = "new" if changed[0] in today else "gone"
-            raise protocol.OutdatedPlanError(f"route {changed[0]} is {state}")
-        return plan
+        return replanning.carry(problem, plan)
 
     def check(self, problem: Closure, plan: Loans) -> list[str]:
         return check(problem, plan)
@@ -80,7 +74,7 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
     def solve(
         self, problem: Closure, policy: BasePolicy, start: Loans | None = None
     ) -> Solution[Loans]:
-        return formulation.solve(problem)
+        return solving.solve(problem)
 
     def nearest(
         self,
@@ -91,7 +85,10 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
         policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Loans:
-        return steady.nearest(problem, best, old, allowance)
+        return replanning.nearest(problem, best, old, allowance)
+
+    def admits(self, problem: Closure, plan: Loans) -> bool:
+        return solving.admits(problem, plan)
 
     def certify(self, problem: Closure, solution: Solution[Loans], policy: BasePolicy) -> BusPrices:
         return certificates.certify(problem)
@@ -100,7 +97,7 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
         return reports.rows(problem, plan)
 
     def difference(self, old: Loans, new: Loans) -> Difference:
-        return steady.difference(old, new)
+        return replanning.difference(old, new)
 
     def analyse(
         self,

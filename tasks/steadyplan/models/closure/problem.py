@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from steadyplan.models.closure.platforms import Journey, Platforms
-from steadyplan.models.transit.problem import Route
+from steadyplan.models.transit.core import Route
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from steadyplan.models.closure.problem import Closure, Loans
-from steadyplan.models.transit.readings import size_of
+from steadyplan.models.transit.core import size_of
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 
 _CLOSURE = "the closure"

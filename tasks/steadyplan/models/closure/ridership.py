@@ -3,7 +3,7 @@
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.transit.problem import Flow
+from steadyplan.models.transit.core import Flow
 
 
 def arrival_curve(flow: Flow, since: float, until: float) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from steadyplan.arrays import Floats
 from steadyplan.models.closure.pools import Pools, Service
 from steadyplan.models.closure.problem import Closure, Donor, Loans
 from steadyplan.models.closure.ridership import arrival_curve, may_fill
-from steadyplan.models.transit.problem import Flow
+from steadyplan.models.transit.core import Flow
 
 _NOBODY = 1e-9
 

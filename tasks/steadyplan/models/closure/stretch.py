@@ -16,6 +16,7 @@ from steadyplan.models.closure.problem import Closure, Donor
 from steadyplan.models.closure.ridership import arrival_curve, may_fill
 from steadyplan.models.closure.sharing import Sharing
 from steadyplan.models.transit.kernels.affine import Ends, between
+from steadyplan.stability.walk import NOISE, last_positive
 
 _BATCH = 32
 """Services simulated between two looks at which is best."""
@@ -40,7 +41,7 @@ class Lines:
         return np.asarray(self.unbridged - self.saved[:, choice.service] + caused)
 
 
-class Study:
+class Baseline:
     """What all stretches of one closure share."""
 
     def __init__(self, closure: Closure) -> None:
@@ -73,28 +74,28 @@ class Stretch:
     A service is taken to save all waiting until it matters. Only then is it simulated.
     """
 
-    def __init__(self, study: Study, flow: Ends, length: Ends) -> None:
-        closure = study.closure
-        self.study, self._flow = study, flow
+    def __init__(self, baseline: Baseline, flow: Ends, length: Ends) -> None:
+        closure = baseline.closure
+        self.baseline, self._flow = baseline, flow
         self._minutes = near, far = length[0] * closure.minutes, length[1] * closure.minutes
         # With no bridge, waiting is convex in the length: above its tangent, below its chord.
         middle = (near + far) / 2
         rise = closure.riders_by(middle) * (np.array([near, far]) - middle)
         tangent = (closure.unbridged_waiting(middle) + rise) * flow
         chord = np.array([closure.unbridged_waiting(near), closure.unbridged_waiting(far)]) * flow
-        services = len(study.pools.services)
-        least, most = study.caused(self._minutes)
+        services = len(baseline.pools.services)
+        least, most = baseline.caused(self._minutes)
         self.below = Lines(tangent, np.repeat(chord[:, None], services, axis=1), least)
         self.above = Lines(chord, np.zeros((2, services)), most)
         self.enclosed = np.zeros(services, dtype=bool)
         self.may_fill = np.ones(services, dtype=bool)
 
     def enclose(self, numbers: Iterable[int]) -> None:
-        closure = self.study.closure
+        closure = self.baseline.closure
         for number in numbers:
             if self.enclosed[number]:
                 continue
-            service = self.study.pools.services[number]
+            service = self.baseline.pools.services[number]
             buses = np.array(service.arrivals), np.array(service.capacities)
             departures = timetable(*buses, closure.cycle_minutes, max(self._minutes))
             (out, full), (back, full_back) = (
@@ -117,14 +118,16 @@ class Stretch:
     def best(self, part: float = 0.0) -> Choice:
         """The plan whose line below is least, ``part`` of the way along. Of equals, the one with
         the fewest buses."""
-        caused = np.tensordot([1 - part, part], self.below.caused, 1) + self.study.barred
-        sharing = Sharing(self.study.pools, caused)
+        caused = np.tensordot([1 - part, part], self.below.caused, 1) + self.baseline.barred
+        sharing = Sharing(self.baseline.pools, caused)
         pool, buses = self.cheapest(sharing.least, part)
-        return Choice(sharing.released(pool, buses), int(self.study.pools.service_of[pool, buses]))
+        return Choice(
+            sharing.released(pool, buses), int(self.baseline.pools.service_of[pool, buses])
+        )
 
     def cheapest(self, caused: Floats, part: float = 0.0) -> tuple[int, int]:
         """The pool and the number of buses for which ``caused``, less the saving, is least."""
-        service_of = self.study.pools.service_of.T.ravel()
+        service_of = self.baseline.pools.service_of.T.ravel()
         while True:
             saved = (1 - part) * self.below.saved[0] + part * self.below.saved[1]
             totals = caused.T.ravel() - saved[service_of]
@@ -137,9 +140,58 @@ class Stretch:
 
     def running(self, released: Ints, end: int = 0) -> Choice:
         """These loans with the service that is sure to save most at one end."""
-        numbers = self.study.pools.open_to(released)
+        numbers = self.baseline.pools.open_to(released)
         self.enclose(numbers)
         return Choice(released, numbers[int(self.above.saved[end, numbers].argmax())])
+
+    def least(self, part: float) -> tuple[Floats, Floats]:
+        best = self.best(part)
+        return self.below.waiting(best), self.above.waiting(best)
+
+    def best_plan(self) -> tuple[Ints, float]:
+        best = self.best()
+        return best.released, float(self.below.waiting(best)[0])
+
+    def below_plan(self, plan: Ints) -> Floats:
+        return self.below.waiting(self.running(plan))
+
+    def above_plan(self, plan: Ints, kept: float) -> Floats:
+        # Any of its services bounds the plan from above. Where two cross, the far one goes on.
+        below, above = self.below, self.above
+        near, far = (self.running(plan, end) for end in (0, 1))
+        lead = above.waiting(far)[0] - above.waiting(near)[0]
+        choice = far if lead <= NOISE * above.unbridged[0] else near
+        for low, high, own in (
+            (below.unbridged, above.unbridged, np.s_[:]),
+            (below.saved, above.saved, np.s_[:, self._alike(choice.service)]),
+            (below.caused, above.caused, np.s_[:, np.arange(len(plan)), plan]),
+        ):
+            low[own] += kept * (high[own] - low[own])
+        return above.waiting(choice)
+
+    def reach(self, floor: Floats) -> float:
+        """The least of lines is concave, so it is enough to look at both ends of the part.
+        Simulating a service replaces its line, so both are looked at until that has stopped."""
+        part = 1.0
+        while True:
+            enclosed = self.enclosed.sum()
+            if not self.below.waiting(self.best())[0] >= floor[0]:
+                return 0.0
+            crossing = last_positive(self.below.waiting(self.best(part)) - floor)
+            if crossing >= part and self.enclosed.sum() == enclosed:
+                return part
+            part = min(part, crossing)
+
+    def _alike(self, service: int) -> list[int]:
+        """The services that save just what this one does: they differ in room nobody needs."""
+        if self.may_fill[service]:
+            return [service]
+        pools = self.baseline.pools
+        arrivals = pools.services[service].arrivals
+        as_many = set(pools.service_of[:, len(arrivals)].tolist())
+        punctual = [number for number in as_many if pools.services[number].arrivals == arrivals]
+        self.enclose(punctual)
+        return [number for number in punctual if not self.may_fill[number]]
 
 
 def _lending(donor: Donor, start: float, minutes: Ends) -> Floats:

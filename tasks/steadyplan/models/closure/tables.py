@@ -1,7 +1,7 @@
-"""The tables that describe a metro and its closures."""
+"""The tables that describe a metro and its closures, and those that report a plan."""
 
-from steadyplan.models.transit import tables as transit
-from steadyplan.tables import Column, InputTable, Kind, Reference
+from steadyplan.models.transit import core as transit
+from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
 _LINE = Column("metro_line", Kind.TEXT, "A metro line, in both directions.", required=True)
 
@@ -62,6 +62,42 @@ CLOSURES = InputTable(
     required=True,
     references=(Reference("fleet", "fleets"),),
 )
+
+LOANS = ReportTable(
+    "report_closure",
+    "The buses that each route keeps, and those it sends to the bridge.",
+    (
+        Column("route", Kind.TEXT, "The route."),
+        Column("buses_kept", Kind.INTEGER, "That stay on it."),
+        Column("buses_released", Kind.INTEGER, "That go to the bridge."),
+        Column("buses_spare", Kind.INTEGER, "The most that it could release."),
+        Column("headway_minutes", Kind.NUMBER, "While they are away.", blank="no bus"),
+        Column("waiting_caused", Kind.NUMBER, "Minutes that its riders wait longer, in all."),
+        Column("back_at", Kind.TEXT, "When its buses are back.", blank="it releases none"),
+    ),
+)
+
+SUMMARY = ReportTable(
+    "report_closure_summary",
+    "What a closure's plan achieves. Waiting is in minutes of all riders, and times are HH:MM.",
+    (
+        Column("bridge_buses", Kind.INTEGER, "Released by all routes."),
+        Column("riders", Kind.NUMBER, "Who wait for the bridge, after retention."),
+        Column("riders_carried", Kind.NUMBER, "By the bridge."),
+        Column("riders_to_metro", Kind.NUMBER, "Still waiting when it reopens."),
+        Column("waiting_without_bridge", Kind.NUMBER, "If all waited for the metro to reopen."),
+        Column("waiting_saved", Kind.NUMBER, "By the bridge, of that."),
+        Column("waiting_caused", Kind.NUMBER, "On the routes that lend buses."),
+        Column("waiting_added", Kind.NUMBER, "The objective: without bridge − saved + caused."),
+        Column(
+            "bridge_clears_at",
+            Kind.TEXT,
+            "From this departure on, the bridge leaves nobody behind; or else the reopening.",
+        ),
+        Column("queues_clear_at", Kind.TEXT, "The same for the bridge and all lending routes."),
+    ),
+)
+
 
 METRO = (CLOSURES, STATIONS, FLOWS)
 INPUTS = (*METRO, *transit.INPUTS)

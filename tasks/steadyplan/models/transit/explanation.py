@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from steadyplan import prose
 from steadyplan.models.protocol import Remark, Solution
 from steadyplan.models.transit.check import buses, total_waiting
-from steadyplan.models.transit.formulation import ROUNDING, solve
+from steadyplan.models.transit.formulation import ROUNDING
 from steadyplan.models.transit.problem import Allocation, Fleet, Route
+from steadyplan.models.transit.replanning import difference
 from steadyplan.models.transit.reports import current_waiting, peak_load
 from steadyplan.models.transit.simulation import waiting
-from steadyplan.models.transit.steady import difference
-from steadyplan.models.transit.worth import best_with
+from steadyplan.models.transit.solving import best_with, solve
 
 
 def explain(fleet: Fleet, plan: Allocation) -> list[Remark]:

@@ -9,19 +9,13 @@ the sum of those least values less price · buses. So a count whose excess is la
 allocation's distance from the floor is in no better one, and need not be simulated.
 """
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.errors import InfeasibleError
-from steadyplan.models.protocol import Solution, Status
-from steadyplan.models.transit.check import total_waiting
-from steadyplan.models.transit.conflicts import conflicts
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.simulation import WaitingTable
-from steadyplan.solvers import meter
 
 ROUNDING = 1e-11
 """Totals that differ by less than this share of their size are equal."""
@@ -78,22 +72,6 @@ def _clearing_price(minutes: Floats, buses: int) -> float:
     if lowest == 0 or np.isfinite(minutes).argmax(axis=1).sum() == buses:
         return lowest  # buses are spare, or no price makes a route give one up
     return (lowest + least_price(minutes, buses - 1, 1e-10)) / 2
-
-
-def solve(fleet: Fleet) -> Solution[Allocation]:
-    """An allocation with the least waiting. Raises InfeasibleError if the limits conflict."""
-    if found := conflicts(fleet):
-        raise InfeasibleError(" ".join(found))
-    from steadyplan.models.transit.kernels.sharing import cheapest
-
-    started = time.process_time()
-    relaxation = Relaxation.of(fleet)
-    table = relaxation.table
-    useful = np.isfinite(relaxation.excess_below(table.total(relaxation.fitting)))
-    plan = allocation(fleet, cheapest(np.where(useful, table.minutes, np.inf), fleet.usable))
-    meter.record(time.process_time() - started, integer=True)
-    minutes = total_waiting(fleet, plan)
-    return Solution(plan, Status.OPTIMAL, minutes, minutes)
 
 
 def allocation(fleet: Fleet, counts: Ints) -> Allocation:

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from steadyplan import prose
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Night, Remark, Solution, Value
 from steadyplan.models.transit import certificate as certificates
-from steadyplan.models.transit import formulation, readings, reports, steady
+from steadyplan.models.transit import readings, replanning, reports, solving
 from steadyplan.models.transit.building import build
 from steadyplan.models.transit.certificate import BusPrice
 from steadyplan.models.transit.check import check, total_waiting
@@ -17,7 +16,7 @@ from steadyplan.models.transit.inspection import empty_periods, outsized
 from steadyplan.models.transit.od import memory, window
 from steadyplan.models.transit.page import page
 from steadyplan.models.transit.problem import Allocation, Fleet
-from steadyplan.models.transit.tables import INPUTS, OD
+from steadyplan.models.transit.tables import ALLOCATION, INPUTS, LOAD, OD
 from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
@@ -31,7 +30,7 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     objective_name = "waiting"
     sense = protocol.Sense.MINIMISE
     inputs = INPUTS
-    reports = (OD, reports.ALLOCATION, reports.LOAD)
+    reports = (OD, ALLOCATION, LOAD)
     plan_type = Allocation
     certificate_type = BusPrice
 
@@ -53,12 +52,7 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
         return readings.readings(problem)
 
     def carry(self, problem: Fleet, plan: Allocation) -> Allocation:
-        """The buses of a route that is gone become spare."""
-        names = [route.name for route in problem.routes]
-        if new := [f"route {name}" for name in names if name not in plan.buses]:
-            verb = "is" if len(new) == 1 else "are"
-            raise protocol.OutdatedPlanError(f"{prose.listed(new)} {verb} new")
-        return Allocation({name: plan.buses[name] for name in names})
+        return replanning.carry(problem, plan)
 
     def check(self, problem: Fleet, plan: Allocation) -> list[str]:
         return check(problem, plan)
@@ -81,7 +75,7 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     def solve(
         self, problem: Fleet, policy: BasePolicy, start: Allocation | None = None
     ) -> Solution[Allocation]:
-        return formulation.solve(problem)
+        return solving.solve(problem)
 
     def nearest(
         self,
@@ -92,7 +86,10 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
         policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Allocation:
-        return steady.nearest(problem, best, old, allowance)
+        return replanning.nearest(problem, best, old, allowance)
+
+    def admits(self, problem: Fleet, plan: Allocation) -> bool:
+        return solving.admits(problem, plan)
 
     def certify(
         self, problem: Fleet, solution: Solution[Allocation], policy: BasePolicy
@@ -103,7 +100,7 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
         return reports.rows(problem, plan)
 
     def difference(self, old: Allocation, new: Allocation) -> Difference:
-        return steady.difference(old, new)
+        return replanning.difference(old, new)
 
     def analyse(
         self,

@@ -26,6 +26,7 @@ from steadyplan.models.exhibits import (
 from steadyplan.models.transit import reports
 from steadyplan.models.transit.check import buses
 from steadyplan.models.transit.problem import Allocation, Fleet, Route
+from steadyplan.models.transit.tables import ALLOCATION, LOAD
 
 _FULLEST = 10
 _ByDirection = Mapping[Any, pd.DataFrame]
@@ -57,9 +58,9 @@ class _Service:
 def page(fleet: Fleet, plan: Allocation, od: pd.DataFrame) -> list[Section]:
     """``od`` has the night's rows of ``report_od``."""
     tables = reports.rows(fleet, plan)
-    figures = tables[reports.ALLOCATION.name].to_dict("records")
+    figures = tables[ALLOCATION.name].to_dict("records")
     services = [_service(route, row) for route, row in zip(fleet.routes, figures, strict=True)]
-    loads = dict(iter(tables[reports.LOAD.name].groupby(["route", "direction"])))
+    loads = dict(iter(tables[LOAD.name].groupby(["route", "direction"])))
     journeys = dict(iter(od.groupby(["route", "direction"])))
     return [
         _allocation(fleet, services),

@@ -1,4 +1,4 @@
-"""The tables that report an allocation."""
+"""The rows that report an allocation."""
 
 import math
 from collections.abc import Iterator
@@ -9,61 +9,8 @@ import pandas as pd
 
 from steadyplan.models.transit.problem import Allocation, Fleet, Flow, Route
 from steadyplan.models.transit.simulation import beyond_reach, waiting
-from steadyplan.tables import Column, Kind, ReportTable, Tables
-
-_ROUTE = Column("route", Kind.TEXT, "The route.")
-_CAPACITY = Column("capacity", Kind.NUMBER, "Riders that one bus holds.")
-
-ALLOCATION = ReportTable(
-    "report_bus_allocation",
-    "Each route's buses, beside those it has today. A route without usable counts has unknown "
-    "riders: they add nothing to the waiting, and its other figures about riders are blank.",
-    (
-        _ROUTE,
-        Column("buses", Kind.INTEGER, "Its buses in the plan."),
-        Column("headway_minutes", Kind.NUMBER, "From one bus to the next.", blank="no bus"),
-        Column("waiting_minutes", Kind.NUMBER, "Of all its riders in the period."),
-        Column("current_buses", Kind.INTEGER, "Its buses today.", blank="unknown"),
-        Column(
-            "current_waiting_minutes",
-            Kind.NUMBER,
-            "The waiting with today's buses.",
-            blank="they are unknown, or the riders have no bus",
-        ),
-        Column("riders", Kind.NUMBER, "In the period, in all directions."),
-        Column("peak_load", Kind.NUMBER, "The greatest peak_load of its report_bus_load rows."),
-        _CAPACITY,
-        Column(
-            "first_off_waiting_minutes",
-            Kind.NUMBER,
-            "The waiting if the first riders on are the first off. A scenario, not a bound.",
-        ),
-        Column(
-            "last_off_waiting_minutes",
-            Kind.NUMBER,
-            "The waiting if the last riders on are the first off. A scenario, not a bound.",
-        ),
-    ),
-)
-
-LOAD = ReportTable(
-    "report_bus_load",
-    "The riders from each stop to the next, against the room on the plan's buses.",
-    (
-        _ROUTE,
-        Column("direction", Kind.TEXT, "Its direction."),
-        Column("position", Kind.INTEGER, "The stop's place along that direction, from 1."),
-        Column("stop", Kind.TEXT, "The stop.", blank="nobody gets on or off there"),
-        Column("riders", Kind.NUMBER, "Aboard on leaving the stop, over the whole period."),
-        Column("mean_load", Kind.NUMBER, "Those riders for each bus of the period."),
-        Column(
-            "peak_load",
-            Kind.NUMBER,
-            "Those who want the bus after the busiest headway. Any above capacity are left behind.",
-        ),
-        _CAPACITY,
-    ),
-)
+from steadyplan.models.transit.tables import ALLOCATION, LOAD
+from steadyplan.tables import Kind, ReportTable, Tables
 
 
 def rows(fleet: Fleet, plan: Allocation) -> Tables:

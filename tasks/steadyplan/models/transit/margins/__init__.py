@@ -1,5 +1,5 @@
 """How far a fleet's inputs may move, and what takes over beyond."""
 
-from steadyplan.models.transit.margins.analysis import analyse
+from steadyplan.models.transit.margins.search import analyse
 
 __all__ = ["analyse"]

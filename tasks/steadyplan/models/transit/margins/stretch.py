@@ -1,4 +1,4 @@
-"""Lines below and above the waiting of every allocation, between two positions of a dial."""
+"""Lines below and above the waiting of every allocation, between two positions."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ from steadyplan.arrays import Floats, Ints
 from steadyplan.models.transit.kernels.affine import Ends
 from steadyplan.models.transit.kernels.enclosing import enclose_extra_waiting
 from steadyplan.models.transit.kernels.sharing import add_row, cheapest
-from steadyplan.models.transit.margins.dials import Dial, Parameter, resting, shifted_peak
+from steadyplan.models.transit.margins.directions import Parameter, RouteDirection, shifted_peak
 from steadyplan.models.transit.problem import Fleet, Flow, Route
 from steadyplan.models.transit.simulation import WaitingTable
 from steadyplan.stability.walk import last_positive
@@ -55,19 +55,19 @@ def _running(rows: Floats) -> list[Floats]:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """The fleet as one dial sees it: a row for each route that moves, and one for all others."""
+    """The fleet as one direction sees it: a row for each moving route, and one for all others."""
 
     baseline: Baseline
-    dial: Dial
+    direction: RouteDirection
 
     @cached_property
     def routes(self) -> list[Route]:
-        return [self.baseline.fleet.routes[row] for row in self.dial.rows]
+        return [self.baseline.fleet.routes[row] for row in self.direction.rows]
 
     @cached_property
     def barred(self) -> Floats:
         """Infinite for the counts that a row may not have, and otherwise 0."""
-        today = np.vstack([self.baseline.minutes[list(self.dial.rows)], self._rest])
+        today = np.vstack([self.baseline.minutes[list(self.direction.rows)], self._rest])
         return np.where(np.isfinite(today), 0.0, np.inf)
 
     @cached_property
@@ -79,17 +79,17 @@ class View:
 
     @property
     def _rest(self) -> Floats:
-        return self.baseline.rest(self.dial.rows)
+        return self.baseline.rest(self.direction.rows)
 
     def others_waiting(self, plan: Ints) -> float:
         """Under an allocation of the whole fleet."""
         minutes = self.baseline.minutes[np.arange(len(plan)), plan]
-        return float(np.delete(minutes, self.dial.rows).sum())
+        return float(np.delete(minutes, self.direction.rows).sum())
 
     def whole(self, choice: Ints) -> Ints:
         """The allocation of the whole fleet that a count for each row stands for."""
         minutes = self.baseline.minutes.copy()
-        for row, count in zip(self.dial.rows, choice[:-1], strict=True):
+        for row, count in zip(self.direction.rows, choice[:-1], strict=True):
             minutes[row] = np.inf
             minutes[row, count] = 0.0
         return cheapest(minutes, self.baseline.fleet.usable)
@@ -105,8 +105,8 @@ class Stretch:
         self.view = view
         self._ends = {
             parameter: (near, far)
-            if parameter is view.dial.parameter
-            else (resting(parameter),) * 2
+            if parameter is view.direction.parameter
+            else (float(parameter is not Parameter.SHIFT),) * 2
             for parameter in Parameter
         }
         # Only one input moves, so the waiting with unlimited room is a line.
@@ -158,12 +158,30 @@ class Stretch:
             if not self.enclose(choice):
                 return choice
 
-    def reach(self, floor: Floats) -> float:
-        """The part of the stretch over which no allocation's line below drops under ``floor``.
+    def least(self, part: float) -> tuple[Floats, Floats]:
+        best = self.best(part)
+        return total(self.below, best), total(self.above, best)
 
-        The least of lines is concave, so it is enough to look at both ends of that part. Each
-        allocation that drops under pulls the far end back to where it crosses.
-        """
+    def best_plan(self) -> tuple[Ints, float]:
+        best = self.best(0.0)
+        return self.view.whole(best), float(total(self.above, best)[0])
+
+    def below_plan(self, plan: Ints) -> Floats:
+        counts = plan[list(self.view.direction.rows)]
+        self.enclose(counts)
+        return total(self.below, counts) + self.view.others_waiting(plan)
+
+    def above_plan(self, plan: Ints, kept: float) -> Floats:
+        counts = plan[list(self.view.direction.rows)]
+        self.enclose(counts)
+        own = (slice(None), np.arange(len(counts)), counts)
+        if np.isfinite(self.above[own]).all():
+            self.below[own] += kept * (self.above[own] - self.below[own])
+        return total(self.above, counts) + self.view.others_waiting(plan)
+
+    def reach(self, floor: Floats) -> float:
+        """The least of lines is concave, so it is enough to look at both ends of the part. Each
+        allocation that drops under pulls the far end back to where it crosses."""
         part = 1.0
         if total(self.below, self.best(0.0))[0] < floor[0]:
             return 0.0

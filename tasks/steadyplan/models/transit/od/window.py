@@ -1,7 +1,7 @@
 """Which days of counts a planning date uses, and whether the feed looks healthy."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,17 +14,18 @@ from steadyplan.models.transit.tables import COUNTS, FLEETS, PINS, ROUTES
 from steadyplan.tables import Finding, Severity, Tables
 
 _DAY_TYPES = np.array(["weekday"] * 5 + ["Saturday", "Sunday"])
+_OWNED = FLEETS, ROUTES, PINS
 
 
 def split(tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
-    """Each fleet's rows, with the recent counts of its routes. Any cell may be blank."""
-    owned = {table.name: tables[table.name] for table in (FLEETS, ROUTES, PINS)}
-    units = {}
-    for fleet in sorted({fleet for rows in owned.values() for fleet in rows["fleet"].dropna()}):
-        own = {name: rows[rows["fleet"] == fleet] for name, rows in owned.items()}
-        own[COUNTS.name] = recent(tables[COUNTS.name], own[ROUTES.name], night_of(fleet))
-        units[fleet] = own
-    return units
+    fleets = sorted({fleet for table in _OWNED for fleet in tables[table.name]["fleet"].dropna()})
+    return {fleet: fleet_tables(tables, [fleet], night_of(fleet)) for fleet in fleets}
+
+
+def fleet_tables(tables: Tables, fleets: Iterable[str], night: Night) -> Tables:
+    """The fleets' rows, with the recent counts of their routes. Any cell may be blank."""
+    own = {t.name: tables[t.name][tables[t.name]["fleet"].isin(list(fleets))] for t in _OWNED}
+    return {**own, COUNTS.name: recent(tables[COUNTS.name], own[ROUTES.name], night)}
 
 
 def recent(counts: pd.DataFrame, routes: pd.DataFrame, night: Night) -> pd.DataFrame:

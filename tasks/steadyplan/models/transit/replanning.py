@@ -4,26 +4,30 @@ import time
 
 import numpy as np
 
+from steadyplan import prose
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.protocol import Solution
+from steadyplan.models.protocol import OutdatedPlanError, Solution
 from steadyplan.models.transit.formulation import ROUNDING, Relaxation, allocation, counts_of
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.solvers import meter
-from steadyplan.stability.difference import Change, Difference
+from steadyplan.stability.difference import Difference, between, more_or_fewer
+
+
+def carry(fleet: Fleet, plan: Allocation) -> Allocation:
+    """The buses of a route that is gone become spare."""
+    names = [route.name for route in fleet.routes]
+    if new := [f"route {name}" for name in names if name not in plan.buses]:
+        raise OutdatedPlanError(f"{prose.listed(new)} {'is' if len(new) == 1 else 'are'} new")
+    return Allocation({name: plan.buses[name] for name in names})
 
 
 def difference(old: Allocation, new: Allocation, preposition: str = "on") -> Difference:
-    changes, size = [], 0
-    for route in {**old.buses, **new.buses}:
-        before, after = old.buses.get(route, 0), new.buses.get(route, 0)
-        size += max(before, after)
-        if step := abs(after - before):
-            more = "more" if after > before else "fewer"
-            words = f"{step:,} {more} {'bus' if step == 1 else 'buses'} {preposition} route {route}"
-            changes.append(Change(route, before, after, words))
-    changes.sort(key=lambda change: (-abs(change.after - change.before), change.item))
-    moved = sum(abs(change.after - change.before) for change in changes)
-    return Difference(tuple(changes), moved / size if size else 0.0)
+    def words(route: str, step: float) -> str:
+        return more_or_fewer(
+            f"{'bus' if abs(step) == 1 else 'buses'} {preposition} route {route}", step
+        )
+
+    return between(old.buses, new.buses, words)
 
 
 def nearest(

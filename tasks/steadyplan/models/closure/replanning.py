@@ -4,18 +4,25 @@ import time
 
 import numpy as np
 
-from steadyplan.models.closure.formulation import loans, released_by, study
+from steadyplan.models.closure.formulation import baseline, loans, released_by
 from steadyplan.models.closure.problem import Closure, Loans
-from steadyplan.models.protocol import Solution
-from steadyplan.models.transit import steady
-from steadyplan.models.transit.formulation import ROUNDING
-from steadyplan.models.transit.problem import Allocation
+from steadyplan.models.protocol import OutdatedPlanError, Solution
+from steadyplan.models.transit import core as transit
+from steadyplan.models.transit.core import ROUNDING, Allocation
 from steadyplan.solvers import meter
 from steadyplan.stability.difference import Difference
 
 
+def carry(closure: Closure, plan: Loans) -> Loans:
+    """The published plan lists every route, so it does not outlive the list."""
+    today = {donor.name for donor in closure.donors}
+    if changed := sorted(today ^ plan.released.keys()):
+        raise OutdatedPlanError(f"route {changed[0]} is {'new' if changed[0] in today else 'gone'}")
+    return plan
+
+
 def difference(old: Loans, new: Loans) -> Difference:
-    return steady.difference(Allocation(old.released), Allocation(new.released), "from")
+    return transit.difference(Allocation(old.released), Allocation(new.released), "from")
 
 
 def nearest(closure: Closure, best: Solution[Loans], old: Loans, allowance: float) -> Loans:
@@ -24,9 +31,9 @@ def nearest(closure: Closure, best: Solution[Loans], old: Loans, allowance: floa
     from steadyplan.models.closure.sharing import Sharing  # it imports numba
 
     started = time.process_time()
-    today = study(closure).at()
-    pools, before = today.study.pools, released_by(closure, old)
-    costs = today.below.caused[0] + today.study.barred
+    today = baseline(closure).at()
+    pools, before = today.baseline.pools, released_by(closure, old)
+    costs = today.below.caused[0] + today.baseline.barred
     farthest = int(np.abs(released_by(closure, best.plan) - before).sum())
     moves = np.abs(np.arange(costs.shape[1]) - before[:, None])
     sharing = Sharing(pools, costs, moves, farthest)

@@ -1,0 +1,51 @@
+"""The best allocation, by dynamic programming over the counts that the relaxation leaves."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from steadyplan.errors import InfeasibleError, SteadyplanError
+from steadyplan.models.protocol import Solution, Status
+from steadyplan.models.transit.check import total_waiting
+from steadyplan.models.transit.conflicts import conflicts
+from steadyplan.models.transit.formulation import Relaxation, allocation
+from steadyplan.models.transit.problem import Allocation, Fleet, Route
+from steadyplan.solvers import meter
+
+
+def solve(fleet: Fleet) -> Solution[Allocation]:
+    """An allocation with the least waiting. Raises InfeasibleError if the limits conflict."""
+    if found := conflicts(fleet):
+        raise InfeasibleError(" ".join(found))
+    from steadyplan.models.transit.kernels.sharing import cheapest
+
+    started = time.process_time()
+    relaxation = Relaxation.of(fleet)
+    table = relaxation.table
+    useful = np.isfinite(relaxation.excess_below(table.total(relaxation.fitting)))
+    plan = allocation(fleet, cheapest(np.where(useful, table.minutes, np.inf), fleet.usable))
+    meter.record(time.process_time() - started, integer=True)
+    minutes = total_waiting(fleet, plan)
+    return Solution(plan, Status.OPTIMAL, minutes, minutes)
+
+
+def best_with(fleet: Fleet, route: Route | None, **changes: Any) -> Solution[Allocation] | None:
+    """After changes to one route, or to the fleet itself. None if that cannot be planned."""
+    if route is not None:
+        changed = replace(route, **changes)
+        changes = {"routes": tuple(changed if r is route else r for r in fleet.routes)}
+    try:
+        return solve(replace(fleet, **changes))
+    except SteadyplanError:
+        return None
+
+
+def admits(fleet: Fleet, plan: Allocation) -> bool:
+    """Whether the programme has a solution with every route pinned at the plan's count."""
+    counts = [(route, plan.buses.get(route.name, -1)) for route in fleet.routes]
+    if any(count < 0 or route.fixed not in (None, count) for route, count in counts):
+        return False
+    pinned = tuple(replace(route, pin=count) for route, count in counts)
+    return best_with(fleet, None, routes=pinned) is not None
