@@ -11,7 +11,9 @@ SELECT
     d.objective,
     d.regret_bound,
     d.tolerance,
-    d.unstable
+    d.unstable,
+    d.adjusted,
+    d.band_used
 FROM report_decision AS d
 JOIN (
     SELECT model, unit, MAX(plan_date) AS plan_date

@@ -1,4 +1,4 @@
--- The ranges in which the plans in force stay good or feasible, ranked within each plan.
+-- The ranges in which the plans in force stay good, feasible or adjustable, ranked within each plan.
 -- room is the way from base to the nearer end, as a share of base.
 SELECT
     ranges.*,
@@ -21,7 +21,7 @@ FROM (
         END / ABS(m.base) AS room
     FROM report_plans_in_force AS f
     JOIN report_margin AS m ON m.plan_id = f.plan_id
-    WHERE m.keeps IN ('tolerance', 'feasible')
+    WHERE m.keeps IN ('tolerance', 'feasible', 'adjustable')
         AND m.base <> 0
         AND (m.lower IS NOT NULL OR m.upper IS NOT NULL)
 ) AS ranges

@@ -4,7 +4,8 @@ SELECT
     model,
     unit,
     decision,
-    (decision <> 'keep' OR unstable) AS needs_attention,
+    (decision <> 'keep' AND NOT adjusted AND NOT routine OR unstable OR notices > 0)
+        AS needs_attention,
     reason,
     evidence,
     plan_id,
@@ -14,6 +15,8 @@ SELECT
     1 - tolerance_used AS headroom,
     unstable,
     instability,
-    warnings
+    warnings,
+    adjusted,
+    band_used
 FROM report_decision
 WHERE plan_date = (SELECT MAX(plan_date) FROM report_decision)

@@ -12,7 +12,14 @@ class UsageError(SteadyplanError):
 
 
 class InfeasibleError(SteadyplanError):
-    """The inputs admit no plan, or no best one. The message names the limits at fault."""
+    """The inputs admit no plan, or no best one. The message names the limits at fault.
+
+    ``size`` says by how much, in a unit that stays the same from night to night.
+    """
+
+    def __init__(self, *message: object, size: float = 0.0) -> None:
+        super().__init__(*message)
+        self.size = size
 
 
 class SolverError(SteadyplanError):

@@ -65,7 +65,7 @@ def test_an_open_question_is_never_a_keep(old):
 
     ruling = gate(old, OutOfTime()).decide()
     assert (ruling.verdict.decision, ruling.verdict.trigger) == ("replan", "unproved")
-    assert ruling.new.solution.status == "feasible"
+    assert (ruling.new, ruling.in_force.plan) == (None, old.plan)
     assert ruling.verdict.regret.bound == pytest.approx(100)
     assert "time limit" in ruling.verdict.reason
     assert "not proved" in instability(ruling.verdict, Policy(), [])

@@ -26,7 +26,10 @@ def show_explanation(explanation: "Explanation") -> None:
     if plan := explanation.plan:
         title = f"Plan {plan['plan_id']} of {plan['plan_date']}, {plan['status']}"
         _plan(title, next(iter(explanation.plan_rows.values()), []))
-    _section("How it differs from the plan before", (row["change"] for row in explanation.changes))
+    _section(
+        "How it differs from the plan before",
+        (_change(row["change"], row["cause"]) for row in explanation.changes),
+    )
     for topic, remarks in groupby(explanation.remarks, lambda remark: remark.topic):
         _section(topic, (remark.text for remark in remarks))
     good = [row for row in explanation.margins if row["keeps"] == "tolerance"]
@@ -34,6 +37,9 @@ def show_explanation(explanation: "Explanation") -> None:
     _section(
         "The tightest margins: the plan stays good while, one at a time", map(_margin, tightest)
     )
+    limits = [row for row in explanation.margins if row["keeps"] == "adjustable"]
+    tightest = sorted((r for r in limits if 0 < _room(r) < math.inf), key=_room)[:_MOST_MARGINS]
+    _section("An adjustment is enough while, one at a time", map(_margin, tightest))
     _section("What more would gain", (_worth(row) for row in explanation.worths if row["gain"]))
     for model in explanation.namesakes:
         terminal.say(f"\nThe {model} model has a unit of this name too: add --model {model}.")
@@ -46,9 +52,14 @@ def show_what_if(answer: "Answer") -> None:
         "first_plan": "there is no plan in force",
         "blocked": "the unit would be blocked",
     }[answer.decision]
+    if answer.adjusted:
+        outcome = f"the gate would adjust the plan, using {answer.band_used:.0%} of the band"
+    elif answer.replanned_for == "unproved":
+        outcome = "the gate would hold the plan, but not prove it"
     terminal.heading(f"{answer.plan_date}  {answer.unit} ({answer.model}): {outcome}")
     terminal.say(answer.reason, indent=4)
     _section("Changed inputs", answer.changed_inputs or ["None."])
+    _section("The adjustment", (_change(each.words, each.cause) for each in answer.adjustment))
     if answer.best_objective is None:
         return
     kept = "does not fit" if answer.kept_objective is None else prose.number(answer.kept_objective)
@@ -62,27 +73,35 @@ def show_what_if(answer: "Answer") -> None:
 
 
 def show_backtest(tallies: Sequence["Tally"]) -> None:
-    header = ["", "blocked", "replans", "changes", "plan changed", "solves", "solver s"]
-    header += ["regret", "worst regret", "wrong keeps"]
     for (model, unit), group in groupby(tallies, lambda tally: (tally.model, tally.unit)):
         own = list(group)
+        columns = [_tally(tally) for tally in own]
         terminal.heading(f"{unit} ({model}), {prose.counted(own[0].nights, 'night')}")
-        terminal.table(header, [_tally(tally) for tally in own])
+        header, *rows = ([name, *(column[name] for column in columns)] for name in columns[0])
+        terminal.table(header, rows)
         terminal.say()
 
 
-def _tally(tally: "Tally") -> list[str]:
+def _tally(tally: "Tally") -> dict[str, str]:
     share = "its own amount" if tally.tolerance is None else f"{tally.tolerance * 100:g}%"
-    return [
-        "solve every night" if tally.strategy == "nightly" else f"gate at {share}",
-        *map(str, (tally.blocked, tally.replans, tally.plan_changes)),
-        f"{tally.plan_changed:.0%}",
-        str(tally.nights_solved),
-        f"{tally.solver_seconds:.2f}",
-        prose.number(round(tally.total_regret, 2)),
-        f"{tally.worst_regret:.2%}",
-        str(tally.wrong_keeps),
-    ]
+    return {
+        "": "solve every night" if tally.strategy == "nightly" else f"gate at {share}",
+        "keeps": str(tally.keeps),
+        "adjustments": str(tally.adjustments),
+        "replans": str(tally.replans),
+        "held, not proved": str(tally.held),
+        "blocked": str(tally.blocked),
+        "plan moved": f"{tally.plan_changed:.0%}",
+        "lines touched": f"{tally.lines_touched:,}",
+        "warnings sent": str(tally.warnings),
+        "full solves": str(tally.nights_solved),
+        "solver seconds": f"{tally.solver_seconds:.2f}",
+        "total regret": prose.number(round(tally.total_regret, 2)),
+        "mean regret": f"{tally.mean_regret:.2%}",
+        "worst regret": f"{tally.worst_regret:.2%}",
+        "wrong keeps": str(tally.wrong_keeps),
+        "wrong adjustments": str(tally.wrong_adjustments),
+    }
 
 
 def _section(title: str, lines: Iterable[str]) -> None:
@@ -121,6 +140,10 @@ def _finding(row: Row) -> str:
     return f"{row['severity'].capitalize()} in {place}. {row['message']} {examples}".rstrip()
 
 
+def _change(words: str, cause: str | None) -> str:
+    return f"{words}, as {cause}" if cause else words
+
+
 def _cause(row: Row) -> str:
     return f"{row['share']:4.0%}  {Move(_input(row), row['old_value'], row['new_value'])}"
 
@@ -135,7 +158,8 @@ def _room(margin: Row) -> float:
 
 def _margin(row: Row) -> str:
     lower, upper = (
-        None if row[end] is None else prose.number(row[end]) for end in ("lower", "upper")
+        None if row[end] is None else prose.rounded_towards(row[end], row["base"])
+        for end in ("lower", "upper")
     )
     span = (
         f"from {lower} to {upper}"

@@ -79,7 +79,7 @@ def _tell(night: dt.date, samples: Sequence["Sample"], decided: Sequence["Decide
     introduced = [sample.unit for sample in samples]
     for each in sorted(decided, key=lambda each: introduced.index(each.key)):
         line = f"{each.unit:<{width}}  {decisions.outcome(each)}"
-        terminal.say(line, indent=2, colour=decisions.COLOURS[each.decision])
+        terminal.say(line, indent=2, colour=decisions.colour(each))
         if each.decision != "keep":
             terminal.say(each.reason, indent=6)
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import zoneinfo
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from steadyplan.ingest.sheet import Cells, Sheet
 from steadyplan.ingest.spelling import dates, numbers, times, words
 from steadyplan.ingest.workbook import Valueless
 from steadyplan.mappings import Conventions
-from steadyplan.tables import Column, Kind
+from steadyplan.tables import Column, Kind, moments
 from steadyplan.tables.parsing import EXPECTED, parse_column
 
 _MONTHS = 12
@@ -44,7 +44,29 @@ def interpret(
 
     A timestamp in a time column counts from the midnight of the column ``service_date``.
     """
-    return _Interpreter(sheet, fields, conventions, log).columns(service_date)
+    parts = [_halves(field) if field.column.kind is Kind.MOMENT else [field] for field in fields]
+    flat = [part for own in parts for part in own]
+    read = iter(_Interpreter(sheet, flat, conventions, log).columns(service_date))
+    return [next(read) if len(own) == 1 else _as_moments(next(read), next(read)) for own in parts]
+
+
+def _halves(field: Field) -> list[Field]:
+    """A column of moments as one of numbers and one of timestamps, each with the other's blank."""
+    cells = field.cells
+    dated = [
+        not numbers.readings(c, share=False) and bool(dates.readings(c)) for c in cells.distinct
+    ]
+
+    def half(kind: Kind, wanted: bool, other: object) -> Field:
+        own = [c if d == wanted else other for c, d in zip(cells.distinct, dated, strict=True)]
+        column = replace(field.column, kind=kind)
+        return Field(column, replace(cells, distinct=own), field.refuses_blank and not wanted)
+
+    return [half(Kind.NUMBER, False, 0), half(Kind.TIMESTAMP, True, "")]
+
+
+def _as_moments(plain: "pd.Series[Any]", stamps: "pd.Series[Any]") -> "pd.Series[Any]":
+    return plain.mask(stamps.notna(), stamps.dropna().map(moments.packed).astype(float))
 
 
 class _Interpreter:
@@ -85,7 +107,7 @@ class _Interpreter:
             return Evidence(self._decimal, cells, readings, custom)
         if column.kind is Kind.TIME:
             written = [date for date, _ in self._clocks[position]]
-        elif column.kind is Kind.DATE:
+        elif column.kind in (Kind.DATE, Kind.TIMESTAMP):
             written = list(cells.distinct)
         else:
             return None
@@ -106,6 +128,12 @@ class _Interpreter:
             self._note_day_numbers(field.cells, values)
             self._refuse_half_converted(self._evidence[position])
             return values
+        if field.column.kind is Kind.TIMESTAMP:
+            self._refuse_half_converted(self._evidence[position])
+            clocks = (times.reading(cell)[1] or times.Clock(0) for cell in field.cells.distinct)
+            return [
+                self._moment(True, day, clock) for day, clock in zip(values, clocks, strict=True)
+            ]
         return _in_one_currency(field.cells, values)
 
     def _settled(self, position: int) -> list[object]:
@@ -156,16 +184,16 @@ class _Interpreter:
     def _times(self, position: int, days: "pd.Series[Any] | None") -> "pd.Series[Any]":
         field = self._fields[position]
         pairs = zip(self._clocks[position], self._settled(position), strict=True)
-        moments = [self._moment(written != "", day, clock) for (written, clock), day in pairs]
-        stamped = np.array([isinstance(moment, dt.datetime) for moment in moments], dtype=bool)
+        instants = [self._moment(written != "", day, clock) for (written, clock), day in pairs]
+        stamped = np.array([isinstance(moment, dt.datetime) for moment in instants], dtype=bool)
         if days is None:
             undated = Unreadable("has a date. Give the time alone, such as 07:30 or 25:10.")
             return self._typed(
-                field, [undated if s else m for s, m in zip(stamped, moments, strict=True)]
+                field, [undated if s else m for s, m in zip(stamped, instants, strict=True)]
             )
         origin = dt.datetime(1970, 1, 1)
         minutes = self._typed(
-            field, [m - origin if isinstance(m, dt.datetime) else m for m in moments]
+            field, [m - origin if isinstance(m, dt.datetime) else m for m in instants]
         )
         if not stamped.any():
             return minutes
@@ -174,7 +202,7 @@ class _Interpreter:
         minutes = minutes.mask(in_rows, ((minutes - midnights) * 60).round() / 60)
         astray = in_rows & ((minutes < 0) | (minutes >= _SERVICE_DAY)).to_numpy()
         why = Unreadable("is not within three days from the start of its service date.")
-        self._refuse(field, astray, [why] * len(moments))
+        self._refuse(field, astray, [why] * len(instants))
         return minutes.mask(astray)
 
     def _moment(self, dated: bool, day: object, clock: times.Clock | None) -> object:

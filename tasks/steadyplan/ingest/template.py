@@ -11,7 +11,12 @@ from steadyplan.tables import Column, InputTable, Kind
 from steadyplan.tables.parsing import EXPECTED, spell
 
 # Text format keeps Excel from turning 007 into 7, or 1-2 into a date.
-_NUMBER_FORMATS = {Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd", Kind.TIME: "[hh]:mm:ss"}
+_NUMBER_FORMATS = {
+    Kind.TIMESTAMP: "yyyy-mm-dd hh:mm",
+    Kind.TEXT: "@",
+    Kind.DATE: "yyyy-mm-dd",
+    Kind.TIME: "[hh]:mm:ss",
+}
 _LAST_ROW = 1_048_575
 _REQUIRED = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E79"}
 _OPTIONAL = {"bg_color": "#DDEBF7"}

@@ -7,9 +7,10 @@ from dataclasses import replace
 from steadyplan.errors import UsageError
 from steadyplan.inquiry.replay import Gated, Nightly, Tally
 from steadyplan.models.registry import models_chosen
-from steadyplan.pipeline import preparation, snapshot
+from steadyplan.pipeline import preparation, reasons, snapshot
 from steadyplan.pipeline.night import Progress
 from steadyplan.quality.case import Case
+from steadyplan.stability.verdict import Verdict
 from steadyplan.tables import Tables
 from steadyplan.warehouse.state import Unit
 from steadyplan.warehouse.warehouse import Warehouse
@@ -37,6 +38,9 @@ class _Race:
             for gate in self._gates:
                 gate.play(case.tables, case.night, optimum)
             self.accepted = inputs.tables if optimum else self.accepted
+        else:
+            for gate in self._gates:
+                gate.tell(case.night, Verdict.blocked(reasons.bad_data(case.findings)))
 
 
 def backtest(

@@ -10,7 +10,7 @@ import pandas as pd
 from steadyplan import prose
 from steadyplan.errors import UsageError
 from steadyplan.stability.inputs import ALL
-from steadyplan.tables import Column, InputTable, Kind, Tables, conform
+from steadyplan.tables import Column, InputTable, Kind, Tables, conform, moments
 from steadyplan.tables.parsing import EXPECTED, spell, unreadable
 
 _PERCENTAGE = re.compile(r"([+-][0-9]*\.?[0-9]+)\s*%")
@@ -105,7 +105,8 @@ class Edit:
 
     def _values(self, table: InputTable, column: Column, old: "pd.Series[Any]") -> Any:
         if percentage := _PERCENTAGE.fullmatch(self.value):
-            if column.kind not in (Kind.NUMBER, Kind.INTEGER):
+            clocked = column.kind is Kind.MOMENT and not old.map(moments.unpacked).notna().any()
+            if column.kind not in (Kind.NUMBER, Kind.INTEGER) and not clocked:
                 raise UsageError(f"{column.name} is no amount, so it cannot move by a percentage.")
             new = old * (1 + float(percentage[1]) / 100)
             return new.round() if column.kind is Kind.INTEGER else new

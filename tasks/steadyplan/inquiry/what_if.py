@@ -16,7 +16,7 @@ from steadyplan.pipeline import preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import Gate
 from steadyplan.quality.case import Case
 from steadyplan.stability.difference import Change
-from steadyplan.stability.verdict import Decision, Evidence
+from steadyplan.stability.verdict import Decision, Evidence, Trigger
 from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import with_defaults
 from steadyplan.tables.validity import in_force
@@ -44,6 +44,11 @@ class Answer:
     best_changes: Sequence[Change] = ()
     """From the plan in force to the best one."""
     best_rows: dict[str, list[dict[str, object]]] = field(default_factory=dict)
+    adjusted: bool = False
+    adjustment: Sequence[Change] = ()
+    """From the plan in force to the adjusted one."""
+    band_used: float | None = None
+    replanned_for: Trigger | None = None
 
 
 def what_if(
@@ -72,16 +77,19 @@ def what_if(
     case = preparation.estimated(*preparation.validated([case]))
     if not case.sound:
         return answer(Decision.BLOCKED, reasons.bad_data(case.findings))
-    with warehouse.reports.reading() as connection:
-        standing = ledger.standing_on(connection, case.unit, case.night.plan_date)
-        old = recall.in_force(connection, case.unit, standing) if standing else None
-        history = recall.history(connection, case.unit, case.night)
     variant = case.model.variant_for(case.tables)
+    track = variant.track(case.tables, case.night)
+    with warehouse.reports.reading() as connection:
+        standing = ledger.standing_on(connection, case.unit, case.night.plan_date, track)
+        old = recall.in_force(connection, case.unit, standing) if standing else None
+        night = recall.after(connection, case.unit, standing, case.night)
+        history = recall.history(connection, case.unit, case.night)
     try:
-        gate = Gate(variant, case.tables, case.night, old)
-        verdict, best = gate.decide(history).verdict, gate.best
+        gate = Gate(variant, case.tables, night, old)
+        ruling, best = gate.decide(history), gate.best
     except InfeasibleError as error:
         return answer(Decision.BLOCKED, str(error))
+    verdict, patch = ruling.verdict, ruling.new and ruling.new.difference
     assert verdict.regret is not None
     difference = gate.difference(best.plan)
     rows = variant.rows(gate.problem, best.plan)
@@ -95,6 +103,10 @@ def what_if(
         best_status=best.status,
         best_changes=difference.changes if difference else (),
         best_rows={table: records(frame) for table, frame in rows.items()},
+        adjusted=verdict.adjusted,
+        adjustment=patch.changes if patch and verdict.adjusted else (),
+        band_used=verdict.band_used,
+        replanned_for=verdict.trigger,
     )
 
 

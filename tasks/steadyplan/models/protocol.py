@@ -2,7 +2,7 @@
 
 import datetime as dt
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from typing import Any, ClassVar, Generic, TypeVar
@@ -12,6 +12,7 @@ from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.verdict import Notice
 from steadyplan.tables import Dataset, Finding, InputTable, ReportTable, Tables
 
 Problem = TypeVar("Problem")
@@ -30,7 +31,14 @@ class Status(StrEnum):
 
 
 class OutdatedPlanError(Exception):
-    """The plan says nothing about today's problem. The message is a clause that says why."""
+    """The plan says nothing about today's problem. The message is a clause that says why.
+
+    It is ``routine`` if the plan has simply run its course, and the next is due today.
+    """
+
+    def __init__(self, clause: str, *, routine: bool = False) -> None:
+        super().__init__(clause)
+        self.routine = routine
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,8 @@ class Night:
     plan_date: dt.date
     unit: str
     policy: BasePolicy = field(default_factory=BasePolicy)
+    blocked: tuple[dt.date, ...] = ()
+    """The dates on which the unit was blocked since its plan was last judged."""
 
 
 @dataclass(frozen=True)
@@ -144,6 +154,11 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         themselves. It is stored, so its columns hold text, numbers, flags or dates."""
         return Dataset(tables)
 
+    def track(self, tables: Tables, night: Night) -> str:
+        """For a unit that holds several plans, such as one for each day type: the name of the
+        one that this date is judged against. ``tables`` are estimated."""
+        return ""
+
     @abstractmethod
     def build(self, tables: Tables, night: Night, standing: Plan | None) -> Problem:
         """``standing`` is the plan in force, as carried on the last night that was not blocked."""
@@ -183,6 +198,32 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         """Roughly how much regret, or harm to feasibility, each move since the plan was made
         accounts for: 0 or more, in the objective's unit. It ranks causes and proves nothing."""
         return [0.0] * len(moves)
+
+    # Adjusting a plan, without a full solve.
+
+    def adjust(
+        self,
+        problem: Problem,
+        old: Plan,
+        announced: Plan,
+        certificate: Certificate,
+        policy: BasePolicy,
+    ) -> Iterable[Plan]:
+        """Patches of the carried, perhaps infeasible ``old``, most preferred first.
+
+        The gate takes the first that is feasible, proved within tolerance by ``certificate``, and
+        within ``policy.adjust_share`` of ``announced``, which is as it was issued. Failing that,
+        the best feasible one is the solve's first draft. So end with the best at hand.
+        """
+        return ()
+
+    def departure(self, problem: Problem, announced: Plan, plan: Plan) -> float:
+        """The share by which a plan of today differs from the announced one, in what both cover."""
+        return self.difference(self.carry(problem, announced), plan).share
+
+    def prompts(self, problem: Problem, change: Change, move: Move) -> bool:
+        """Whether the move bears on that line of an adjustment: by default, by a shared name."""
+        return not set(change.item.split(" / ")).isdisjoint(move.input.item.split(" / "))
 
     # Solving.
 
@@ -239,6 +280,11 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         """For those filled per night, of the plan in force: a kept schedule's refreshed times."""
         return {}
 
+    def notices(self, problem: Problem, plan: Plan) -> Sequence[Notice]:
+        """What people must know of the plan in force, such as a shortfall or the age of its last
+        reading. Each joins the night's reason. It is called every night: no solver."""
+        return ()
+
     @abstractmethod
     def difference(self, old: Plan, new: Plan) -> Difference:
         """Between any two plans of one unit."""
@@ -251,7 +297,10 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         policy: BasePolicy,
     ) -> Analysis:
         """Guaranteed margins for every input; ``policy.margin_seconds`` makes the most important
-        exact. The plan may fall short of the bound, by design or by a time limit."""
+        exact. The plan may fall short of the bound, by design or by a time limit.
+
+        ``policy.adjust_share`` is what is left of the band.
+        """
         return Analysis()
 
     def explain(self, problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:

@@ -6,54 +6,90 @@ from typing import Any
 
 from steadyplan import prose
 from steadyplan.stability.margin import Keeps
-from steadyplan.stability.verdict import Cause, Decision, Trigger, Verdict
+from steadyplan.stability.verdict import SEVERITIES, Cause, Decision, Notice, Verdict
+from steadyplan.tables import Finding, Severity
 from steadyplan.warehouse.ledger import Decided
 from steadyplan.warehouse.publishing import Alert
-from steadyplan.warehouse.state import Job
 
 _NAMED = 3
+MATERIALLY = 1.25
+"""A notice is told again once it has grown by this factor since it was last told."""
+
+News = tuple[str, str, str]
+"""Severity, kind and headline."""
+
+
+def with_findings(notices: Sequence[Notice], findings: Sequence[Finding]) -> tuple[Notice, ...]:
+    """And one for each warning about the data that asks to be alerted."""
+    loud = (f for f in findings if f.topic and f.severity is Severity.WARNING)
+    return *notices, *(Notice("data_warning", "warning", f.message, item=f.topic) for f in loud)
+
+
+def told_sizes(notices: Sequence[Notice], told: Mapping[str, float]) -> dict[str, float]:
+    """By topic: the size that people know of after tonight, given what they knew before."""
+    return {n.topic: n.size if _is_news(n, told) else told.get(n.topic, n.size) for n in notices}
 
 
 def alert_for(
-    job: Job,
+    now: Decided,
     verdict: Verdict,
-    instability: str | None,
     last: Decided | None,
-    margins: Sequence[Mapping[str, Any]],
+    told: Mapping[str, float],
+    margins: Sequence[Mapping[str, Any]] = (),
 ) -> Alert | None:
-    """``last`` is what people were last told; ``margins`` are those of the plan that was judged."""
-    news = _news(job, verdict, instability is not None, last)
-    if news is None:
+    """``last`` and ``told`` are what people know; ``margins`` are of the plan that was judged."""
+    fresh = [notice for notice in verdict.notices if _is_news(notice, told)]
+    items = [
+        (n.severity, n.kind, n.headline + (", and worse" if n.topic in told else "")) for n in fresh
+    ]
+    if news := _news(now, last):
+        items = [news, *(item for item in items if item[1] != news[1])]
+    if not items:
         return None
-    severity, kind, headline = news
-    lines = [f"{job.unit}, {job.plan_date}: {headline}.", verdict.reason, instability]
-    lines += [_against_margin(cause, margins) for cause in verdict.causes[:_NAMED]]
+    severity, kind, _ = max(items, key=lambda item: SEVERITIES.index(item[0]))
+    headline = "; ".join(dict.fromkeys(headline for _, _, headline in items))
+    lines = [f"{now.key}, {now.plan_date}: {headline}.", now.reason, now.instability]
+    lines += [notice.text for notice in fresh if notice.text not in now.reason]
+    if not now.adjusted:
+        lines += [_against_margin(cause, margins) for cause in verdict.causes[:_NAMED]]
     return Alert(severity, kind, "\n".join(line for line in lines if line))
 
 
-def _news(
-    job: Job, verdict: Verdict, unstable: bool, last: Decided | None
-) -> tuple[str, str, str] | None:
+def _is_news(notice: Notice, told: Mapping[str, float]) -> bool:
+    if notice.severity == "info":
+        return False
+    return notice.topic not in told or notice.size > MATERIALLY * told[notice.topic]
+
+
+def _news(now: Decided, last: Decided | None) -> News | None:
     was_blocked = last is not None and last.decision == Decision.BLOCKED
     was_unstable = last is not None and last.unstable
-    same_night = last is not None and last.plan_date == job.plan_date
-    if verdict.decision is Decision.BLOCKED:
+    if now.decision == Decision.BLOCKED:
         return None if was_blocked else ("error", "blocked", "blocked")
-    lasting = verdict.trigger is Trigger.UNPROVED and was_unstable and not verdict.changed
-    repeated = same_night and last is not None and last.reason == verdict.reason
-    if verdict.decision is Decision.REPLAN and not lasting and not repeated:
-        headline = "recovered and replanned" if was_blocked else "replanned"
-        return "warning", "replanned", headline
-    newly_unstable = unstable and not was_unstable
-    if same_night and last is not None and not repeated:
-        if last.decision == Decision.REPLAN and verdict.decision is Decision.KEEP:
-            kind = "unstable" if newly_unstable else "recovered"
+    recovered = "recovered and " if was_blocked else ""
+    corrected = last if last is not None and last.plan_date == now.plan_date else None
+    if corrected is not None and corrected.reason == now.reason:
+        corrected = None
+    elif now.replanned and not now.routine:
+        return "warning", "replanned", f"{recovered}replanned"
+    elif now.routine:
+        return "info", "new_period", f"{recovered}planned for a new period"
+    elif now.adjusted and not (corrected and corrected.replanned):
+        return "info", "adjusted", f"{recovered}adjusted"
+    newly_unstable = now.unstable and not was_unstable
+    if corrected is not None:
+        kind = "unstable" if newly_unstable else "recovered"
+        if corrected.replanned:
             return "warning", kind, "corrected data withdraws this date's replan"
-        if last.decision == Decision.FIRST_PLAN:
+        if corrected.decision == Decision.FIRST_PLAN:
             return "warning", "replanned", "corrected data replaces this date's plan"
+        if corrected.adjusted and not newly_unstable:
+            return "info", "adjusted", "corrected data withdraws this date's adjustment"
+    if now.held and (last is None or last.proved or was_blocked):
+        return "warning", "unstable", f"{recovered}held, but not proved"
     if newly_unstable:
         return "warning", "unstable", "recovered, but unstable" if was_blocked else "unstable"
-    if was_blocked or (was_unstable and not unstable):
+    if was_blocked or (was_unstable and not now.unstable):
         return "info", "recovered", "recovered"
     return None
 

@@ -1,28 +1,29 @@
-"""Keep the plan or replace it, on the cheapest evidence that proves the answer.
+"""Keep the plan, adjust it or replace it, on the cheapest evidence that proves the answer.
 
 Nothing here touches a database, so a night, a what-if and a back-test all use this one gate.
 """
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from steadyplan import prose
-from steadyplan.errors import SolverError
+from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models.protocol import NewPlan, Night, OutdatedPlanError, Solution, Status
 from steadyplan.models.registry import AnyModel
 from steadyplan.pipeline import reasons
+from steadyplan.pipeline.causes import attributed, causes_of
+from steadyplan.pipeline.scales import Scales
+from steadyplan.solvers.meter import Meter, metered
 from steadyplan.stability.difference import Difference
-from steadyplan.stability.inputs import Readings, moves_between
+from steadyplan.stability.inputs import Move, Readings, moves_between
 from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.verdict import Cause, Decision, Evidence, Regret, Trigger, Verdict
 from steadyplan.tables import Tables
 
 NEAREST_SHARE = 0.1
 """Of the tolerance: what a replan may give up in order to stay near the old plan."""
-MOST_CAUSES = 10
 
 
 def near_edge(policy: BasePolicy) -> float:
@@ -32,11 +33,22 @@ def near_edge(policy: BasePolicy) -> float:
 
 
 @dataclass(frozen=True)
+class Attempt:
+    """A solve that could not prove the plan. The same attempt would end the same way."""
+
+    readings: Readings
+    seconds: float
+
+
+@dataclass(frozen=True)
 class InForce:
     plan: Any
     certificate: Any
     basis: Readings
     """The inputs that the plan was made for."""
+    announced: Any = None
+    """If the plan is an adjustment: the last one that was not, as it was issued."""
+    unproved: Attempt | None = None
 
 
 @dataclass(frozen=True)
@@ -48,8 +60,6 @@ class Ruling:
 
 @dataclass(frozen=True)
 class NeedsSolve:
-    """Only a solve can settle the unit."""
-
     reason: str
 
 
@@ -61,30 +71,27 @@ class Gate:
         self._model, self._policy, self._old = model, night.policy, old
         standing = old.plan if old and isinstance(old.plan, model.plan_type) else None
         self._switch = model.switch if old and standing is None else None
-        self.problem = problem = model.build(tables, night, standing)
-        self.readings = model.readings(problem)
-        self._yardstick = model.yardstick(problem)
         self._carried: Any = None
-        self._misfit: tuple[Trigger, str] | None = None
-        if old is None:
-            return
-        if self._switch is not None:
-            self._misfit = Trigger.OUTDATED, self._switch.words
-            return
-        try:
-            self._carried = model.carry(problem, old.plan)
-        except OutdatedPlanError as outdated:
-            self._misfit = Trigger.OUTDATED, str(outdated)
-            return
-        if broken := model.check(problem, self._carried):
-            self._misfit = Trigger.INFEASIBLE, "; ".join(broken[:3]) + reasons.more(broken[3:])
+        self._outdated = OutdatedPlanError(self._switch.words) if self._switch else None
+        self._broken: list[str] = []
+        self._drafts: list[Any] | None = None
+        """The feasible patches of the old plan, once they have been looked for."""
+        self._meter = Meter()
+        with metered(self._meter):
+            self.problem = model.build(tables, night, standing)
+            self.readings = model.readings(self.problem)
+            self._scales = Scales(model, self.problem, night.policy)
+            try:
+                if standing is not None:
+                    self._carried = model.carry(self.problem, standing)
+                    self._broken = model.check(self.problem, self._carried)
+            except OutdatedPlanError as outdated:
+                self._outdated = outdated
 
     @cached_property
     def best(self) -> Solution[Any]:
         """Today's best plan, checked by arithmetic that the solver has no part in."""
-        best = self._model.solve(self.problem, self._policy, self._carried if self._fits else None)
-        self._verify(best)
-        return best
+        return self._scales.verified(self._model.solve(self.problem, self._policy, self._draft))
 
     @property
     def old_objective(self) -> float | None:
@@ -105,143 +112,255 @@ class Gate:
         return self.settle(history) if isinstance(ruling, NeedsSolve) else ruling
 
     def screen(self) -> Ruling | NeedsSolve:
-        """The tests that need no integer solve."""
+        """The answers that need no full solve."""
         if self._old is None:
             return NeedsSolve("There is no plan yet.")
-        if self._misfit is not None:
-            return NeedsSolve(reasons.misfit(self._misfit[1], self._causes(self._old.certificate)))
-        stored = self._old.certificate
-        regret = self._regret(self._carried, self._model.bound(self.problem, stored))
-        # Near the edge, an aged certificate would raise a false alarm that a fresh one avoids.
-        if regret.used < near_edge(self._policy):
-            return self._keep(Evidence.REGION, regret, stored)
-        fresh = self._model.relax(self.problem, stored, self._policy)
-        relaxed = self._regret(self._carried, self._model.bound(self.problem, fresh))
-        if regret.tolerated and regret.bound <= relaxed.bound:
-            return self._keep(Evidence.REGION, regret, stored)
-        if relaxed.tolerated:
-            return self._keep(Evidence.BOUND, relaxed, fresh)
-        return NeedsSolve(reasons.unsettled(self._model, relaxed, self._causes(fresh)))
+        with metered(self._meter):
+            if self._fits:
+                return self._screen_feasible(self._old)
+            ruling = self._adjustment() if self._carried is not None else None
+        return ruling or NeedsSolve(self._misfit(self._causes(self._old.certificate)))
 
     def settle(self, history: Sequence[Readings] = (), *, force: bool = False) -> Ruling:
         """Solves. With ``force``, issues the best plan even if the old one is good enough."""
-        model, best = self._model, self.best
-        certificate = model.certify(self.problem, best, self._policy)
-        before = self._regret(self._carried, best.bound) if self._fits else None
-        if before is not None and before.tolerated and not force:
-            return self._keep(Evidence.SOLVE, before, certificate)
+        best = self.best
+        certificate = self._model.certify(self.problem, best, self._policy)
+        before = self._scales.regret(self._carried, best.bound) if self._fits else None
+        if before is not None and not force:
+            if before.tolerated:
+                return self._keep(Evidence.SOLVE, before, certificate)
+            if self._gain(best.objective, before) <= before.tolerance:
+                return self._hold(Evidence.SOLVE, before, certificate)
+        plan = self._replacement(best, history, force=force)
+        regret = self._scales.regret(plan, best.bound)
+        new = self._new(plan, regret, best.bound, optimal=best.status is Status.OPTIMAL)
+        attempt = None if regret.tolerated else Attempt(self.readings, self._policy.solve_seconds)
+        in_force = InForce(plan, certificate, self.readings, unproved=attempt)
+        return self._ruling(self._announce(new, regret, before, certificate, force), in_force, new)
 
-        plan = self._nearest(best, history, share=0 if force else NEAREST_SHARE)
-        regret = self._regret(plan, best.bound)
-        proved = best.status is Status.OPTIMAL and regret.bound == 0
-        status = Status.OPTIMAL if proved else Status.FEASIBLE
-        new = NewPlan(
-            Solution(plan, status, regret.objective, regret.objective if proved else best.bound),
-            self.difference(plan),
-            None if before is None else model.sense * (regret.objective - before.objective),
-        )
-        return Ruling(
-            self._announce(new, regret, before, best, certificate, force),
-            InForce(plan, certificate, self.readings),
-            new,
-        )
+    # Without a solve.
 
     @property
     def _fits(self) -> bool:
-        return self._old is not None and self._misfit is None
+        return self._carried is not None and not self._broken
 
-    def _keep(self, evidence: Evidence, regret: Regret, certificate: Any) -> Ruling:
+    def _screen_feasible(self, old: InForce) -> Ruling | NeedsSolve:
+        stored, edge = old.certificate, near_edge(self._policy)
+        regret = self._scales.regret(self._carried, self._stored_bound)
+        # Near the edge, an aged certificate would raise a false alarm that a fresh one avoids.
+        if regret.used < edge:
+            return self._keep(self._evidence(stored), regret, stored)
+        if not regret.tolerated and self._is_exhausted(old.unproved):
+            return self._hold(self._evidence(stored), regret, stored)
+        certificate, bound = self._tightest
+        regret = self._scales.regret(self._carried, bound)
+        if not regret.tolerated:
+            reason = reasons.unsettled(self._model, regret, self._causes(certificate))
+            return self._adjustment() or NeedsSolve(reason)
+        evidence = self._evidence(certificate)
+        ready = self._adjustment() if regret.used >= edge else None
+        room = ready and ready.verdict.regret and ready.verdict.regret.used < edge
+        return self._keep(evidence, regret, certificate, adjustable=bool(room))
+
+    def _is_exhausted(self, attempt: Attempt | None) -> bool:
+        if attempt is None or self._model.rolls_on:
+            return False
+        return attempt.readings == self.readings and attempt.seconds >= self._policy.solve_seconds
+
+    @cached_property
+    def _stored_bound(self) -> float:
         assert self._old is not None
+        return self._model.bound(self.problem, self._old.certificate)
+
+    @cached_property
+    def _tightest(self) -> tuple[Any, float]:
+        """Of the stored certificate and a fresh one, with its bound."""
+        assert self._old is not None
+        stored, sense = self._old.certificate, self._model.sense
+        fresh = self._model.relax(self.problem, stored, self._policy)
+        bound = self._model.bound(self.problem, fresh)
+        reached = self.old_objective
+        refuted = reached is not None and sense * (reached - self._stored_bound) > 0
+        if sense * self._stored_bound <= sense * bound and not refuted:
+            return stored, self._stored_bound
+        return fresh, bound
+
+    def _evidence(self, certificate: Any) -> Evidence:
+        assert self._old is not None
+        solved = self._meter.linear_solves or self._meter.integer_solves
+        stored = certificate is self._old.certificate
+        return Evidence.REGION if stored and not solved else Evidence.BOUND
+
+    def _adjustment(self) -> Ruling | None:
+        """The model's first patch that is inside the band and proved, exactly as a keep is."""
+        for plan in self._patches() if self._policy.adjust_share else ():
+            certificate, bound = self._tightest
+            regret, band_used = self._scales.regret(plan, bound), self._band_used(plan)
+            if regret.tolerated and band_used <= 1:
+                return self._adjust(plan, regret, band_used, certificate, bound)
+        return None
+
+    def _patches(self) -> Iterator[Any]:
+        model, problem = self._model, self.problem
+        self._drafts = []
+        # Whatever stops the patching, the solve will meet too, and explain.
+        with suppress(InfeasibleError, SolverError):
+            certificate, policy = self._tightest[0], self._policy
+            for plan in model.adjust(problem, self._carried, self._announced, certificate, policy):
+                if not model.check(problem, plan):
+                    self._drafts.append(plan)
+                    yield plan
+
+    @property
+    def _announced(self) -> Any:
+        assert self._old is not None
+        return self._old.plan if self._old.announced is None else self._old.announced
+
+    def _band_used(self, plan: Any) -> float:
+        try:
+            departure = self._model.departure(self.problem, self._announced, plan)
+        except OutdatedPlanError:
+            departure = 1.0
+        return departure / self._policy.adjust_share
+
+    def _adjust(
+        self, plan: Any, regret: Regret, band_used: float, certificate: Any, bound: float
+    ) -> Ruling:
+        assert self._old is not None
+        model, new = self._model, self._new(plan, regret, bound, optimal=regret.against is None)
+        assert new.difference is not None
+        causes = self._causes(self._old.certificate if self._broken else certificate)
+        difference = attributed(model, self.problem, new.difference, self._moves, causes)
+        verdict = Verdict(
+            Decision.REPLAN,
+            reasons.adjusted(model, regret, difference, causes),
+            self._evidence(certificate),
+            regret,
+            Trigger.INFEASIBLE if self._broken else Trigger.REGRET,
+            causes,
+            adjusted=True,
+            band_used=band_used,
+        )
+        in_force = InForce(plan, certificate, self.readings, self._announced)
+        return self._ruling(verdict, in_force, replace(new, difference=difference))
+
+    def _keep(
+        self, evidence: Evidence, regret: Regret, certificate: Any, *, adjustable: bool = False
+    ) -> Ruling:
         causes = self._causes(certificate) if regret.bound > 0 else ()
-        moved = self.readings != self._old.basis
-        reason = reasons.kept(self._model, regret, causes, moved=moved)
-        verdict = Verdict(Decision.KEEP, reason, evidence, regret, causes=causes)
-        return Ruling(verdict, InForce(self._carried, certificate, self._old.basis))
+        reason = reasons.kept(self._model, regret, causes, moved=bool(self._moves))
+        verdict = Verdict(Decision.KEEP, reason, evidence, regret, None, causes)
+        return self._stay(replace(verdict, adjustable=adjustable), certificate, None)
+
+    def _hold(self, evidence: Evidence, regret: Regret, certificate: Any) -> Ruling:
+        """No proof says that the plan is good, and no plan found is much better."""
+        assert self._old is not None
+        solved, causes = evidence is Evidence.SOLVE, self._causes(certificate)
+        reason = reasons.held(regret, causes, solved=solved)
+        verdict = Verdict(Decision.REPLAN, reason, evidence, regret, Trigger.UNPROVED, causes)
+        attempt = Attempt(self.readings, self._policy.solve_seconds)
+        return self._stay(verdict, certificate, attempt if solved else self._old.unproved)
+
+    def _stay(self, verdict: Verdict, certificate: Any, unproved: Attempt | None) -> Ruling:
+        assert self._old is not None
+        if self._old.announced is not None and self._policy.adjust_share:
+            verdict = replace(verdict, band_used=self._band_used(self._carried))
+        carried = replace(self._old, plan=self._carried, certificate=certificate, unproved=unproved)
+        return self._ruling(verdict, carried)
+
+    # With a solve.
+
+    @cached_property
+    def _draft(self) -> Any:
+        """The best of the old plan and its patches, if any is feasible. No replan is worse."""
+        if self._carried is None:
+            return None
+        drafts = list(self._patches()) if self._drafts is None else self._drafts
+        plans = [self._carried, *drafts] if self._fits else drafts
+        return max(plans, key=self._scales.merit, default=None)
+
+    def _replacement(self, best: Solution[Any], history: Sequence[Readings], force: bool) -> Any:
+        """Near the old plan, spending only the tolerance that the solver's gap has left."""
+        policy, scales, draft = self._policy, self._scales, self._draft
+        if self._carried is None and not policy.sturdy:
+            return best.plan
+        regret = scales.regret(best.plan, best.bound)
+        left = max(0.0, 1 - regret.used)
+        allowance = 0 if force or self._carried is None else NEAREST_SHARE * left * regret.tolerance
+        if draft is not None and regret.against is None:
+            gain = max(0.0, scales.merit(best.plan) - scales.merit(draft))
+            if not (force or regret.tolerated) and gain <= regret.tolerance:
+                return draft  # nothing is proved either way, so a small gain is no reason to move
+            allowance = min(allowance, gain)
+        plan = self._model.nearest(
+            self.problem,
+            best,
+            best.plan if self._carried is None else self._carried,
+            allowance,
+            policy.model_copy(update={"sturdy": policy.sturdy * left}),
+            history,
+        )
+        if self._model.check(self.problem, plan):
+            return best.plan
+        nearest = scales.regret(plan, best.bound)
+        return plan if nearest.tolerated or nearest.bound <= regret.bound else best.plan
 
     def _announce(
-        self,
-        new: NewPlan,
-        regret: Regret,
-        before: Regret | None,
-        best: Solution[Any],
-        certificate: Any,
-        force: bool,
+        self, new: NewPlan, regret: Regret, before: Regret | None, certificate: Any, force: bool
     ) -> Verdict:
         model = self._model
         issued = reasons.issued(model, regret, new.difference, new.gain)
         if self._old is None:
             return Verdict(Decision.FIRST_PLAN, issued, Evidence.SOLVE, regret)
         causes = self._causes(self._old.certificate)
-        if self._misfit is not None:
-            trigger, why = self._misfit[0], reasons.misfit(self._misfit[1], causes)
+        routine = self._outdated is not None and self._outdated.routine
+        if before is None:
+            trigger = Trigger.OUTDATED if self._outdated else Trigger.INFEASIBLE
+            why = self._misfit(causes)
         elif force:
             trigger, why = Trigger.FORCED, "A new plan was asked for."
         else:
-            assert before is not None
-            causes = self._causes(certificate) or causes
-            loss = model.sense * (best.objective - before.objective)
-            trigger = Trigger.REGRET if loss > before.tolerance else Trigger.UNPROVED
-            why = reasons.outgrown(model, before, loss, causes)
-        changed = bool(new.difference and new.difference.changes)
+            causes, loss = (
+                self._causes(certificate) or causes,
+                self._gain(self.best.objective, before),
+            )
+            trigger, why = Trigger.REGRET, reasons.outgrown(model, before, loss, causes)
         reason = f"{why} {issued}"
-        return Verdict(Decision.REPLAN, reason, Evidence.SOLVE, regret, trigger, causes, changed)
-
-    def _nearest(self, best: Solution[Any], history: Sequence[Readings], share: float) -> Any:
-        """Near the old plan, spending only the tolerance that the solver's gap has left."""
-        policy = self._policy
-        if self._carried is None and not policy.sturdy:
-            return best.plan
-        regret = self._regret(best.plan, best.bound)
-        left = max(0.0, 1 - regret.used)
-        plan = self._model.nearest(
-            self.problem,
-            best,
-            best.plan if self._carried is None else self._carried,
-            0 if self._carried is None else share * left * regret.tolerance,
-            policy.model_copy(update={"sturdy": policy.sturdy * left}),
-            history,
+        return Verdict(
+            Decision.REPLAN, reason, Evidence.SOLVE, regret, trigger, causes, routine=routine
         )
-        if self._model.check(self.problem, plan):
-            return best.plan
-        nearest = self._regret(plan, best.bound)
-        return plan if nearest.tolerated or nearest.bound <= regret.bound else best.plan
 
-    def _verify(self, best: Solution[Any]) -> None:
-        faults = self._model.check(self.problem, best.plan)
-        if not faults:
-            value = self._model.value(self.problem, best.plan)
-            if abs(value.objective - best.objective) > _disagreement(value.stake):
-                claimed, found = prose.apart(best.objective, value.objective)
-                faults = [f"its {self._model.objective_name} is {found}, not {claimed}"]
-        if faults:
-            raise SolverError(f"The solver's plan failed the independent check: {faults[0]}.")
+    # Either way.
 
-    def _regret(self, plan: Any, bound: float) -> Regret:
-        value = self._model.value(self.problem, plan)
-        gap, against = self._model.sense * (bound - value.objective), None
-        if self._yardstick is not None:
-            gap = max(0.0, self._model.sense * (self._yardstick.objective - value.objective))
-            against = self._yardstick.name
-        if math.isnan(gap) or gap < -_disagreement(value.stake):
-            gap = math.inf  # a feasible plan beats the bound, so the bound proves nothing
-        elif gap <= max(1e-7, 1e-9 * abs(value.stake)):
-            gap = 0.0
-        return Regret(value.objective, gap, self._policy.tolerated(value.stake), against)
+    def _new(self, plan: Any, regret: Regret, bound: float, *, optimal: bool) -> NewPlan:
+        objective, old = regret.objective, self.old_objective
+        if optimal and regret.bound == 0:
+            solution = Solution(plan, Status.OPTIMAL, objective, objective)
+        else:
+            solution = Solution(plan, Status.FEASIBLE, objective, bound)
+        gain = None if old is None else self._model.sense * (objective - old)
+        return NewPlan(solution, self.difference(plan), gain)
+
+    def _ruling(self, verdict: Verdict, in_force: InForce, new: NewPlan | None = None) -> Ruling:
+        notices = tuple(self._model.notices(self.problem, in_force.plan))
+        reason = " ".join([verdict.reason, *(notice.text for notice in notices)])
+        return Ruling(replace(verdict, reason=reason, notices=notices), in_force, new)
+
+    def _gain(self, objective: float, before: Regret) -> float:
+        return self._model.sense * (objective - before.objective)
+
+    def _misfit(self, causes: Sequence[Cause]) -> str:
+        if self._outdated is None:
+            return reasons.misfit(self._broken, causes)
+        return reasons.outdated(self._outdated, causes)
+
+    @cached_property
+    def _moves(self) -> list[Move]:
+        assert self._old is not None
+        return moves_between(self._old.basis, self.readings)
 
     def _causes(self, certificate: Any) -> tuple[Cause, ...]:
-        assert self._old is not None
-        moves = moves_between(self._old.basis, self.readings)
-        if not moves or self._carried is None:
+        if self._carried is None or not self._moves:
             return ()
-        harm = self._model.blame(self.problem, self._carried, certificate, moves)
-        causes = [Cause(move, min(h, 1e300)) for move, h in zip(moves, harm, strict=True) if h > 0]
-        if not causes and len(moves) <= MOST_CAUSES:
-            causes = [Cause(move, 1.0) for move in moves]
-        total = sum(cause.share for cause in causes)
-        causes.sort(key=lambda cause: -cause.share)
-        return tuple(replace(cause, share=cause.share / total) for cause in causes[:MOST_CAUSES])
-
-
-def _disagreement(stake: float) -> float:
-    """More than a solver's own tolerances can explain."""
-    return 1e-5 * max(1.0, abs(stake))
+        harm = self._model.blame(self.problem, self._carried, certificate, self._moves)
+        return causes_of(self._moves, harm)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from steadyplan.models.protocol import NewPlan
 from steadyplan.models.registry import MODELS
 from steadyplan.pipeline import recall
 from steadyplan.pipeline.gate import Gate, NeedsSolve, Ruling
@@ -17,13 +18,15 @@ class GateRun:
         assert job.problem is not None, "the job has not been estimated"
         self._warehouse, self._job, self._tables = warehouse, job, job.problem
         with warehouse.reports.reading() as connection:
-            tables = documents.read_tables(connection, job.problem)
-            self._before = ledger.standing_before(connection, job.unit, job.plan_date)
+            tables, night = documents.read_tables(connection, job.problem), recall.night(job)
+            self._model = MODELS[job.unit.model].variant_for(tables)
+            self._track = self._model.track(tables, night)
+            self._before = ledger.standing_before(connection, job.unit, job.plan_date, self._track)
             old = recall.in_force(connection, job.unit, self._before) if self._before else None
+            self._night = recall.after(connection, job.unit, self._before, night)
             waiting = ledger.open_requests(connection)
         self._queued = any(w.unit == job.unit and w.plan_date < job.plan_date for w in waiting)
-        self._model = MODELS[job.unit.model].variant_for(tables)
-        self._gate = Gate(self._model, tables, recall.night(job), old)
+        self._gate = Gate(self._model, tables, self._night, old)
 
     def screen(self) -> Outcome | NeedsSolve:
         if self._queued:
@@ -43,12 +46,12 @@ class GateRun:
 
     def _outcome(self, ruling: Ruling) -> Outcome:
         job, model, before, bundle = self._job, self._model, self._before, Bundle()
-        readings = add_readings(bundle, self._gate.readings)
+        readings, now = add_readings(bundle, self._gate.readings), ruling.in_force
         kept = before if ruling.new is None else None
         standing = Standing(
             plan_id=kept.plan_id if kept else 0,
-            plan=bundle.add(model.plan_type, ruling.in_force.plan),
-            certificate=bundle.add(model.certificate_type, ruling.in_force.certificate),
+            plan=bundle.add(model.plan_type, now.plan),
+            certificate=bundle.add(model.certificate_type, now.certificate),
             basis=kept.basis if kept else readings,
             judged_on=job.plan_date,
             policy=job.policy,
@@ -56,10 +59,20 @@ class GateRun:
             problem=self._tables,
             built_on=before.plan if before else None,
             readings=readings,
+            announced=None if now.announced is None else bundle.add(model.plan_type, now.announced),
+            unproved_in=now.unproved.seconds if now.unproved else None,
+            blocked=self._night.blocked,
+            track=self._track,
         )
-        problem, plan, new = self._gate.problem, ruling.in_force.plan, ruling.new
-        if new is not None:
-            analysis = model.analyse(problem, new.solution, ruling.in_force.certificate, job.policy)
-            new = replace(new, rows=model.rows(problem, plan), analysis=analysis)
-        nightly = model.nightly_rows(problem, plan)
+        new = ruling.new and self._reported(ruling, ruling.new)
+        nightly = model.nightly_rows(self._gate.problem, now.plan)
         return Outcome(ruling.verdict, before, standing, new, bundle, nightly)
+
+    def _reported(self, ruling: Ruling, new: NewPlan) -> NewPlan:
+        model, problem, policy = self._model, self._gate.problem, self._job.policy
+        if ruling.verdict.adjusted:
+            # Departures add up at worst, so what is left of the band is safe in any direction.
+            left = policy.adjust_share * (1 - ruling.verdict.band_used)
+            policy = policy.model_copy(update={"margin_seconds": 0, "adjust_share": left})
+        analysis = model.analyse(problem, new.solution, ruling.in_force.certificate, policy)
+        return replace(new, rows=model.rows(problem, new.solution.plan), analysis=analysis)

@@ -20,10 +20,13 @@ def instability(verdict: Verdict, policy: BasePolicy, earlier: Sequence[Decided]
         return None
     if not verdict.regret.tolerated:
         return "The plan is not proved to be within the tolerance; raise solve_seconds."
-    triggers = [verdict.trigger, *(night.replanned_for for night in earlier)]
-    replans = sum(trigger in (Trigger.REGRET, Trigger.INFEASIBLE) for trigger in triggers)
+    forced = (Trigger.REGRET, Trigger.INFEASIBLE)
+    replans = sum(night.replanned_for in forced and not night.adjusted for night in earlier)
+    replans += verdict.trigger in forced and not verdict.adjusted
     if replans >= OFTEN:
         return f"The data has forced {replans} replans in {WINDOW.days} days."
+    if verdict.adjusted or verdict.adjustable or verdict.routine:
+        return None
     was_unstable = bool(earlier) and earlier[-1].unstable
     if verdict.regret.used >= near_edge(policy) - _RECOVERY * was_unstable:
         return f"The plan has used up to {verdict.regret.used:.0%} of its tolerance."

@@ -1,18 +1,18 @@
 """A unit's decision, plan, margins and alert, published in one transaction."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sqlalchemy as sa
 
 from steadyplan.models.protocol import NewPlan
 from steadyplan.pipeline import alerting, recall
 from steadyplan.pipeline.instability import WINDOW, instability
-from steadyplan.stability.verdict import Decision, Verdict
-from steadyplan.tables import Tables
+from steadyplan.stability.verdict import Verdict
+from steadyplan.tables import Severity, Tables
 from steadyplan.warehouse import documents, ledger, publishing, schema
 from steadyplan.warehouse.documents import Bundle
-from steadyplan.warehouse.ledger import Record
+from steadyplan.warehouse.ledger import Decided, Record
 from steadyplan.warehouse.state import Job, Standing
 from steadyplan.warehouse.warehouse import Warehouse
 
@@ -34,10 +34,6 @@ class Outcome:
     final: bool = True
 
 
-def blocked(reason: str, *, final: bool) -> Outcome:
-    return Outcome(Verdict(Decision.BLOCKED, reason), final=final)
-
-
 def publish(warehouse: Warehouse, job: Job, outcome: Outcome) -> None:
     with warehouse.reports.writing() as connection:
         if not ledger.is_decided(connection, job) and not _blocked_alike(connection, job, outcome):
@@ -57,7 +53,7 @@ def _write(connection: sa.Connection, job: Job, outcome: Outcome) -> None:
     unit, date, verdict, standing = job.unit, job.plan_date, outcome.verdict, outcome.standing
     if standing is None:
         standing = ledger.standing_on(connection, unit, date)  # its last plan stays on record
-    elif ledger.standing_before(connection, unit, date) != outcome.judged:
+    elif ledger.standing_before(connection, unit, date, standing.track) != outcome.judged:
         raise OvertakenError
     elif outcome.plan is not None:
         plan_id = publishing.add_plan(
@@ -66,27 +62,34 @@ def _write(connection: sa.Connection, job: Job, outcome: Outcome) -> None:
         standing = standing.model_copy(update={"plan_id": plan_id})
     outcome.bundle.save(connection)
 
-    day = dt.timedelta(1)
+    findings, day = recall.findings(connection, job), dt.timedelta(1)
+    verdict = replace(verdict, notices=alerting.with_findings(verdict.notices, findings))
     earlier = ledger.decisions(connection, date - WINDOW + day, date - day, unit)
-    unstable = instability(verdict, job.policy, earlier)
-    _alert(connection, job, outcome, unstable)
-    estimated = documents.read_tables(connection, job.rows) if job.rows else {}
-    publishing.replace_night(
-        connection,
-        Record(job, outcome.final, standing),
+    decided = Decided.of(
+        date,
+        unit,
         verdict,
-        unstable,
-        recall.findings(connection, job),
-        {**estimated, **outcome.nightly_rows},
+        instability(verdict, job.policy, earlier),
+        standing.plan_id if standing else None,
+        sum(finding.severity is Severity.WARNING for finding in findings),
     )
+    told = _alert(connection, decided, verdict, outcome.judged)
+    estimated = documents.read_tables(connection, job.rows) if job.rows else {}
+    record, rows = Record(job, outcome.final, standing), {**estimated, **outcome.nightly_rows}
+    publishing.replace_night(connection, record, decided, verdict, told, findings, rows)
 
 
-def _alert(connection: sa.Connection, job: Job, outcome: Outcome, unstable: str | None) -> None:
-    last = next(iter(ledger.latest_decisions(connection, unit=job.unit)), None)
-    if last is not None and last.plan_date > job.plan_date:
-        return  # filling in the past is no news
-    margins = []
-    if outcome.judged and (unstable or outcome.plan):
-        margins = ledger.plan_rows(connection, schema.margins, outcome.judged.plan_id)
-    if alert := alerting.alert_for(job, outcome.verdict, unstable, last, margins):
-        publishing.add_alert(connection, job.plan_date, job.unit, alert)
+def _alert(
+    connection: sa.Connection, now: Decided, verdict: Verdict, judged: Standing | None
+) -> dict[str, float]:
+    """Returns the size at which each notice has been told."""
+    last = next(iter(ledger.latest_decisions(connection, unit=now.key)), None)
+    known = ledger.night_rows(connection, schema.notices, now.key, last.plan_date) if last else []
+    told = {row["topic"]: row["told_size"] or 0.0 for row in known if row["severity"] != "info"}
+    if last is None or last.plan_date <= now.plan_date:  # filling in the past is no news
+        margins = []
+        if judged and (now.unstable or now.replanned):
+            margins = ledger.plan_rows(connection, schema.margins, judged.plan_id)
+        if alert := alerting.alert_for(now, verdict, last, told, margins):
+            publishing.add_alert(connection, now.plan_date, now.key, alert)
+    return alerting.told_sizes(verdict.notices, told)

@@ -4,32 +4,60 @@ import math
 from collections.abc import Sequence
 
 from steadyplan import prose
+from steadyplan.models.protocol import OutdatedPlanError
 from steadyplan.models.registry import AnyModel
 from steadyplan.stability.difference import Difference
 from steadyplan.stability.verdict import Cause, Regret
 from steadyplan.tables import Finding, Severity
 
-_NAMED = 3
+_NAMED, _LINES = 3, 4
 _WORTH_NAMING = 0.05
 
 
 def kept(model: AnyModel, regret: Regret, causes: Sequence[Cause], *, moved: bool) -> str:
-    if regret.bound == 0:
-        rank = f"no worse than {regret.against}" if regret.against else "the best there is"
-        standing = f"The plan is still {rank}"
-    else:
-        bound, tolerance = prose.apart(regret.bound, regret.tolerance)
-        standing = (
-            f"The plan is within {bound} of {_best(model, regret)}, "
-            f"and the tolerance is {tolerance}"
-        )
+    standing = f"The plan is {_standing(model, regret, 'still ')}"
     if not moved:
         return f"{standing}: no input has moved since it was made."
     return _with_causes(f"{standing}.", causes)
 
 
-def misfit(clause: str, causes: Sequence[Cause]) -> str:
-    return _with_causes(f"The old plan no longer fits: {clause}.", causes)
+def misfit(broken: Sequence[str], causes: Sequence[Cause]) -> str:
+    rest = broken[_NAMED:]
+    more = f"; and it breaks {prose.counted(len(rest), 'more limit')}" if rest else ""
+    return _with_causes(f"The old plan no longer fits: {'; '.join(broken[:_NAMED])}{more}.", causes)
+
+
+def outdated(why: OutdatedPlanError, causes: Sequence[Cause]) -> str:
+    return prose.sentence(str(why)) if why.routine else misfit([str(why)], causes)
+
+
+def adjusted(
+    model: AnyModel, regret: Regret, difference: Difference, causes: Sequence[Cause]
+) -> str:
+    proof = f"The plan is {_standing(model, regret)}."
+    if not difference.changes:
+        return _with_causes(f"Adjusted, with no change that shows. {proof}", causes)
+    by_cause: dict[str | None, list[str]] = {}
+    for change in difference.changes[:_LINES]:
+        by_cause.setdefault(change.cause, []).append(change.words)
+    parts = [prose.listed(words) + (f", as {c}" if c else "") for c, words in by_cause.items()]
+    if rest := difference.changes[_LINES:]:
+        parts.append(f"and {prose.counted(len(rest), 'smaller change')}")
+    return f"Adjusted: {'; '.join(parts)}. {proof}"
+
+
+def held(regret: Regret, causes: Sequence[Cause], *, solved: bool) -> str:
+    bound, tolerance = prose.apart(regret.bound, regret.tolerance)
+    why = (
+        "No plan found within the time limit is better by more than that."
+        if solved
+        else "No input has moved since the solver last reached its time limit, so it was not run."
+    )
+    return _with_causes(
+        f"The plan is held, but not proved: its regret is bounded only by {bound}, and the "
+        f"tolerance is {tolerance}. {why}",
+        causes,
+    )
 
 
 def unsettled(model: AnyModel, regret: Regret, causes: Sequence[Cause]) -> str:
@@ -45,14 +73,6 @@ def unsettled(model: AnyModel, regret: Regret, causes: Sequence[Cause]) -> str:
 
 def outgrown(model: AnyModel, before: Regret, loss: float, causes: Sequence[Cause]) -> str:
     """``loss`` is against the best plan found, which a time limit may leave short of the best."""
-    if loss <= before.tolerance:
-        bound, tolerance = prose.apart(before.bound, before.tolerance)
-        return _with_causes(
-            f"The time limit left it open whether the old plan is still good: its regret is "
-            f"bounded by {bound}, and the tolerance is {tolerance}. The better of it and the "
-            "solver's plan is in force.",
-            causes,
-        )
     lost, tolerance = prose.apart(loss, before.tolerance)
     return _with_causes(
         f"The old plan is {lost} from {_best(model, before)}, "
@@ -84,8 +104,13 @@ def bad_data(findings: Sequence[Finding]) -> str:
     return f"Bad data in {place}. {first.message}{example}{others}"
 
 
-def more(rest: Sequence[str]) -> str:
-    return f"; and it breaks {prose.counted(len(rest), 'more limit')}" if rest else ""
+def _standing(model: AnyModel, regret: Regret, still: str = "") -> str:
+    if regret.bound == 0:
+        return still + (
+            f"no worse than {regret.against}" if regret.against else "the best there is"
+        )
+    bound, tolerance = prose.apart(regret.bound, regret.tolerance)
+    return f"within {bound} of {_best(model, regret)}, and the tolerance is {tolerance}"
 
 
 def _best(model: AnyModel, regret: Regret) -> str:

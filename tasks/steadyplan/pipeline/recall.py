@@ -2,7 +2,7 @@
 
 import datetime as dt
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from steadyplan.models.protocol import Night
 from steadyplan.models.registry import MODELS, AnyModel
-from steadyplan.pipeline.gate import InForce
+from steadyplan.pipeline.gate import Attempt, InForce
 from steadyplan.quality.case import Case
 from steadyplan.stability.inputs import Readings
 from steadyplan.tables import Finding, Tables
@@ -37,6 +37,15 @@ def night(job: Job) -> Night:
     return Night(job.plan_date, job.unit.name, job.policy)
 
 
+def after(connection: sa.Connection, unit: Unit, standing: Standing | None, night: Night) -> Night:
+    """The night, knowing which dates were blocked since ``standing`` was judged."""
+    if standing is None:
+        return night
+    day = dt.timedelta(1)
+    since = ledger.decisions(connection, standing.judged_on + day, night.plan_date - day, unit)
+    return replace(night, blocked=tuple(d.plan_date for d in since if d.decision == "blocked"))
+
+
 def findings(connection: sa.Connection, job: Job) -> tuple[Finding, ...]:
     return documents.read(connection, tuple[Finding, ...], job.findings)
 
@@ -47,17 +56,23 @@ def case(connection: sa.Connection, job: Job) -> Case:
 
 
 def in_force(connection: sa.Connection, unit: Unit, standing: Standing) -> InForce:
+    unproved = None
+    if standing.unproved_in is not None:
+        with suppress(documents.RemovedDocumentError):
+            unproved = Attempt(read_readings(connection, standing.readings), standing.unproved_in)
     return InForce(
         _read(connection, unit, "plan_type", standing.plan),
         _read(connection, unit, "certificate_type", standing.certificate),
         read_readings(connection, standing.basis),
+        standing.announced and _read(connection, unit, "plan_type", standing.announced),
+        unproved,
     )
 
 
 def judged(connection: sa.Connection, unit: Unit, standing: Standing) -> Judged:
     tables = documents.read_tables(connection, standing.problem)
     model = MODELS[unit.model].variant_for(tables)
-    then = Night(standing.judged_on, unit.name, standing.policy)
+    then = Night(standing.judged_on, unit.name, standing.policy, standing.blocked)
     before = standing.built_on and _read(connection, unit, "plan_type", standing.built_on)
     problem = model.build(tables, then, before if isinstance(before, model.plan_type) else None)
     return Judged(model, then, problem, in_force(connection, unit, standing))

@@ -14,8 +14,9 @@ from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import NeedsSolve
 from steadyplan.pipeline.gate_run import GateRun
-from steadyplan.pipeline.outcome import Outcome, OvertakenError, blocked, publish
+from steadyplan.pipeline.outcome import Outcome, OvertakenError, publish
 from steadyplan.quality.case import Case
+from steadyplan.stability.verdict import Verdict
 from steadyplan.tables import Finding
 from steadyplan.warehouse import ledger, publishing
 from steadyplan.warehouse.documents import Bundle
@@ -94,7 +95,7 @@ def estimate(warehouse: Warehouse, job: Job) -> Job | None:
 
 
 def gate(warehouse: Warehouse, job: Job) -> bool:
-    """Publishes a keep, or asks for a solve. Returns whether it asked."""
+    """Publishes a keep or an adjustment, or asks for a solve. Returns whether it asked."""
     pending = _judge(warehouse, job, GateRun.screen)
     if pending is None:
         return False
@@ -130,7 +131,8 @@ def _judge(
             raise
         except Exception as error:
             cause = preparation.cause_of(error, job.unit)
-            outcome = blocked(cause, final=isinstance(error, InfeasibleError))
+            verdict = Verdict.blocked(cause, getattr(error, "size", 0.0))
+            outcome = Outcome(verdict, final=isinstance(error, InfeasibleError))
         if isinstance(outcome, NeedsSolve):
             return outcome
         try:
@@ -144,8 +146,8 @@ def _pass_on(warehouse: Warehouse, job: Job, case: Case, bundle: Bundle) -> Job 
     job = job.model_copy(update={"findings": bundle.add(_Findings, case.findings)})
     if not case.sound:
         # Not final: drift is judged against earlier nights, which may yet be corrected.
-        outcome = blocked(reasons.bad_data(case.findings), final=False)
-        publish(warehouse, job, replace(outcome, bundle=bundle))
+        verdict = Verdict.blocked(reasons.bad_data(case.findings))
+        publish(warehouse, job, Outcome(verdict, bundle=bundle, final=False))
         return None
     with warehouse.reports.writing() as connection:
         bundle.save(connection)

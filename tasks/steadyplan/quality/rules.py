@@ -71,7 +71,7 @@ def _cell_rules(table: InputTable, column: Column, frame: pd.DataFrame) -> Itera
         message = f"The value must be one of: {', '.join(column.choices)}."
         allowed = {"value_set": list(column.choices)}
         yield Rule("ExpectColumnValuesToBeInSet", values, name, message, allowed)
-    if column.kind in (Kind.NUMBER, Kind.INTEGER, Kind.TIME):
+    if column.kind in (Kind.NUMBER, Kind.INTEGER, Kind.TIME, Kind.MOMENT):
         yield _range_rule(column, values)
 
 

@@ -1,5 +1,7 @@
 """Stored alerts to their channels: each once and in order, with no lock held while sending."""
 
+from dataclasses import replace
+
 from steadyplan import prose
 from steadyplan.reports import channels
 from steadyplan.reports.channels import Channel, UnsentError
@@ -44,11 +46,11 @@ def _serve(database: Database, channel: Channel) -> str | None:
             claimed = outbox.claim(connection, channel.key, after=last)
         if claimed is None:
             break
-        letter, attempts = claimed
-        failure = _failure(channel, letter)
+        letters, attempts = claimed
+        failure = _failure(channel, _as_one(letters))
         with database.writing() as connection:
-            outbox.release(connection, channel.key, letter, sent=failure is None)
-        cause, last = failure or cause, letter.alert_id
+            outbox.release(connection, channel.key, letters, sent=failure is None)
+        cause, last = failure or cause, letters[0].alert_id
         if failure and attempts < _PATIENCE:
             break
     if cause is None:
@@ -56,6 +58,14 @@ def _serve(database: Database, channel: Channel) -> str | None:
     with database.reading() as connection:
         waiting = prose.counted(outbox.unsent(connection, channel.key), "alert")
     return f"{waiting} for {channel.name} will be sent on the next run: {cause}."
+
+
+def _as_one(letters: list[Letter]) -> Letter:
+    first = letters[0]
+    if len(letters) == 1:
+        return first
+    headline = f"{first.plan_date}: {len(letters):,} plans adjusted."
+    return replace(first, message="\n\n".join([headline, *(each.message for each in letters)]))
 
 
 def _failure(channel: Channel, letter: Letter) -> str | None:

@@ -89,7 +89,8 @@ def _unit(
     causes.sort(key=lambda cause: -(cause["share"] or 0))
     standing = ledger.standing_on(connection, unit, last.plan_date)
     plan = _plan(connection, unit, standing) if standing else None
-    return UnitMorning(unit, status, reason, last, history, findings, causes, plan)
+    notices = ledger.night_rows(connection, schema.notices, unit, last.plan_date)
+    return UnitMorning(unit, status, reason, last, history, findings, causes, plan, notices)
 
 
 def _plan(connection: sa.Connection, unit: Unit, standing: Standing) -> PlanInForce:

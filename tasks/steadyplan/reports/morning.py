@@ -26,21 +26,32 @@ class Status(Enum):
     WAITING = "Waiting for its solve"
     MISSED = "Not planned"
     REPLANNED = "Replanned"
+    HELD = "Held, not proved"
+    NOTICE = "Needs a look"
     UNSTABLE = "Unstable"
     FIRST_PLAN = "First plan"
+    NEW_PERIOD = "New period"
+    ADJUSTED = "Adjusted"
     KEPT = "Plan kept"
     RETIRED = "No longer planned"
 
     @classmethod
     def of(cls, decided: Decided) -> "Status":
-        if decided.decision == Decision.KEEP:
-            return cls.UNSTABLE if decided.unstable else cls.KEPT
-        others = {Decision.BLOCKED: cls.BLOCKED, Decision.REPLAN: cls.REPLANNED}
-        return others.get(Decision(decided.decision), cls.FIRST_PLAN)
+        applies = {
+            cls.BLOCKED: decided.decision == Decision.BLOCKED,
+            cls.REPLANNED: decided.replanned and not decided.routine,
+            cls.HELD: decided.held,
+            cls.FIRST_PLAN: decided.decision == Decision.FIRST_PLAN,
+            cls.NOTICE: decided.notices > 0,
+            cls.UNSTABLE: decided.unstable,
+            cls.NEW_PERIOD: decided.routine,
+            cls.ADJUSTED: decided.adjusted,
+        }
+        return next((status for status in applies if applies[status]), cls.KEPT)
 
     @property
     def needs_attention(self) -> bool:
-        return self not in (Status.KEPT, Status.RETIRED)
+        return self not in (Status.NEW_PERIOD, Status.ADJUSTED, Status.KEPT, Status.RETIRED)
 
 
 @dataclass(frozen=True)
@@ -74,10 +85,18 @@ class UnitMorning:
     causes: Sequence[Row]
     """The same night's rows of ``report_headroom``, weightiest first."""
     plan: PlanInForce | None
+    notices: Sequence[Row] = ()
+    """The same night's rows of ``report_notice``."""
 
     @property
     def model(self) -> AnyModel:
         return MODELS[self.unit.model]
+
+    @property
+    def band_used(self) -> float:
+        """Of ``adjust_share``, by tonight's plan."""
+        judged = self.latest is not None and self.headroom is not None
+        return (self.latest.band_used or 0.0) if judged and self.latest else 0.0
 
     @property
     def headroom(self) -> float | None:

@@ -14,7 +14,8 @@ from steadyplan.stability.margin import End, Keeps
 from steadyplan.warehouse.report_tables import MARGIN
 
 _OF_EACH_KIND = 2
-_OF_EACH_PROMISE = 7
+_OF_EACH_MEANING = 7
+_OWN = Keeps.TOLERANCE, Keeps.FEASIBLE
 _NOISE = 1e-6
 """An end this near, as a share of the value, leaves no room."""
 
@@ -85,7 +86,8 @@ class Range:
         way = "move" if abs(down - up) <= _NOISE else "fall" if down < up else "rise"
         if self.is_at_end:
             return f"cannot {way}" if self.nearest.exact else f"no room proved to {way}"
-        return f"can {way} {surely}{percent(self.room, guaranteed=True)}"
+        how = ", if adjusted" if self.keeps == Keeps.ADJUSTABLE else ""
+        return f"can {way} {surely}{percent(self.room, guaranteed=True)}{how}"
 
     def spell(self, end: float) -> str:
         """Rounded into the range, so that what is shown is guaranteed too."""
@@ -113,28 +115,31 @@ def ranges(plan: PlanInForce) -> list[Range]:
     for (name, keeps), margin in found.items():
         if keeps == Keeps.PLAN or (keeps == Keeps.FEASIBLE and (name, Keeps.TOLERANCE) in found):
             continue
+        # Past the end of a limit's own range, what matters is how far an adjustment reaches.
+        wider = found.get((name, Keeps.ADJUSTABLE))
+        if keeps == Keeps.ADJUSTABLE and found.keys() & {(name, k) for k in _OWN}:
+            continue
         best = found.get((name, Keeps.PLAN))
         # A group's factor may share its name with an input: then the values differ.
         read = math.isclose(plan.basis.get(name, math.nan), margin.base, rel_tol=1e-9)
-        chosen.append(
-            replace(
-                margin,
-                today=plan.readings.get(name) if read else None,
-                optimal=(best.lower.value, best.upper.value) if best else None,
-            )
-        )
+        today = plan.readings.get(name) if read else None
+        optimal = (best.lower.value, best.upper.value) if best else None
+        shown = replace(margin, today=today, optimal=optimal)
+        if wider is not None and replace(wider, today=today).room > max(shown.room, _NOISE):
+            shown = replace(wider, today=today, optimal=optimal)
+        chosen.append(shown)
     return sorted(chosen, key=lambda each: (0 if each.is_at_end else each.room, each.input))
 
 
 def varied(tightest_first: Sequence[Range]) -> list[Range]:
     """The tightest few of each kind of input, lest one kind crowd out the rest. Likewise limits,
     which are tight in any good plan, leave room for prices and demand."""
-    of_kind, of_promise, kept = Counter[str](), Counter[str](), []
+    of_kind, of_meaning, kept = Counter[str](), Counter[str](), []
     for margin in tightest_first:
         kind = margin.input.parameter
-        if of_kind[kind] < _OF_EACH_KIND and of_promise[margin.keeps] < _OF_EACH_PROMISE:
+        if of_kind[kind] < _OF_EACH_KIND and of_meaning[margin.keeps] < _OF_EACH_MEANING:
             of_kind[kind] += 1
-            of_promise[margin.keeps] += 1
+            of_meaning[margin.keeps] += 1
             kept.append(margin)
     return kept
 

@@ -23,7 +23,6 @@ from steadyplan.models.exhibits import (
 from steadyplan.reports.morning import NIGHTS_SHOWN, PlanInForce, UnitMorning
 from steadyplan.reports.wording import heading, input_name, percent, spelt, table_title
 from steadyplan.stability.inputs import ALL, Input
-from steadyplan.stability.verdict import Decision
 from steadyplan.warehouse.report_tables import BREAKPOINT, CHANGE, MARGIN, WORTH
 
 _MOST_CURVES = 6
@@ -60,7 +59,14 @@ def changes(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
     table = Table("", ("Decision", "Before", "Now", "Change"), changed)
     share = plan.row["changed_share"]
     extent = f"{percent(share)} of the plan changed." if share else "No decision changed."
-    if unit.latest and unit.latest.decision == Decision.REPLAN:
+    if rows["cause"].notna().any():
+        prompted = [(*row, cause) for row, cause in zip(changed, rows["cause"], strict=True)]
+        table = Table("", ("Decision", "Before", "Now", "Change", "Because"), prompted)
+    if unit.latest and unit.latest.adjusted:
+        band = f"{percent(unit.band_used)} of the band around the announced plan is used."
+        yield Section("What was adjusted", [table] if changed else [], summary=f"{extent} {band}")
+        return
+    if unit.latest and unit.latest.replanned:
         exhibits = [*([table] if changed else []), *_causes(unit, "The inputs behind it")]
         yield Section("What changed and why", exhibits, summary=extent)
         return
@@ -68,7 +74,7 @@ def changes(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
         summary = f"The inputs that weigh most on the plan, against their values on {made}."
         yield Section("What has moved", causes, summary=summary)
     if changed:
-        yield Section(f"The last replan, on {made}", [table], summary=extent, place=Place.FOLDED)
+        yield Section(f"The last change, on {made}", [table], summary=extent, place=Place.FOLDED)
 
 
 def _causes(unit: UnitMorning, title: str) -> list[Table]:

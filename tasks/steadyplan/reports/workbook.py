@@ -8,7 +8,7 @@ import pandas as pd
 from steadyplan.reports import xlsx
 from steadyplan.reports.morning import Morning, UnitMorning
 from steadyplan.reports.wording import table_title
-from steadyplan.warehouse.report_tables import HEADROOM, VALIDATION
+from steadyplan.warehouse.report_tables import HEADROOM, NOTICE, VALIDATION
 
 
 def build(morning: Morning) -> bytes:
@@ -27,6 +27,7 @@ def build(morning: Morning) -> bytes:
 _DECISION = (
     *("model", "unit", "status", "plan_date", "decision", "objective", "regret_bound"),
     *("tolerance", "headroom", "plan_id", "planned_on", "reason", "instability"),
+    *("adjusted", "band_used"),
 )
 
 
@@ -50,6 +51,6 @@ def _tables(unit: UnitMorning) -> Iterator[tuple[str, pd.DataFrame]]:
             date = unit.plan.judged_on if name in nightly else unit.plan.row["plan_date"]
             owner = {"model": unit.unit.model, "unit": unit.unit.name, "plan_date": date}
             yield name, frame.assign(**owner)[[*owner, *frame.columns.drop(owner, errors="ignore")]]
-    for table, rows in (HEADROOM, unit.causes), (VALIDATION, unit.findings):
+    for table, rows in (HEADROOM, unit.causes), (VALIDATION, unit.findings), (NOTICE, unit.notices):
         names = ["model", "unit", "plan_date", *(column.name for column in table.columns)]
         yield table.name, pd.DataFrame(list(rows), columns=names)

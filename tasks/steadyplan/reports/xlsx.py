@@ -17,6 +17,7 @@ _PIXELS_PER_LETTER = 7
 _STYLES: dict[str, dict[str, object]] = {
     "header": {"bold": True, "bg_color": "#E3EAF2"},
     "date": {"num_format": "yyyy-mm-dd"},
+    "timestamp": {"num_format": "yyyy-mm-dd hh:mm"},
     "whole": {"num_format": "#,##0"},
     "decimal": {"num_format": "#,##0.00"},
 }
@@ -59,6 +60,7 @@ def _write_column(
 ) -> None:
     distinct = cells.dropna().unique().tolist()
     whole = all(value.is_integer() for value in distinct if isinstance(value, float))
+    timed = any(isinstance(v, dt.datetime) and v.time() != dt.time() for v in distinct)
     numbers = styles["whole" if whole else "decimal"]
     header = len(str(cells.name)) + 2  # the filter's button takes 2
     letters = min(max(header, _width(distinct)) + 2, _WIDEST)
@@ -69,7 +71,7 @@ def _write_column(
         elif isinstance(value, bool):
             sheet.write_boolean(row, column, value)
         elif isinstance(value, dt.date):
-            sheet.write_datetime(row, column, value, styles["date"])
+            sheet.write_datetime(row, column, value, styles["timestamp" if timed else "date"])
         elif value is not None and math.isfinite(value):
             hidden = 0 < abs(value) < 0.1  # by two decimals
             sheet.write_number(row, column, _Exact(value), None if hidden else numbers)

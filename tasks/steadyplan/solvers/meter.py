@@ -17,9 +17,9 @@ _running: ContextVar[tuple[Meter, ...]] = ContextVar("meters", default=())
 
 
 @contextmanager
-def metered() -> Iterator[Meter]:
-    """Counts the solves made inside the block. Blocks may nest."""
-    meter = Meter()
+def metered(meter: Meter | None = None) -> Iterator[Meter]:
+    """Counts the solves made inside the block. Blocks may nest, and may go on with a meter."""
+    meter = meter or Meter()
     token = _running.set((*_running.get(), meter))
     try:
         yield meter

@@ -15,6 +15,8 @@ class Change:
     after: float
     words: str
     """``30 fewer Lathe``."""
+    cause: str | None = None
+    """In an adjustment: the input that moved it."""
 
     @property
     def size(self) -> float:

@@ -1,5 +1,6 @@
 """Inputs by the names that people know them by, and how they moved."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -37,6 +38,13 @@ class Move:
     input: Input
     before: float | None
     after: float | None
+
+    @property
+    def size(self) -> float:
+        """As a share of the larger value; 1 if the input came or went."""
+        if self.before is None or self.after is None or math.isinf(self.after - self.before):
+            return 1.0
+        return abs(self.after - self.before) / (max(abs(self.before), abs(self.after)) or 1.0)
 
     def __str__(self) -> str:
         if self.before is None or self.after is None:

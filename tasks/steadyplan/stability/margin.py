@@ -18,6 +18,8 @@ class Keeps(StrEnum):
     """The optimal value is within the new plan's tolerance of what it was."""
     FEASIBLE = "feasible"
     """The plan can still be carried out."""
+    ADJUSTABLE = "adjustable"
+    """The gate keeps the plan or adjusts it, with no full solve."""
 
 
 @dataclass(frozen=True)

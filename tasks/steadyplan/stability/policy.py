@@ -22,6 +22,13 @@ class BasePolicy(BaseModel):
         ge=0,
         description="Regret accepted, in the objective's unit. Replaces `tolerance` when set.",
     )
+    adjust_share: float = Field(
+        default=0.1,
+        ge=0,
+        le=1,
+        description="How far adjustments may take a plan from the announced one, as a share of "
+        "it; 0 turns adjusting off.",
+    )
     solve_seconds: float = Field(default=60, gt=0, description="Time limit of one unit's solve.")
     margin_seconds: float = Field(
         default=60,

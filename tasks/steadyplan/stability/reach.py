@@ -58,6 +58,7 @@ def _search(
             return _near_objective(optimum, probed, policy.tolerated(plan.value), solve)
         case Keeps.FEASIBLE:
             return Reach(math.inf, exact=True)
+    raise ValueError(keeps)
 
 
 def _within_tolerance(

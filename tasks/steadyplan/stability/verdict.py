@@ -5,6 +5,9 @@ from enum import StrEnum
 
 from steadyplan.stability.inputs import Move
 
+SEVERITIES = ("info", "warning", "error")
+"""Of alerts and notices, mildest first."""
+
 
 class Decision(StrEnum):
     FIRST_PLAN = "first_plan"
@@ -27,7 +30,7 @@ class Trigger(StrEnum):
     REGRET = "regret"
     INFEASIBLE = "infeasible"
     OUTDATED = "outdated"  # it says nothing about today's problem, as after a period's end
-    UNPROVED = "unproved"  # a time limit left its regret open
+    UNPROVED = "unproved"  # it was not: it is held, since no solve settles its regret
     FORCED = "forced"
 
 
@@ -62,6 +65,32 @@ class Cause:
 
 
 @dataclass(frozen=True)
+class Notice:
+    """Something that people must know about a night, whatever was decided.
+
+    One that is more than ``info`` is alerted when it is new, and when it has grown materially.
+    """
+
+    kind: str
+    """Of its alert, such as ``shortfall``."""
+    severity: str
+    text: str
+    """Whole sentences."""
+    size: float = 0.0
+    """How bad it is, in a unit that stays the same from night to night."""
+    item: str = ""
+    """Tells several of one kind apart."""
+
+    @property
+    def topic(self) -> str:
+        return f"{self.kind} {self.item}".strip()
+
+    @property
+    def headline(self) -> str:
+        return self.kind.replace("_", " ")
+
+
+@dataclass(frozen=True)
 class Verdict:
     decision: Decision
     reason: str
@@ -71,5 +100,18 @@ class Verdict:
     trigger: Trigger | None = None
     causes: tuple[Cause, ...] = ()
     """Weightiest first."""
-    changed: bool = False
-    """The plan now in force differs from the one before."""
+    adjusted: bool = False
+    """The replan is an adjustment."""
+    band_used: float = 0.0
+    """The plan's departure from the announced one, as a share of ``adjust_share``."""
+    adjustable: bool = False
+    """The kept plan is near its edge, but an adjustment that is not stands ready."""
+    routine: bool = False
+    """The replan is for a new period, on its due day."""
+    notices: tuple[Notice, ...] = ()
+
+    @classmethod
+    def blocked(cls, reason: str, size: float = 0.0) -> "Verdict":
+        """``size`` is by how much the limits conflict, so that a block that grows is told again."""
+        notices = (Notice("blocked", "error", reason, size),) if size else ()
+        return cls(Decision.BLOCKED, reason, notices=notices)

@@ -23,6 +23,8 @@ class Kind(StrEnum):
     BOOLEAN = "boolean"  # bool; always has a default
     DATE = "date"  # datetime64
     TIME = "time"  # float64, minutes since the service day's midnight
+    TIMESTAMP = "timestamp"  # datetime64, local time
+    MOMENT = "number, date or timestamp"  # float64, as in ``moments``
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ class InputTable:
     """Pairs of columns in which the first may not exceed the second."""
     aliases: tuple[tuple[str, str | None], ...] = ()
     """Names that margins use, and so what-if takes, each with its column; None for all measures."""
+    reading: bool = False
+    """Its rows are readings of the floor, so one loaded again on a later day is a fresh one."""
     feed: bool = False
     """New rows are expected regularly, so their absence is worth a warning."""
     observed_on: str | None = None

@@ -28,6 +28,8 @@ class Finding:
     row_count: int = 0
     examples: tuple[str, ...] = ()
     """Keys of the first offending rows."""
+    topic: str = ""
+    """A warning with a topic is also alerted, once for as long as that topic lasts."""
 
     @classmethod
     def of_rows(

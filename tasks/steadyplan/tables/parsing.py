@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from steadyplan.tables import moments
 from steadyplan.tables.declaration import Column, InputTable, Kind
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -27,6 +28,8 @@ EXPECTED = {
     Kind.BOOLEAN: "true or false",
     Kind.DATE: "a date such as 2026-03-31",
     Kind.TIME: "a time such as 07:30 or 25:10:00",
+    Kind.TIMESTAMP: "a date and time such as 2026-03-31 07:30",
+    Kind.MOMENT: "a number, or a date and time such as 2026-03-31 07:30",
 }
 DTYPES = {
     Kind.TEXT: "str",
@@ -35,6 +38,8 @@ DTYPES = {
     Kind.BOOLEAN: "boolean",
     Kind.DATE: "datetime64[s]",
     Kind.TIME: "float64",
+    Kind.TIMESTAMP: "datetime64[s]",
+    Kind.MOMENT: "float64",
 }
 
 
@@ -96,7 +101,11 @@ def spell(kind: Kind, value: Any) -> str:
         case Kind.TIME:
             minutes, seconds = divmod(round(value * 60), 60)
             return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-        case Kind.NUMBER | Kind.INTEGER:
+        case Kind.TIMESTAMP:
+            return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+        case Kind.MOMENT if stamp := moments.unpacked(value):
+            return spell(Kind.TIMESTAMP, stamp)
+        case Kind.NUMBER | Kind.INTEGER | Kind.MOMENT:
             return f"{value:.15g}"
         case Kind.BOOLEAN:
             return "true" if value else "false"
@@ -163,6 +172,17 @@ def _date(cell: object) -> dt.date:
     return dt.datetime.fromisoformat(_text(cell)).date()
 
 
+def _timestamp(cell: object) -> dt.datetime:
+    return dt.datetime.fromisoformat(_text(cell)).replace(microsecond=0, tzinfo=None)
+
+
+def _moment(cell: object) -> float:
+    try:
+        return _number(cell)
+    except ValueError:
+        return moments.packed(_timestamp(cell))
+
+
 def _time(cell: object) -> float:
     if isinstance(cell, dt.timedelta):
         return round(cell.total_seconds()) / 60
@@ -179,4 +199,6 @@ _READERS: dict[Kind, Callable[[object], object]] = {
     Kind.BOOLEAN: _boolean,
     Kind.DATE: _date,
     Kind.TIME: _time,
+    Kind.TIMESTAMP: _timestamp,
+    Kind.MOMENT: _moment,
 }

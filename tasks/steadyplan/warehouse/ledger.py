@@ -2,10 +2,11 @@
 
 import datetime as dt
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Self
 
 import sqlalchemy as sa
 
+from steadyplan.stability.verdict import Decision, Trigger, Verdict
 from steadyplan.warehouse import schema
 from steadyplan.warehouse.state import Job, Standing, Unit
 
@@ -29,10 +30,60 @@ class Decided:
     instability: str | None
     replanned_for: str | None
     warnings: int
+    adjusted: bool
+    band_used: float | None
+    routine: bool
+    notices: int
+
+    @classmethod
+    def of(
+        cls,
+        plan_date: dt.date,
+        unit: Unit,
+        verdict: Verdict,
+        instability: str | None,
+        plan_id: int | None = None,
+        warnings: int = 0,
+    ) -> Self:
+        regret = verdict.regret
+        return cls(
+            plan_date,
+            *unit,
+            decision=verdict.decision,
+            evidence=verdict.evidence,
+            reason=verdict.reason,
+            plan_id=plan_id,
+            objective=regret.objective if regret else None,
+            regret_bound=regret.bound if regret else None,
+            tolerance=regret.tolerance if regret else None,
+            tolerance_used=regret.used if regret else None,
+            unstable=instability is not None,
+            instability=instability,
+            replanned_for=verdict.trigger,
+            warnings=warnings,
+            adjusted=verdict.adjusted,
+            band_used=verdict.band_used if regret else None,
+            routine=verdict.routine,
+            notices=sum(notice.severity != "info" for notice in verdict.notices),
+        )
 
     @property
     def key(self) -> Unit:
         return Unit(self.model, self.unit)
+
+    @property
+    def held(self) -> bool:
+        """The plan stays, though no solve proves it. That is never a ``keep``."""
+        return self.replanned_for == Trigger.UNPROVED
+
+    @property
+    def replanned(self) -> bool:
+        """A solve replaced the plan."""
+        return self.decision == Decision.REPLAN and not self.adjusted and not self.held
+
+    @property
+    def proved(self) -> bool:
+        return self.tolerance_used is not None and self.tolerance_used <= 1
 
 
 @dataclass(frozen=True)
@@ -68,20 +119,22 @@ def record_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Record | 
     return next((r for r in records(connection, unit, date) if r.job.plan_date == date), None)
 
 
-def standing_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Standing | None:
-    """At the end of ``date``."""
+def standing_on(
+    connection: sa.Connection, unit: Unit, date: dt.date, track: str = ""
+) -> Standing | None:
+    """At the end of ``date``; with a ``track``, the last of that one, or else of none."""
     table = schema.nights
-    stored = connection.scalar(
-        sa.select(table.c.standing)
-        .where(of_unit(table, unit), table.c.plan_date <= date)
-        .order_by(table.c.plan_date.desc())
-        .limit(1)
-    )
-    return Standing.model_validate_json(stored) if stored else None
+    query = sa.select(table.c.standing).where(of_unit(table, unit), table.c.plan_date <= date)
+    newest = query.order_by(table.c.plan_date.desc()).limit(None if track else 1)
+    with connection.scalars(newest) as stored:
+        standings = (Standing.model_validate_json(text) for text in stored if text)
+        return next((s for s in standings if not track or s.track in (track, "")), None)
 
 
-def standing_before(connection: sa.Connection, unit: Unit, date: dt.date) -> Standing | None:
-    return standing_on(connection, unit, date - dt.timedelta(1))
+def standing_before(
+    connection: sa.Connection, unit: Unit, date: dt.date, track: str = ""
+) -> Standing | None:
+    return standing_on(connection, unit, date - dt.timedelta(1), track)
 
 
 def is_decided(connection: sa.Connection, job: Job) -> bool:

@@ -50,31 +50,35 @@ def address(
         connection.execute(channels.insert().values(channel=channel, last_alert_id=last))
 
 
-def claim(connection: sa.Connection, channel: str, after: int) -> tuple[Letter, int] | None:
+def claim(connection: sa.Connection, channel: str, after: int) -> tuple[list[Letter], int] | None:
     """The channel's oldest unsent alert past the id ``after``, and how often it was tried before.
+    An adjustment comes with the others of its night, since they go out as one message.
 
     None also while another run is sending that one: that run goes on to the rest, in order.
     """
     now = dt.datetime.now(dt.UTC)
-    owed = sa.select(
-        deliveries.c.alert_id,
-        deliveries.c.attempts,
-        (deliveries.c.claimed_until > now).label("taken"),
-    ).where(deliveries.c.channel == channel, deliveries.c.alert_id > after, _UNSENT)
-    joined = owed.join(alerts, alerts.c.alert_id == deliveries.c.alert_id)
-    row = connection.execute(joined.order_by(deliveries.c.alert_id).limit(1)).first()
+    taken = sa.func.coalesce(deliveries.c.claimed_until > now, False)
+    owed = (
+        sa.select(deliveries.c.alert_id, deliveries.c.attempts, alerts.c.kind, alerts.c.plan_date)
+        .join(alerts, alerts.c.alert_id == deliveries.c.alert_id)
+        .where(deliveries.c.channel == channel, deliveries.c.alert_id > after, _UNSENT)
+        .order_by(deliveries.c.alert_id)
+    )
+    row = connection.execute(owed.add_columns(taken.label("taken")).limit(1)).first()
     if row is None or row.taken:
         return None
-    _update(
-        connection, channel, row.alert_id, claimed_until=now + _CLAIM, attempts=row.attempts + 1
-    )
-    (letter,) = _letters(connection, alerts.c.alert_id == row.alert_id)
-    return letter, row.attempts
+    ids = [row.alert_id]
+    if row.kind == "adjusted":
+        alike = owed.where(alerts.c.kind == row.kind, alerts.c.plan_date == row.plan_date, ~taken)
+        ids = list(connection.scalars(alike))
+    _update(connection, channel, ids, claimed_until=now + _CLAIM, attempts=row.attempts + 1)
+    return _letters(connection, alerts.c.alert_id.in_(ids)), row.attempts
 
 
-def release(connection: sa.Connection, channel: str, letter: Letter, *, sent: bool) -> None:
+def release(connection: sa.Connection, channel: str, letters: list[Letter], *, sent: bool) -> None:
     sent_at = dt.datetime.now(dt.UTC) if sent else None
-    _update(connection, channel, letter.alert_id, claimed_until=None, sent_at=sent_at)
+    ids = [letter.alert_id for letter in letters]
+    _update(connection, channel, ids, claimed_until=None, sent_at=sent_at)
 
 
 def close_delivered(connection: sa.Connection, configured: Collection[str]) -> None:
@@ -127,7 +131,6 @@ def _letters(connection: sa.Connection, which: sa.ColumnElement[bool]) -> list[L
     return [Letter(*row) for row in connection.execute(query.order_by(alerts.c.alert_id))]
 
 
-def _update(connection: sa.Connection, channel: str, alert_id: int, **values: Any) -> None:
-    connection.execute(
-        deliveries.update().filter_by(channel=channel, alert_id=alert_id).values(values)
-    )
+def _update(connection: sa.Connection, channel: str, ids: list[int], **values: Any) -> None:
+    own = (deliveries.c.channel == channel) & deliveries.c.alert_id.in_(ids)
+    connection.execute(deliveries.update().where(own).values(values))

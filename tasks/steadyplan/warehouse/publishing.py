@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, astuple, dataclass
 
 import pandas as pd
 import sqlalchemy as sa
@@ -12,9 +12,9 @@ from steadyplan.models.protocol import NewPlan
 from steadyplan.models.registry import MODELS
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.verdict import Verdict
-from steadyplan.tables import Finding, Severity, Tables
+from steadyplan.tables import Finding, Tables
 from steadyplan.warehouse import report_tables, rows, schema
-from steadyplan.warehouse.ledger import Record, of_unit
+from steadyplan.warehouse.ledger import Decided, Record, of_unit
 from steadyplan.warehouse.state import Job, Standing, Unit
 
 
@@ -47,44 +47,29 @@ def add_plan(
         rows.insert(connection, schema.REPORTS.tables[name], frame, owner)
     _add_analysis(connection, plan.analysis, owner)
     changes = plan.difference.changes if plan.difference else ()
-    _add(connection, schema.changes, owner, ((c.item, c.before, c.after, c.words) for c in changes))
+    _add(connection, schema.changes, owner, (astuple(change) for change in changes))
     return plan_id
 
 
 def replace_night(
     connection: sa.Connection,
     record: Record,
+    decided: Decided,
     verdict: Verdict,
-    instability: str | None,
+    told: Mapping[str, float],
     findings: Sequence[Finding],
     nightly_rows: Tables,
 ) -> None:
     """Writes the decision of the job's date, in place of any earlier one."""
-    job, night, regret = record.job, _night(record.job), verdict.regret
-    plan_id = record.standing.plan_id if record.standing else None
-    for table in schema.nights, schema.decisions, schema.findings, schema.headroom:
+    job, night = record.job, _night(record.job)
+    for table in schema.nights, schema.decisions, schema.findings, schema.headroom, schema.notices:
         connection.execute(table.delete().where(of_unit(table, job.unit, job.plan_date)))
     standing = record.standing.model_dump_json() if record.standing else None
     state = {"job": job.model_dump_json(), "final": record.final, "standing": standing}
     connection.execute(schema.nights.insert().values(**night, **state))
-    decision: dict[str, object] = {
-        "decision": verdict.decision,
-        "evidence": verdict.evidence,
-        "reason": verdict.reason,
-        "plan_id": plan_id,
-        "unstable": instability is not None,
-        "instability": instability,
-        "replanned_for": verdict.trigger,
-        "warnings": sum(finding.severity is Severity.WARNING for finding in findings),
-    }
-    if regret is not None:
-        decision |= {
-            "objective": regret.objective,
-            "regret_bound": regret.bound,
-            "tolerance": regret.tolerance,
-            "tolerance_used": regret.used,
-        }
-    rows.insert(connection, schema.decisions, pd.DataFrame([decision]), night)
+    rows.insert(connection, schema.decisions, pd.DataFrame([asdict(decided)]))
+    notices = ((n.topic, n.severity, n.text, n.size, told[n.topic]) for n in verdict.notices)
+    _add(connection, schema.notices, night, notices)
     _add(
         connection,
         schema.findings,

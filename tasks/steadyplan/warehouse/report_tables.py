@@ -56,8 +56,16 @@ DECISION = ReportTable(
         _number("tolerance_used", "`regret_bound` as a share of `tolerance`."),
         _flag("unstable", "The unit is near its edge, often replanned or not proved good."),
         _text("instability", "Which of these, in a sentence."),
-        _text("replanned_for", "`regret`, `infeasible`, `outdated`, `unproved`, `forced`."),
+        _text(
+            "replanned_for",
+            "`regret`, `infeasible`, `outdated` or `forced`; or `unproved`, for a plan that is "
+            "held, and keeps its `plan_id`.",
+        ),
         Column("warnings", Kind.INTEGER, "How many it has in `report_validation`."),
+        _flag("adjusted", "The `replan` is an adjustment: small, proved, and with no full solve."),
+        _number("band_used", "The departure from the announced plan, as a share of the band."),
+        _flag("routine", "The `replan` is for a new period, on its due day."),
+        Column("notices", Kind.INTEGER, "Its warnings and errors in `report_notice`."),
     ),
     per="night",
 )
@@ -87,7 +95,11 @@ MARGIN = ReportTable(
     "How far one input, or one group, may move while the rest stay put.",
     (
         *_INPUT,
-        _text("keeps", "What holds in the range: `plan`, `tolerance`, `objective`, `feasible`."),
+        _text(
+            "keeps",
+            "What holds in the range: `plan`, `tolerance`, `objective`, `feasible` "
+            "or `adjustable`.",
+        ),
         _number("base", "The input's value when the plan was made."),
         _number("lower", "Guaranteed lower end; blank if unbounded."),
         _number("upper", "Guaranteed upper end; blank if unbounded."),
@@ -126,6 +138,7 @@ CHANGE = ReportTable(
         _number("old_value", "In the old plan."),
         _number("new_value", "In this plan."),
         _text("change", "In words."),
+        _text("cause", "In an adjustment: the input that moved it."),
     ),
 )
 HEADROOM = ReportTable(
@@ -152,15 +165,43 @@ VALIDATION = ReportTable(
     ),
     per="night",
 )
+NOTICE = ReportTable(
+    "report_notice",
+    "What people must know about a night besides its decision, such as a shortfall.",
+    (
+        _text("topic", "Its kind, and what it is about."),
+        _text("severity", "`info`, `warning` or `error`. The last two are alerted."),
+        _text("message", "In sentences."),
+        _number("size", "How bad it is, in a unit of its own."),
+        _number("told_size", "Its size when it was last alerted."),
+    ),
+    per="night",
+)
 ALERT = ReportTable(
     "report_alert",
     "Messages for people, numbered by `alert_id`. `delivered_at` is blank until all have it.",
     (
         _text("severity", "`info`, `warning` or `error`."),
-        _text("kind", "`replanned`, `blocked`, `unstable`, `recovered` or `failed`."),
+        _text(
+            "kind",
+            "`adjusted`, `new_period`, `replanned`, `blocked`, `unstable`, `recovered`, `failed`, "
+            "or the kind of a notice.",
+        ),
         _text("message", "Plain text."),
     ),
     per="night",
 )
 
-SHARED = (DECISION, REQUEST, PLAN, MARGIN, BREAKPOINT, WORTH, CHANGE, HEADROOM, VALIDATION, ALERT)
+SHARED = (
+    DECISION,
+    REQUEST,
+    PLAN,
+    MARGIN,
+    BREAKPOINT,
+    WORTH,
+    CHANGE,
+    HEADROOM,
+    VALIDATION,
+    NOTICE,
+    ALERT,
+)

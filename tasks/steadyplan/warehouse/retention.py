@@ -41,7 +41,8 @@ def _spared_nights(
     connection: sa.Connection, records: list[Record], before: dt.date
 ) -> set[tuple[Unit, dt.date]]:
     # A unit's last night before the cut holds the plan that the next one is judged against.
-    last_old = {r.job.unit: r for r in records if r.job.plan_date < before}
+    old = (r for r in records if r.job.plan_date < before)
+    last_old = {(r.job.unit, r.standing and r.standing.track): r for r in old}
     recent = [*last_old.values(), *(r for r in records if r.job.plan_date >= before)]
     dates = connection.execute(sa.select(schema.plans.c.plan_id, schema.plans.c.plan_date))
     made_on = {plan.plan_id: plan.plan_date for plan in dates}
@@ -73,7 +74,7 @@ def _snapshots(
 def _plan_states(connection: sa.Connection, records: list[Record]) -> set[Digest]:
     """They are small, and with them any old date can still be planned again."""
     standings = [record.standing for record in records if record.standing]
-    own = {d for s in standings for d in (s.plan, s.certificate, s.built_on) if d is not None}
+    own = {d for s in standings for d in (s.plan, s.certificate, s.built_on, s.announced) if d}
     return own | _with_parts(connection, (standing.basis for standing in standings))
 
 

@@ -64,6 +64,8 @@ def _plain(column: sa.Column[Any], value: Any) -> Any:
         return None
     if isinstance(column.type, sa.Date):
         return pd.Timestamp(value).date()
+    if isinstance(column.type, sa.DateTime):
+        return pd.Timestamp(value).to_pydatetime()
     return column.type.python_type(value)
 
 

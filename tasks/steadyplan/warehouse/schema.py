@@ -21,6 +21,8 @@ _TYPES: dict[Kind, sa.types.TypeEngine[Any]] = {
     Kind.BOOLEAN: sa.Boolean(),
     Kind.DATE: sa.Date(),
     Kind.TIME: sa.Text(),  # may pass 24:00
+    Kind.TIMESTAMP: sa.DateTime(),
+    Kind.MOMENT: sa.Double(),
 }
 _SERIAL = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
@@ -82,6 +84,7 @@ alerts = _shared_table(
     _moment("delivered_at"),
 )
 findings = _shared_table(report_tables.VALIDATION)
+notices = _shared_table(report_tables.NOTICE)
 headroom = _shared_table(report_tables.HEADROOM)
 margins = _shared_table(report_tables.MARGIN)
 changes = _shared_table(report_tables.CHANGE)

@@ -63,6 +63,14 @@ class Standing(BaseModel):
     built_on: Digest | None
     """The plan that the problem was built with: the one in force before."""
     readings: Digest
+    announced: Digest | None = None
+    """If the plan is an adjustment: the last one that was not."""
+    unproved_in: float | None = None
+    """The time limit of a solve that could not prove the plan on these readings."""
+    blocked: tuple[dt.date, ...] = ()
+    """The blocked dates that the problem was built with."""
+    track: str = ""
+    """Which of the unit's plans this is, if it holds several."""
 
 
 def add_readings(bundle: Bundle, readings: Readings) -> Digest:

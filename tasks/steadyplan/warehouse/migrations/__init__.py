@@ -57,3 +57,13 @@ def create_input_table(name: str, indexed: list[str], *columns: sa.Column[Any]) 
         serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
         op.create_table(name, *columns, sa.Column("row_id", serial, primary_key=True))
         op.create_index(f"ix_{name}", name, indexed)
+
+
+def add_input_columns(name: str, *columns: sa.Column[Any]) -> None:
+    """For migrations. A table or view that users made themselves is left alone."""
+    inspector = sa.inspect(op.get_bind())
+    if name in inspector.get_table_names():
+        present = {column["name"] for column in inspector.get_columns(name)}
+        for column in columns if "row_id" in present else ():
+            if column.name not in present:
+                op.add_column(name, column)

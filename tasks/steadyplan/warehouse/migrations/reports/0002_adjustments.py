@@ -1,0 +1,28 @@
+"""Report tables and columns for adjustments and for planning in calendar time."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    op.add_column("report_change", sa.Column("cause", sa.Text))
+    op.add_column("report_decision", sa.Column("adjusted", sa.Boolean))
+    op.add_column("report_decision", sa.Column("band_used", sa.Double))
+    op.add_column("report_decision", sa.Column("routine", sa.Boolean))
+    op.add_column("report_decision", sa.Column("notices", sa.Integer))
+    op.create_table(
+        "report_notice",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("model", sa.Text),
+        sa.Column("unit", sa.Text),
+        sa.Column("topic", sa.Text),
+        sa.Column("severity", sa.Text),
+        sa.Column("message", sa.Text),
+        sa.Column("size", sa.Double),
+        sa.Column("told_size", sa.Double),
+    )
+    op.create_index("ix_report_notice", "report_notice", ["plan_date", "model", "unit"])
+    op.execute("UPDATE report_decision SET adjusted = FALSE, routine = FALSE, notices = 0")
