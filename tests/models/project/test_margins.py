@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from steadyplan.models.project import Job, Project, analyse, solve
-from steadyplan.models.project.dials import Dial
+from steadyplan.models.project.margins.ray import Ray
 from steadyplan.models.protocol import Status
 from steadyplan.policy import Policy
 from steadyplan.stability.margin import Keeps
@@ -118,7 +118,7 @@ def test_margins_with_no_time_to_search_still_hold(seed):
 @pytest.mark.parametrize("seed", [16, 46])
 def test_margins_found_by_the_solver_alone_hold(seed, monkeypatch):
     """As in a large project, whose orders cannot be gone through."""
-    monkeypatch.setattr("steadyplan.models.project.rivals.Rivals.branch", lambda *_: None)
+    monkeypatch.setattr("steadyplan.models.project.margins.rivals.Rivals.branch", lambda *_: None)
     project = oracle.random_project(seed, size=4)
     assert_true(project, solve(project), PATIENT)
 
@@ -143,6 +143,6 @@ def test_breakpoints_as_all_jobs_grow():
 def test_a_floor_stays_under_paths_that_cross_far_out():
     # At a factor f the optimum is max(5 f, 10 + 4.99 f). The steeper path leads from 1,000.
     network = Project([Job("A", 5), Job("B", 4.99, release=10)]).network
-    dial = Dial(network, durations=network.durations)
-    floor = dial.floor(dial.far, 10 + 4.99 * (1 + dial.far))
+    ray = Ray(network, durations=network.durations)
+    floor = ray.floor(ray.far, 10 + 4.99 * (1 + ray.far))
     assert floor.at(499) <= 10 + 4.99 * 500

@@ -6,14 +6,15 @@ Jobs that may be interrupted are in ``project.interruptible``.
 from steadyplan.models.project.arrivals import Arrival, by_arrival
 from steadyplan.models.project.capacity import CapacityPoint, resource_curve
 from steadyplan.models.project.check import check, schedule, value
-from steadyplan.models.project.formulation import solve
 from steadyplan.models.project.intervals.box import Bracket
 from steadyplan.models.project.intervals.cover import Cover
 from steadyplan.models.project.intervals.partition import Partition, Polyhedron
 from steadyplan.models.project.intervals.study import study_intervals
 from steadyplan.models.project.margins import analyse
 from steadyplan.models.project.model import ProjectModel
-from steadyplan.models.project.problem import Budget, Extra, Job, Objective, Order, Project
+from steadyplan.models.project.problem import Budget, Extra, Objective, Order, Project
+from steadyplan.models.project.problem import ProjectJob as Job
+from steadyplan.models.project.solving import solve
 
 __all__ = [
     "Arrival",

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from steadyplan.models.project.dials import Dial, under_way
 from steadyplan.models.project.formulation import best_order
+from steadyplan.models.project.margins.ray import Ray, under_way
+from steadyplan.models.project.margins.rivals import Rivals
 from steadyplan.models.project.orders import timed
 from steadyplan.models.project.problem import Extra, Order, Project
-from steadyplan.models.project.rivals import Rivals
 from steadyplan.solvers.deadline import Deadline
 
 
@@ -42,16 +42,16 @@ def by_arrival(project: Project, order: Order, extra: Extra, seconds: float = 60
     arrivals: list[Arrival] = []
     for place, (since, until) in enumerate(spans):
         rest = under_way(network, graph, since, [n for n in waiting if graph.starts[n] <= since])
-        dial = Dial(rest, until - since, releases=np.asarray(rest.releases <= since, dtype=float))
-        arrivals += _within(whole, dial, since, deadline.share(1 / (len(spans) - place)))
+        ray = Ray(rest, until - since, releases=np.asarray(rest.releases <= since, dtype=float))
+        arrivals += _within(whole, ray, since, deadline.share(1 / (len(spans) - place)))
     return arrivals
 
 
-def _within(whole: Project, dial: Dial, moment: float, deadline: Deadline) -> Iterator[Arrival]:
-    first = best_order(dial.network, deadline.share(0.5).seconds_left)
-    rivals = Rivals(dial, first.arcs, first.bound)
+def _within(whole: Project, ray: Ray, moment: float, deadline: Deadline) -> Iterator[Arrival]:
+    first = best_order(ray.network, deadline.share(0.5).seconds_left)
+    rivals = Rivals(ray, first.arcs, first.bound)
     squeeze = rivals.squeeze
-    rivals.branch(deadline.share(0.5), lambda: squeeze.settle() >= dial.edge)
+    rivals.branch(deadline.share(0.5), lambda: squeeze.settle() >= ray.edge)
     proved = squeeze.settle(rivals.solver(deadline))
     for since, until, arcs in squeeze.stretches():
         if until > since:

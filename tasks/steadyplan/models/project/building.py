@@ -3,16 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from steadyplan.models.project.problem import (
     Budget,
     Extra,
-    Job,
     Link,
     Objective,
     Project,
+    ProjectJob,
+    ProjectProblem,
     overloads,
 )
 from steadyplan.models.project.tables import (
@@ -28,17 +28,7 @@ from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Tables
 
 
-@dataclass(frozen=True)
-class Dossier:
-    """A project, with what is to be studied beside each new plan and the time to do it in."""
-
-    project: Project
-    extras: tuple[Extra, ...]
-    budgets: tuple[Budget, ...]
-    policy: BasePolicy
-
-
-def build(tables: Tables, policy: BasePolicy) -> Dossier:
+def build(tables: Tables, policy: BasePolicy) -> ProjectProblem:
     (jobs, standby), links = jobs_of(tables), links_of(tables)
     planned = {job.name for job in jobs}
     project = Project(
@@ -51,10 +41,10 @@ def build(tables: Tables, policy: BasePolicy) -> Dossier:
     extras = (Extra(job, [link for link in links if job.name in link]) for job in fitting)
     takes = {job.name: job.takes for job in jobs}
     budgets = (budget for budget in budgets_of(tables).values() if budget.admits(takes))
-    return Dossier(project, tuple(extras), tuple(budgets), policy)
+    return ProjectProblem(project, tuple(extras), tuple(budgets), policy)
 
 
-def jobs_of(tables: Tables) -> tuple[list[Job], list[Job]]:
+def jobs_of(tables: Tables) -> tuple[list[ProjectJob], list[ProjectJob]]:
     """Those to plan and those on standby, by name: the order of the rows changes no plan."""
     demands = _grouped(tables, DEMANDS.name, "job", "resource", "amount")
     rows = tables[JOBS.name].sort_values("job").to_dict("records")
@@ -79,13 +69,13 @@ def budgets_of(tables: Tables) -> dict[str, Budget]:
     return {name: Budget(terms[name], at_most) for name, at_most in limits}
 
 
-def _job(row: Mapping[Any, Any], demands: Mapping[str, float]) -> Job:
+def _job(row: Mapping[Any, Any], demands: Mapping[str, float]) -> ProjectJob:
     def given(column: str) -> float | None:
         return None if math.isnan(row[column]) else row[column]
 
     duration, low, high = row["duration"], given("duration_low"), given("duration_high")
     start, finish = given("actual_start"), given("actual_finish")
-    return Job(
+    return ProjectJob(
         row["job"],
         duration,
         demands,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from steadyplan.models.project.bounds import heavy_groups, plain_bound
 from steadyplan.models.project.orders import objective_of, seated, secured, timed
 from steadyplan.models.project.problem import Order, Project
-from steadyplan.models.protocol import Solution, Status
+from steadyplan.models.scheduling.core import CycleError
 from steadyplan.solvers import cpsat
 from steadyplan.solvers.sequencing import Arc, Sequencing
 
@@ -24,14 +24,6 @@ class Found:
         return self.bound == self.objective
 
 
-def solve(project: Project, seconds: float = 60, start: Order | None = None) -> Solution[Order]:
-    """The best order found in time, and no worse than the feasible order ``start``."""
-    arcs = None if start is None else project.arcs_of(start.arcs)
-    found = best_order(project.network, seconds, arcs)
-    status = Status.OPTIMAL if found.optimal else Status.FEASIBLE
-    return Solution(project.order_of(found.arcs), status, found.objective, found.bound)
-
-
 def best_order(
     network: Sequencing, seconds: float, start: Sequence[Arc] | None = None, bound: float = 0.0
 ) -> Found:
@@ -43,3 +35,13 @@ def best_order(
     objective = objective_of(network, arcs)
     proved = objective - times.bound <= 1e-9 * objective
     return Found(arcs, objective, objective if proved else times.bound)
+
+
+def admits(project: Project, order: Order) -> bool:
+    """Whether CP-SAT's model is feasible with every job at the start that the order gives it."""
+    network = project.network
+    try:
+        starts = timed(network, project.arcs_of(order.arcs)).starts
+    except CycleError:
+        return False
+    return set(order.jobs) == set(project.names) and cpsat.admits(network, starts)

@@ -20,17 +20,6 @@ def inspect(tables: Tables) -> list[Finding]:
     return [Finding.of_rows(*fault) for fault in faults if not fault[-1].empty]
 
 
-def misplaced(tables: Tables) -> list[Finding]:
-    """For a preemptive project: what only projects of uninterrupted jobs can use."""
-    jobs = tables[JOBS.name]
-    message = "Interruptible jobs have no use for this. Clear it, or set preemptive to false."
-    faults: list[_Fault] = [
-        (JOBS, "standby", _ERROR, message, jobs[jobs["standby"]]),
-        (BUDGETS, None, _WARNING, message, tables[BUDGETS.name]),
-    ]
-    return [Finding.of_rows(*fault) for fault in faults if not fault[-1].empty]
-
-
 def _impossible(tables: Tables) -> Iterator[_Fault]:
     links, demands = tables[LINKS.name], tables[DEMANDS.name]
     if members := cycle(sorted(tables[JOBS.name]["job"]), links_of(tables)):

@@ -13,6 +13,7 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.models.scheduling.core import CycleError, topological_order
 from steadyplan.solvers.sequencing import LOAD_NOISE, TIME_NOISE, Arc, Pool, Sequencing, Tardiness
+from steadyplan.stability.policy import BasePolicy
 
 Link = tuple[str, str]
 """The first job finishes before the second starts."""
@@ -26,7 +27,7 @@ class Objective(StrEnum):
 
 
 @dataclass(frozen=True)
-class Job:
+class ProjectJob:
     """A row of ``project_jobs``, with what it holds of each resource."""
 
     name: str
@@ -68,7 +69,7 @@ class Job:
 class Extra:
     """A job that may come, with its links to the project's own jobs."""
 
-    job: Job
+    job: ProjectJob
     links: Sequence[Link] = ()
 
 
@@ -97,7 +98,7 @@ class Order:
 class Project:
     """Raises ValueError, with all that is wrong."""
 
-    jobs: Sequence[Job]
+    jobs: Sequence[ProjectJob]
     links: Sequence[Link] = ()
     capacities: Mapping[str, float] = field(default_factory=dict)
     objective: Objective = Objective.MAKESPAN
@@ -169,7 +170,17 @@ class Project:
         yield from (message for *_, message in overloads(self.jobs, self.capacities))
 
 
-def latest_report(jobs: Sequence[Job]) -> float:
+@dataclass(frozen=True)
+class ProjectProblem:
+    """A project, with what is to be studied beside each new plan and the time to do it in."""
+
+    project: Project
+    extras: tuple[Extra, ...]
+    budgets: tuple[Budget, ...]
+    policy: BasePolicy
+
+
+def latest_report(jobs: Sequence[ProjectJob]) -> float:
     """What "now" means for a project: no job that has not started can start before it."""
     return max((_or(job.actual_finish, job.actual_start or 0.0) for job in jobs), default=0.0)
 
@@ -189,7 +200,7 @@ def cycle_message(members: Sequence[str]) -> str:
 
 
 def overloads(
-    jobs: Sequence[Job], capacities: Mapping[str, float]
+    jobs: Sequence[ProjectJob], capacities: Mapping[str, float]
 ) -> Iterator[tuple[str, list[str], str]]:
     """The resource, the jobs and a message, wherever no order can keep within a capacity."""
     now = latest_report(jobs)

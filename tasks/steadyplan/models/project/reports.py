@@ -8,13 +8,12 @@ from itertools import islice, takewhile
 import pandas as pd
 
 from steadyplan.models.project.arrivals import by_arrival
-from steadyplan.models.project.building import Dossier
 from steadyplan.models.project.intervals.box import Box
 from steadyplan.models.project.intervals.partition import Partition, Polyhedron
 from steadyplan.models.project.intervals.study import study_intervals
 from steadyplan.models.project.orders import timed
-from steadyplan.models.project.problem import Order, Project
-from steadyplan.models.project.report_tables import (
+from steadyplan.models.project.problem import Order, Project, ProjectProblem
+from steadyplan.models.project.tables import (
     ALTERNATIVES,
     ARRIVALS,
     INTERVALS,
@@ -29,32 +28,32 @@ _MOST_POLYHEDRA = 200
 _Row = Sequence[object]
 
 
-def study_seconds(dossier: Dossier) -> float:
+def study_seconds(problem: ProjectProblem) -> float:
     """The part of the margins' time that goes to intervals and standby jobs."""
-    wanted = dossier.extras or Box(dossier.project).uncertain
-    return dossier.policy.margin_seconds / 3 if wanted else 0.0
+    wanted = problem.extras or Box(problem.project).uncertain
+    return problem.policy.margin_seconds / 3 if wanted else 0.0
 
 
 def times(project: Project, order: Order) -> pd.DataFrame:
     return schedule_rows(timed(project.network, project.arcs_of(order.arcs)), project.names)
 
 
-def rows(dossier: Dossier, order: Order) -> Tables:
-    project, deadline = dossier.project, Deadline(study_seconds(dossier))
+def rows(problem: ProjectProblem, order: Order) -> Tables:
+    project, deadline = problem.project, Deadline(study_seconds(problem))
     links = set(project.links)
     found = {
         SCHEDULE.name: times(project, order),
         ORDER.name: _frame(ORDER, [(*arc, arc in links) for arc in order.arcs]),
     }
     if Box(project).uncertain:
-        found |= _intervals(dossier, deadline.share(0.6 if dossier.extras else 1))
-    return found | {ARRIVALS.name: _frame(ARRIVALS, _arrivals(dossier, order, deadline))}
+        found |= _intervals(problem, deadline.share(0.6 if problem.extras else 1))
+    return found | {ARRIVALS.name: _frame(ARRIVALS, _arrivals(problem, order, deadline))}
 
 
-def _arrivals(dossier: Dossier, order: Order, deadline: Deadline) -> Iterator[_Row]:
-    for place, extra in enumerate(dossier.extras):
-        name, seconds = extra.job.name, deadline.seconds_left / (len(dossier.extras) - place)
-        for each in by_arrival(dossier.project, order, extra, seconds):
+def _arrivals(problem: ProjectProblem, order: Order, deadline: Deadline) -> Iterator[_Row]:
+    for place, extra in enumerate(problem.extras):
+        name, seconds = extra.job.name, deadline.seconds_left / (len(problem.extras) - place)
+        for each in by_arrival(problem.project, order, extra, seconds):
             after = ", ".join(first for first, second in each.order.arcs if second == name)
             before = ", ".join(second for first, second in each.order.arcs if first == name)
             ends = each.since, each.until, each.objective_since, each.objective_until
@@ -62,9 +61,9 @@ def _arrivals(dossier: Dossier, order: Order, deadline: Deadline) -> Iterator[_R
             yield name, *bounded, after or None, before or None, each.proved
 
 
-def _intervals(dossier: Dossier, deadline: Deadline) -> dict[str, pd.DataFrame]:
-    project, seconds = dossier.project, deadline.seconds_left
-    study = study_intervals(project, dossier.budgets, 0.8 * seconds, dossier.policy)
+def _intervals(problem: ProjectProblem, deadline: Deadline) -> dict[str, pd.DataFrame]:
+    project, seconds = problem.project, deadline.seconds_left
+    study = study_intervals(project, problem.budgets, 0.8 * seconds, problem.policy)
     polyhedra: list[Polyhedron] = []
     if isinstance(study, Partition):
         worst = study.worst_case(deadline.seconds_left / 2)

@@ -3,7 +3,8 @@
 from steadyplan.models.project.interruptible.check import check
 from steadyplan.models.project.interruptible.headroom import headroom
 from steadyplan.models.project.interruptible.model import InterruptibleModel
-from steadyplan.models.project.interruptible.problem import Job, Layout, Piece, TimePrices, Workload
+from steadyplan.models.project.interruptible.problem import InterruptibleJob as Job
+from steadyplan.models.project.interruptible.problem import Layout, Piece, TimePrices, Workload
 from steadyplan.models.project.interruptible.solving import schedule, solve
 
 __all__ = [

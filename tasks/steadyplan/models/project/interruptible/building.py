@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from steadyplan.models.project.interruptible.problem import Job, Workload
+from steadyplan.models.project.interruptible.problem import InterruptibleJob, Workload
 from steadyplan.models.project.interruptible.tables import CHANGES, JOB_SPEEDS, MACHINES, SPEEDUPS
 from steadyplan.tables import Tables
 
@@ -19,7 +19,9 @@ def build(tables: Tables) -> Workload:
     speedups = by_job(tables[SPEEDUPS.name], "machines", "speedup", int)
     speeds = by_job(tables[JOB_SPEEDS.name], "machine", "job_speed", str)
     jobs = tuple(
-        Job(name, time, int(widths.get(name) or 1), speedups=speedups[name], speeds=speeds[name])
+        InterruptibleJob(
+            name, time, int(widths.get(name) or 1), speedups=speedups[name], speeds=speeds[name]
+        )
         for name, time in _pairs(tables["project_jobs"], "job", "duration").items()
     )
     if machines := _pairs(tables[MACHINES.name], "machine", "machine_speed"):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from steadyplan import prose
-from steadyplan.models.project.interruptible.problem import Job, Piece, Workload
+from steadyplan.models.project.interruptible.problem import InterruptibleJob, Piece, Workload
 
 _NOISE = 1e-9
 """Of the makespan."""
@@ -58,7 +58,7 @@ def _one_job_at_a_time(machine: str, run: Sequence[Piece], noise: float) -> Iter
 
 
 def _job_is_done_within_its_width(
-    workload: Workload, job: Job, run: Sequence[Piece], noise: float
+    workload: Workload, job: InterruptibleJob, run: Sequence[Piece], noise: float
 ) -> Iterator[str]:
     speeds = [job.speeds.get(p.machine, workload.speeds.get(p.machine, 1.0)) for p in run]
     events = [(piece.start, 1) for piece in run] + [(piece.finish, -1) for piece in run]
@@ -74,7 +74,7 @@ def _job_is_done_within_its_width(
         yield f"job {job.name} gets {given} of work, and its duration is {needed}"
 
 
-def _speedup(job: Job, width: int) -> float:
+def _speedup(job: InterruptibleJob, width: int) -> float:
     if width <= 1 or not job.speedups:
         return width
     points = sorted({1: 1.0, **job.speedups}.items())

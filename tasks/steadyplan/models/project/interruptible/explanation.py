@@ -9,7 +9,7 @@ from steadyplan.models.project.interruptible.headroom import (
     headroom_of_each,
     machine_range,
 )
-from steadyplan.models.project.interruptible.margins import worths
+from steadyplan.models.project.interruptible.margins.equal import worths
 from steadyplan.models.project.interruptible.problem import Layout, Workload
 from steadyplan.models.project.interruptible.solving import certify, makespan, schedule, solve
 from steadyplan.models.protocol import Remark

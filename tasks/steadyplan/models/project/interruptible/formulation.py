@@ -7,7 +7,7 @@ minimise T, where w[i, j] is the work of job i on machine j:
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -100,6 +100,13 @@ class Splitter:
         if values is None:
             return None
         return self._shares(values[: len(stays)] + values[len(stays) + 1 :])
+
+    def admits(self, shares: Floats) -> bool:
+        """Whether the programme is feasible with each job's work held to these shares."""
+        durations = self._workload.durations
+        work = (shares * durations[:, None])[self._pairs] * self._scale(durations)
+        most = np.append(work / self._workload.rates[self._pairs] * (1 + 1e-9), np.inf)
+        return Highs(replace(self._program(durations), upper=most)).solve().stop is Stop.OPTIMAL
 
     def _scale(self, durations: Floats) -> float:
         return _SIZE / (float((durations / self._fastest).max()) or 1.0)

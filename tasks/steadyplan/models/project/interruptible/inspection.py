@@ -57,6 +57,9 @@ def _beyond_the_form(tables: Tables) -> Iterator[_Fault]:
     yield _Fault("projects", "objective", projects[projects["objective"] != "makespan"], message)
     message = f"Interruptible jobs must all be ready at time 0. Clear the releases, {_OR_ELSE}"
     yield _Fault(_JOBS, "release", jobs[jobs["release"] > 0], message)
+    message = "Interruptible jobs have no use for this. Clear it, or set preemptive to false."
+    yield _Fault(_JOBS, "standby", jobs[jobs["standby"]], message)
+    yield _Fault("project_budgets", None, tables["project_budgets"], message, Severity.WARNING)
     for column in ("actual_start", "actual_finish"):
         message = (
             "Actual times do not say how much of an interruptible job is done. "

@@ -4,18 +4,16 @@ from collections.abc import Sequence
 
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
-from steadyplan.models.project.inspection import misplaced
 from steadyplan.models.project.interruptible import (
     inspection,
-    margins,
     readings,
+    replanning,
     solving,
-    speed_margins,
-    steady,
 )
 from steadyplan.models.project.interruptible.building import build
 from steadyplan.models.project.interruptible.check import check
 from steadyplan.models.project.interruptible.explanation import explain
+from steadyplan.models.project.interruptible.margins import equal, speeds
 from steadyplan.models.project.interruptible.page import page
 from steadyplan.models.project.interruptible.problem import Layout, TimePrices, Workload
 from steadyplan.models.project.interruptible.reports import headroom_rows, schedule_rows
@@ -44,7 +42,7 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
         return bool(tables["projects"]["preemptive"].any())
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return [*misplaced(tables), *inspection.inspect(tables)]
+        return inspection.inspect(tables)
 
     def build(self, tables: Tables, night: Night, standing: Layout | None) -> Workload:
         return build(tables)
@@ -87,7 +85,10 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
         policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Layout:
-        return steady.nearest(problem, best, old, allowance, policy.solve_seconds)
+        return replanning.nearest(problem, best, old, allowance, policy.solve_seconds)
+
+    def admits(self, problem: Workload, plan: Layout) -> bool:
+        return solving.admits(problem, plan)
 
     def certify(
         self, problem: Workload, solution: Solution[Layout], policy: BasePolicy
@@ -101,7 +102,7 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
         return {SCHEDULE_NIGHT.name: schedule_rows(problem, plan)}
 
     def difference(self, old: Layout, new: Layout) -> Difference:
-        return steady.difference(old, new)
+        return replanning.difference(old, new)
 
     def analyse(
         self,
@@ -111,8 +112,8 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
         policy: BasePolicy,
     ) -> Analysis:
         if problem.speeds:
-            return speed_margins.analyse(problem, solution, certificate, policy)
-        return margins.analyse(problem, solution.plan, policy)
+            return speeds.analyse(problem, solution, certificate, policy)
+        return equal.analyse(problem, solution.plan, policy)
 
     def explain(self, problem: Workload, plan: Layout, policy: BasePolicy) -> list[Remark]:
         return explain(problem, plan)

@@ -23,8 +23,12 @@ Crew = tuple[Shift, ...]
 """In order of time, from 0. The last shift never ends."""
 
 
+def machines_at(crew: Crew, time: float) -> int:
+    return next((shift.machines for shift in reversed(crew) if shift.start <= time), 0)
+
+
 @dataclass(frozen=True)
-class Job:
+class InterruptibleJob:
     """Work that may be interrupted, and perhaps spread over several machines."""
 
     name: str
@@ -73,7 +77,7 @@ def gains_diminish(speedups: Mapping[int, float]) -> bool:
 class Workload:
     """Jobs to finish as early as can be. A job may stop and go on, on any machine, at no cost."""
 
-    jobs: tuple[Job, ...]
+    jobs: tuple[InterruptibleJob, ...]
     machines: int | Mapping[str, float]
     """The number of equal machines, or each machine's speed by its name."""
     _: KW_ONLY

@@ -4,12 +4,12 @@ from collections import Counter
 
 import pandas as pd
 
-from steadyplan.models.project.interruptible.dials import SHIFT
 from steadyplan.models.project.interruptible.headroom import (
     headroom,
     headroom_of_each,
     machine_range,
 )
+from steadyplan.models.project.interruptible.margins.directions import SHIFT
 from steadyplan.models.project.interruptible.problem import Layout, Workload
 from steadyplan.models.project.interruptible.readings import count_inputs
 from steadyplan.models.project.interruptible.solving import schedule, solve

@@ -9,7 +9,13 @@ from steadyplan.arrays import Floats
 from steadyplan.errors import InfeasibleError
 from steadyplan.models.project.interruptible import capacity, matching, wrapping
 from steadyplan.models.project.interruptible.formulation import Splitter, unit_costs
-from steadyplan.models.project.interruptible.problem import Layout, Piece, TimePrices, Workload
+from steadyplan.models.project.interruptible.problem import (
+    Layout,
+    Piece,
+    Shift,
+    TimePrices,
+    Workload,
+)
 from steadyplan.models.protocol import OutdatedPlanError, Solution, Status
 
 _SLIVER = 1e-12
@@ -67,6 +73,27 @@ def carry(workload: Workload, plan: Layout) -> Layout:
     elif math.isinf(capacity.least_makespan(workload, plan.crew)):
         raise OutdatedPlanError("its machines stop before the work is done")
     return plan
+
+
+def admits(workload: Workload, plan: Layout) -> bool:
+    """Whether the programme is feasible with the plan's shares fixed or, on equal machines, the
+    flow of work passes through the machines that the plan fills and that are there today."""
+    if set(plan.order) != set(workload.names) or bool(workload.speeds) != bool(plan.shares):
+        return False
+    if workload.speeds:
+        shares = matching.share_matrix(workload, plan)
+        return not stranded_jobs(workload) and Splitter(workload).admits(shares)
+    if math.isinf(end := capacity.least_makespan(workload, plan.crew)):
+        return False
+    pieces, filled = schedule(workload, plan), []
+    for since, until, machines in capacity.spans(workload.crew, end):
+        overlaps = ((p.machine, min(p.finish, until) - max(p.start, since)) for p in pieces)
+        filled.append(Shift(since, len({name for name, time in overlaps if time > 1e-9 * end})))
+        if filled[-1].machines > machines:
+            return False
+    return not filled or capacity.fits(
+        workload, tuple(filled), workload.durations, end * (1 + 1e-8)
+    )
 
 
 def bound(workload: Workload, prices: TimePrices) -> float:

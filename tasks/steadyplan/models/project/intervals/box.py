@@ -9,7 +9,7 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.project.orders import timed
-from steadyplan.models.project.problem import Budget, Job, Project
+from steadyplan.models.project.problem import Budget, Project, ProjectJob
 from steadyplan.solvers.sequencing import Arc, Sequencing
 
 _MOST_FORMS = 400
@@ -133,7 +133,7 @@ class Box:
         beaten = under & (~under.T | np.tri(len(forms), k=-1, dtype=bool))
         return np.asarray(forms[~beaten.any(axis=1)])
 
-    def _interval(self, job: Job) -> tuple[float, float]:
+    def _interval(self, job: ProjectJob) -> tuple[float, float]:
         """A running job takes at least as long as it has run, and one that is over is certain."""
         if job.is_over(self.project.now):
             return job.takes, job.takes

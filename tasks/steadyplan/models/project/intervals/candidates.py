@@ -45,13 +45,13 @@ def candidates(box: Box, deadline: Deadline) -> list[Candidate] | None:
         floor = np.vstack([box.forms(arcs), floors])
         if found.beats(floor):
             continue
-        if not (crowd := clash(middle, timed(middle, arcs).starts)):
+        if not (clashing := clash(middle, timed(middle, arcs).starts)):
             found.add(secured(middle, arcs))
             if found.beats(floor):
                 continue
             ancestry = Ancestry(len(middle.durations), arcs)
-            crowd = next((list(jobs) for jobs in listed if _unordered(ancestry, jobs)), [])
-        branches = ways_out(middle, arcs, barred, crowd)
+            clashing = next((list(jobs) for jobs in listed if _unordered(ancestry, jobs)), [])
+        branches = ways_out(middle, arcs, barred, clashing)
         nodes += sorted(branches, key=lambda node: -objective_of(middle, node[0]))
     return found.orders
 

@@ -9,8 +9,8 @@ from steadyplan.models.project.intervals.box import Box, TooManyFormsError
 from steadyplan.models.project.intervals.candidates import candidates
 from steadyplan.models.project.intervals.cover import Cover
 from steadyplan.models.project.intervals.partition import Partition
+from steadyplan.models.project.margins.rivals import SMALL
 from steadyplan.models.project.problem import Budget, Project
-from steadyplan.models.project.rivals import SMALL
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.policy import BasePolicy
 

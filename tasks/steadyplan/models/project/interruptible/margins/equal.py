@@ -10,15 +10,20 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.project.interruptible import capacity
-from steadyplan.models.project.interruptible.dials import Dial, group_dials, job_dials
 from steadyplan.models.project.interruptible.headroom import (
     JUST_UNDER,
     machine_range,
     step_on_equal_machines,
 )
+from steadyplan.models.project.interruptible.margins.directions import (
+    DurationDirection,
+    group_directions,
+    job_directions,
+)
 from steadyplan.models.project.interruptible.problem import Layout, Workload
 from steadyplan.models.project.interruptible.readings import count_inputs
 from steadyplan.models.project.interruptible.solving import schedule
+from steadyplan.stability.direction import DOWN, UP
 from steadyplan.stability.margin import Analysis, End, Keeps, Margin, Worth
 from steadyplan.stability.policy import BasePolicy
 
@@ -45,35 +50,32 @@ def worths(workload: Workload) -> Iterator[Worth]:
 
 
 def _durations(workload: Workload, low: float, high: float) -> Iterator[Margin]:
-    groups = list(group_dials(workload))
-    dials, last = [*groups, *job_dials(workload)], workload.crew[-1]
-    never = np.full(len(dials), np.inf)
+    groups = list(group_directions(workload))
+    ways, last = [*groups, *job_directions(workload)], workload.crew[-1]
+    never = np.full(len(ways), np.inf)
     stopped = never if last.machines else _steps(workload, groups, last.start)
     rises = _steps(workload, groups, high)
     falls = _steps(workload, groups, low * JUST_UNDER) if low > 0 else -never
     # The makespan leaps over a stoppage, so the work that just fits before it is outside.
     leap = 0.0 if all(shift.machines for shift in workload.crew) else 1e-9
-    for dial, stop, rise, fall in zip(dials, stopped, rises, falls, strict=True):
+    for way, stop, rise, fall in zip(ways, stopped, rises, falls, strict=True):
         for keeps in (Keeps.PLAN, Keeps.TOLERANCE, Keeps.FEASIBLE):
-            yield dial.margin(keeps, _exactly(math.inf), _exactly(stop))
-        clear = leap * workload.durations.sum() / (dial.direction.max() or 1.0)
-        yield dial.margin(Keeps.OBJECTIVE, _exactly(-fall - clear), _exactly(rise))
+            yield way.margin(keeps, way.edge(DOWN), way.after(UP, stop, exact=True))
+        clear = leap * workload.durations.sum() / (way.rates.max() or 1.0)
+        ends = way.after(DOWN, -fall - clear, exact=True), way.after(UP, rise, exact=True)
+        yield way.margin(Keeps.OBJECTIVE, *ends)
 
 
-def _steps(workload: Workload, groups: list[Dial], horizon: float) -> Floats:
+def _steps(workload: Workload, groups: list[DurationDirection], horizon: float) -> Floats:
     """The greatest step that fits by ``horizon``, or -inf, for each group and then each job."""
     together = []
-    for dial in groups:
-        lowest = np.maximum(workload.durations - dial.depth * dial.direction, 0)
+    for way in groups:
+        lowest = np.maximum(workload.durations - way.room(DOWN) * way.rates, 0)
         reachable = capacity.fits(workload, workload.crew, lowest, horizon)
-        step = step_on_equal_machines(workload, dial.direction, horizon, -dial.depth)
+        step = step_on_equal_machines(workload, way.rates, horizon, -way.room(DOWN))
         together.append(step if reachable else -math.inf)
     alone = capacity.longest_durations(workload, workload.crew, horizon) - workload.durations
     return np.concatenate([together, alone])
-
-
-def _exactly(step: float) -> End:
-    return End(max(0.0, float(step)), exact=True)
 
 
 def _machine_counts(
@@ -94,4 +96,4 @@ def _machine_counts(
             Keeps.FEASIBLE: (used, math.inf),
         }
         for keeps, (fewest, most) in ranges.items():
-            yield Margin(name, keeps, shift.machines, _exactly(fewest), _exactly(most))
+            yield Margin(name, keeps, shift.machines, End(fewest, True), End(most, True))

@@ -1,75 +1,73 @@
 """The inputs whose margins are searched for, most telling first, and how each of them moves."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.project.dials import Dial, under_way
+from steadyplan.models.project.margins.ray import Ray, under_way
 from steadyplan.models.project.orders import timed, unseated
 from steadyplan.models.project.problem import Project
 from steadyplan.solvers.sequencing import TIME_NOISE, Arc
+from steadyplan.stability.direction import DOWN, UP, Direction
 from steadyplan.stability.inputs import ALL, Input
 
 SHIFT = Input("duration_shift", ALL)
 
 
-@dataclass(frozen=True)
-class Way:
-    """One input moving up or down. At a step its value is ``origin + sign × step``."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NetworkDirection(Direction):
+    """Moves durations, releases or weights. At a step, the input is ``origin + side × step``."""
 
-    dial: Dial
+    rays: Mapping[int, Ray]
+    """By side. An input that can only rise has one."""
     origin: float
-    sign: int
-    last: float | None
-    """The end of the input's valid values, if getting to the dial's edge proves all up to it."""
-
-
-@dataclass(frozen=True)
-class Axis:
-    input: Input
-    base: float
-    least: float
-    down: Way | None
-    up: Way
+    """The base, unless that is a release which has passed."""
+    cut_short: Collection[int] = ()
+    """The sides whose ray ends before the input's valid values do."""
     charted: bool = False
     """Its breakpoints are wanted."""
 
 
-def axes(project: Project, arcs: Sequence[Arc]) -> Iterator[Axis]:
+def directions(project: Project, arcs: Sequence[Arc]) -> Iterator[NetworkDirection]:
     network, each = project.network, np.eye(len(project.jobs))
     graph, stretch = timed(network, arcs), _Stretch(project, arcs)
     unfinished = np.array([job.actual_finish is None for job in project.jobs])
     if unfinished.any():
         shortest = float(network.durations[unfinished].min())
-        yield stretch.axis(SHIFT, 0.0, -shortest, unfinished.astype(float), charted=True)
+        yield stretch.along(SHIFT, 0.0, unfinished.astype(float), lowest=-shortest)
     if (rates := unfinished * network.durations).any():
-        yield stretch.axis(Input("duration", ALL), 1.0, 0.0, rates)
+        yield stretch.along(Input("duration", ALL), 1.0, rates)
     jobs = [(int(n), project.jobs[n]) for n in np.argsort(graph.slack, kind="stable")]
     for number, job in jobs:
         # A job named like the whole group would share its row.
         if unfinished[number] and job.name != ALL:
-            yield stretch.axis(Input("duration", job.name), job.duration, 0.0, each[number])
+            yield stretch.along(Input("duration", job.name), job.duration, each[number])
     waiting = [(number, job) for number, job in jobs if job.actual_start is None]
     for number, job in waiting:
-        ready = float(network.releases[number])
-        earlier = Way(Dial(network, ready - project.now, releases=-each[number]), ready, -1, 0.0)
-        later = Way(Dial(network, releases=each[number]), ready, 1, math.inf)
-        name = Input("release", job.name)
-        yield Axis(name, job.release, 0.0, earlier, later, charted=ready > project.now)
+        ready, name = float(network.releases[number]), Input("release", job.name)
+        rays = {
+            DOWN: Ray(network, ready - project.now, releases=-each[number]),
+            UP: Ray(network, releases=each[number]),
+        }
+        ahead = ready > project.now
+        yield NetworkDirection(input=name, base=job.release, rays=rays, origin=ready, charted=ahead)
     for number, job in jobs if project.weighted else ():
-        lighter = Way(Dial(network, job.weight, weights=-each[number]), job.weight, -1, 0.0)
-        heavier = Way(Dial(network, weights=each[number]), job.weight, 1, math.inf)
-        yield Axis(Input("weight", job.name), job.weight, 0.0, lighter, heavier)
+        name = Input("weight", job.name)
+        rays = {
+            DOWN: Ray(network, job.weight, weights=-each[number]),
+            UP: Ray(network, weights=each[number]),
+        }
+        yield NetworkDirection(input=name, base=job.weight, rays=rays, origin=job.weight)
     for number, job in waiting:
         if job.duration > 0:
             moment = float(graph.starts[number])
             begun = (graph.starts < moment * (1 - TIME_NOISE)) | (graph.finishes <= moment)
             rest = under_way(network, graph, moment, [number, *np.flatnonzero(begun)])
-            longer = Way(Dial(rest, durations=each[number]), 0.0, 1, math.inf)
-            yield Axis(Input("overrun", job.name), 0.0, 0.0, None, longer)
+            rays = {UP: Ray(rest, durations=each[number])}
+            yield NetworkDirection(input=Input("overrun", job.name), base=0, rays=rays, origin=0)
 
 
 class _Stretch:
@@ -85,19 +83,22 @@ class _Stretch:
                 room = self._longer if job.is_over(project.now) else self._shorter
                 room[number] = abs(start + job.takes - project.now)
 
-    def axis(
-        self, name: Input, base: float, least: float, rates: Floats, *, charted: bool = False
-    ) -> Axis:
+    def along(
+        self, name: Input, base: float, rates: Floats, lowest: float = 0.0
+    ) -> NetworkDirection:
         up, down = (
             float((room[rates > 0] / rates[rates > 0]).min())
             for room in (self._longer, self._shorter)
         )
-        shorter = Dial(self._network, min(down, base - least), durations=-rates)
-        return Axis(
-            name,
-            base,
-            least,
-            Way(shorter, base, -1, least if down >= base - least else None),
-            Way(Dial(self._network, up, durations=rates), base, 1, None if up < math.inf else up),
-            charted,
+        return NetworkDirection(
+            input=name,
+            base=base,
+            lowest=lowest,
+            rays={
+                DOWN: Ray(self._network, min(down, base - lowest), durations=-rates),
+                UP: Ray(self._network, up, durations=rates),
+            },
+            origin=base,
+            cut_short=[DOWN] * (down < base - lowest) + [UP] * (up < math.inf),
+            charted=name == SHIFT,
         )

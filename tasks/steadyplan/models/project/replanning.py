@@ -47,7 +47,7 @@ def difference(old: Order, new: Order) -> Difference:
         *(Change(f"{a} / {b}", 1, 0, f"{b} no longer waits for {a}") for a, b in lost),
     ]
     items = len({*before, *after}) + len({*old.jobs, *new.jobs} - shared)
-    return Difference(tuple(changes), len(changes) / items if changes else 0.0)
+    return Difference.of(changes, items)
 
 
 def _not_implied(arcs: Iterable[Link], order: Order) -> list[Link]:

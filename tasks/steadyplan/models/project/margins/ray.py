@@ -1,4 +1,4 @@
-"""A project's data moving along one direction, and what a bound at one step proves at others."""
+"""A project's data moving one way from today's, and what a bound at one step proves at others."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Sequencing
 
 
 @dataclass(frozen=True, eq=False)
-class Dial:
+class Ray:
     """What a step adds to the durations, the releases or the weights: to one of the three, and
     with one sign, so that the optimum moves one way only."""
 

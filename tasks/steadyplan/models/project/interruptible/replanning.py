@@ -6,7 +6,7 @@ from dataclasses import replace
 from steadyplan import prose
 from steadyplan.models.project.interruptible.formulation import Splitter
 from steadyplan.models.project.interruptible.matching import share_matrix
-from steadyplan.models.project.interruptible.problem import Crew, Layout, Workload
+from steadyplan.models.project.interruptible.problem import Crew, Layout, Workload, machines_at
 from steadyplan.models.project.interruptible.solving import shared_out
 from steadyplan.models.protocol import Solution
 from steadyplan.stability.difference import Change, Difference
@@ -30,9 +30,7 @@ def difference(old: Layout, new: Layout) -> Difference:
     before, after = _decisions(old), _decisions(new)
     changes = [*_crew_changes(old.crew, new.crew), *_job_changes(old, new)]
     pairs = [(before.get(key, 0.0), after.get(key, 0.0)) for key in {**before, **after}]
-    moved = sum(abs(a - b) for a, b in pairs) / sum(map(max, pairs)) if changes else 0.0
-    changes.sort(key=lambda change: -abs(change.after - change.before))
-    return Difference(tuple(changes), moved)
+    return Difference.of(changes, sum(map(max, pairs)), sum(abs(a - b) for a, b in pairs))
 
 
 def _decisions(plan: Layout) -> dict[tuple[str, str] | float, float]:
@@ -44,11 +42,8 @@ def _decisions(plan: Layout) -> dict[tuple[str, str] | float, float]:
 
 
 def _crew_changes(old: Crew, new: Crew) -> Iterator[Change]:
-    def count(crew: Crew, time: float) -> int:
-        return next((shift.machines for shift in reversed(crew) if shift.start <= time), 0)
-
     for time in sorted({shift.start for shift in (*old, *new)}):
-        before, after = count(old, time), count(new, time)
+        before, after = machines_at(old, time), machines_at(new, time)
         if before != after:
             when = f" from time {prose.number(time)}" if len(old) > 1 or len(new) > 1 else ""
             words = f"{prose.counted(after, 'equal machine')} instead of {before:,}{when}"

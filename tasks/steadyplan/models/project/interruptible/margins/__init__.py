@@ -1,0 +1,1 @@
+"""How far durations, speeds and the number of machines may move."""
