@@ -47,6 +47,12 @@ def nearest(
     return None if found is None else found.sequence
 
 
+def feasible(problem: Sequencing) -> bool:
+    """Whether any schedule meets the arcs."""
+    found, _ = _Pausing(problem).search(problem.releases, Deadline(60), alone=True, work=60)
+    return found is not None
+
+
 class _Pausing(Formulation):
     """An activity lies wholly before or after each outage, or else lasts longer by its length.
 

@@ -13,6 +13,7 @@ from steadyplan.models.shop.model import Tonight
 from steadyplan.policy import Policy
 from tests.models.shop import oracle
 from tests.models.shop.oracle import route
+from tests.sweeps import swept
 
 MODEL = shops.ShopModel()
 POLICY = Policy(tolerance=0.05, margin_seconds=0)
@@ -101,7 +102,7 @@ def test_guaranteed_margins_hold_around_outages_and_started_work(seed):
         assert own == live | {"*"}
 
 
-@pytest.mark.parametrize("seed", range(30, 34))
+@pytest.mark.parametrize("seed", swept(range(30, 34), quick=2))
 def test_solves_make_the_margins_exact(seed):
     shop = oracle.random_shop(seed, outages=False)
     amount = {"tolerance_amount": 1.5} if seed % 2 else {"tolerance": 0.05}
@@ -113,7 +114,7 @@ def test_solves_make_the_margins_exact(seed):
         assert point.objective == pytest.approx(least, abs=1e-6)
 
 
-@pytest.mark.parametrize(("seed", "rule"), CASES)
+@pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=3))
 def test_structural_and_functional_ranges(seed, rule):
     judge = Judge(oracle.random_shop(seed, rule=rule, horizon=True, zeros=seed % 3 == 0))
     rows = MODEL.rows(Tonight(Floor(judge.shop), POLICY, None), judge.best.plan)
@@ -138,7 +139,7 @@ def test_structural_and_functional_ranges(seed, rule):
         assert row.structural in (None, judge.holds("structure", shop))
 
 
-@pytest.mark.parametrize(("seed", "rule"), CASES)
+@pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=3))
 def test_breakdowns_of_several_machines(seed, rule):
     rng, judge = random.Random(seed), Judge(oracle.random_shop(seed + 50, rule=rule, horizon=True))
     schedule = shops.Schedule(judge.shop, judge.best.plan, POLICY)

@@ -1,7 +1,7 @@
 """Jobs that follow routes through machines, sequenced by the solver or by a dispatching rule."""
 
-from steadyplan.models.shop.changes import disruption
 from steadyplan.models.shop.library import Schedule, solve
+from steadyplan.models.shop.margins.stability import Stable
 from steadyplan.models.shop.model import ShopModel
 from steadyplan.models.shop.problem import (
     Indicator,
@@ -14,7 +14,7 @@ from steadyplan.models.shop.problem import (
     Shop,
     Upheaval,
 )
-from steadyplan.models.shop.stability import Stable
+from steadyplan.models.shop.replanning import disruption
 
 __all__ = [
     "Indicator",

@@ -17,10 +17,10 @@ import math
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.shop.calendar import Calendar
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Proof, Waiting
 from steadyplan.models.shop.timing import Trial
+from steadyplan.solvers.working_time import Spell, WorkingTime
 
 _NOISE = 1e-9
 
@@ -38,7 +38,7 @@ def certify(floor: Floor, bound: float, without_outages: float) -> Proof:
     outages = tuple(
         (machine, start, end)
         for machine, calendar in zip(floor.machines, floor.calendars, strict=True)
-        for start, end in calendar.spells
+        for start, end, _ in calendar.spells
         if end > floor.now
     )
     return Proof(bound, operations, outages, without_outages)
@@ -68,10 +68,13 @@ class Bounds:
         self._old = [floor.number[each.key] for each in old] if applies else []
         self._old_duration = np.array([[each.duration] for each in old])
         self._old_earliest = np.array([[each.earliest] for each in old])
-        downtime = Calendar((start, end) for _, start, end in proof.outages).downtime
+        down = WorkingTime(Spell(start, end) for _, start, end in proof.outages).spells
+        downtime = sum(spell.end - spell.start for spell in down)
         self._chain = max(proof.bound - downtime, proof.without_outages)
         self._outages_stand = all(
-            calendar.covers(Calendar((a, b) for name, a, b in proof.outages if name == machine))
+            calendar.never_faster(
+                WorkingTime(Spell(a, b) for name, a, b in proof.outages if name == machine), 0
+            )
             for machine, calendar in zip(floor.machines, floor.calendars, strict=True)
         )
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from steadyplan import prose
-from steadyplan.models.scheduling.graph import CycleError
+from steadyplan.models.scheduling.core import CycleError
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Sequences, spoken
 from steadyplan.models.shop.timing import Timetable
@@ -47,7 +47,7 @@ def _overtaken(floor: Floor, plan: Sequences) -> Iterator[str]:
 
 def _deadlock(floor: Floor, plan: Sequences) -> list[str]:
     try:
-        Timetable(floor, floor.queues(plan.machines))
+        Timetable.of(floor, plan)
     except CycleError as cycle:
         circle = prose.listed([spoken(floor.keys[i]) for i in cycle.members])
         return [f"{circle} wait for each other"]

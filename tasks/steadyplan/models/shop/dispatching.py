@@ -8,10 +8,10 @@ schedule just what a longer operation does.
 import numpy as np
 
 from steadyplan.arrays import Bools, Floats
-from steadyplan.models.shop.calendar import snapped
 from steadyplan.models.shop.floor import Floor, Queues
 from steadyplan.models.shop.problem import Rule
 from steadyplan.models.shop.timing import Times, Trial
+from steadyplan.solvers.working_time import snapped
 
 
 def dispatch(floor: Floor, rule: Rule) -> Queues:

@@ -8,8 +8,8 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Bools, Floats, Ints
-from steadyplan.models.shop.calendar import Calendar, snapped
 from steadyplan.models.shop.problem import Job, Key, Shop, spoken, spoken_machine
+from steadyplan.solvers.working_time import Spell, WorkingTime, snapped
 
 Queues = Sequence[Sequence[int]]
 """For each machine, its operations in order."""
@@ -38,7 +38,9 @@ class Floor:
 
         self.machines, self.machine = _numbered([operation.machine for operation in operations])
         self.calendars = [
-            Calendar((o.start, o.start + o.duration) for o in shop.outages if o.machine == name)
+            WorkingTime(
+                Spell(o.start, o.start + o.duration) for o in shop.outages if o.machine == name
+            )
             for name in self.machines
         ]
         self.duration = _floats([operation.duration for operation in operations])

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from steadyplan import prose
 from steadyplan.models.protocol import Solution
-from steadyplan.models.shop import cancelling, dials, formulation
-from steadyplan.models.shop.cancelling import Cancellation
+from steadyplan.models.shop import solving
 from steadyplan.models.shop.check import check
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.indicators import indicators
+from steadyplan.models.shop.margins import cancelling, directions
+from steadyplan.models.shop.margins.cancelling import Cancellation
+from steadyplan.models.shop.margins.stability import Range, Stability, Stable
 from steadyplan.models.shop.problem import Indicator, Key, Sequences, Shop, named, spoken
-from steadyplan.models.shop.stability import Range, Stability, Stable
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.stability.margin import End
 from steadyplan.stability.policy import BasePolicy
@@ -21,7 +22,7 @@ _DEFAULT = BasePolicy()
 
 def solve(shop: Shop, policy: BasePolicy = _DEFAULT) -> Solution[Sequences]:
     """By the shop's rule. The status and the bound are about the least makespan in any case."""
-    return formulation.solve(_floor(shop), policy.solve_seconds)
+    return solving.solve(_floor(shop), policy.solve_seconds)
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Schedule:
         self._floor, self._plan, self._policy = _floor(shop), plan, policy
         if faults := check(self._floor, plan):
             raise ValueError(f"The plan does not fit the shop: {prose.listed(faults)}.")
-        self._table = Timetable(self._floor, self._floor.queues(plan.machines))
+        self._table = Timetable.of(self._floor, plan)
         self._stability = Stability(self._table, plan.proof, policy)
 
     @property
@@ -64,13 +65,13 @@ class Schedule:
         if self._floor.over[numbers].any():
             raise ValueError("An operation that is over cannot get longer or shorter.")
         item = prose.listed([named(key) for key in operations])
-        return self._ranges(dials.shift(self._floor, set(numbers), item))
+        return self._ranges(directions.shift(self._floor, set(numbers), item))
 
     def arrival(self, job: str) -> dict[Stable, Range]:
         """When a job that has not started, such as a rush job, may arrive."""
-        for dial in dials.releases(self._floor):
-            if dial.input.item == job:
-                return self._ranges(dial)
+        for delay in directions.releases(self._floor):
+            if delay.input.item == job:
+                return self._ranges(delay)
         raise ValueError(f"The shop has no job {job} that has yet to start.")
 
     def breakdown(self, machines: Collection[str]) -> dict[Stable, End]:
@@ -98,8 +99,8 @@ class Schedule:
         seconds = self._policy.solve_seconds
         return cancelling.cancel(self._table, self._plan, operations, self._policy, seconds)
 
-    def _ranges(self, dial: dials.Dial) -> dict[Stable, Range]:
-        return {found.keeps: found for found in self._stability.ranges([dial])}
+    def _ranges(self, delay: directions.Delay) -> dict[Stable, Range]:
+        return {found.keeps: found for found in self._stability.ranges([delay])}
 
     def _numbers(self, operations: Collection[Key]) -> list[int]:
         if unknown := [spoken(key) for key in operations if key not in self._floor.number]:

@@ -8,16 +8,25 @@ from steadyplan import prose
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Night, Remark, Solution, Value, Yardstick
-from steadyplan.models.shop import building, formulation, margins, page, readings, reports
+from steadyplan.models.shop import (
+    building,
+    explanation,
+    inspection,
+    page,
+    readings,
+    replanning,
+    reports,
+    solving,
+)
 from steadyplan.models.shop import certificate as certificates
-from steadyplan.models.shop.cancelling import without
-from steadyplan.models.shop.changes import difference
 from steadyplan.models.shop.check import check
 from steadyplan.models.shop.dispatching import dispatch
 from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.formulation import Formulation
 from steadyplan.models.shop.indicators import indicators
+from steadyplan.models.shop.margins import analysis
 from steadyplan.models.shop.problem import Indicator, Proof, Rule, Sequences
-from steadyplan.models.shop.tables import INPUTS
+from steadyplan.models.shop.tables import INPUTS, REPORTS
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Move, Readings
@@ -25,7 +34,7 @@ from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 
-_STEADYING = 0.25
+_NEAREST_SHARE = 0.25
 """Of the time for a solve: what a replan may take to get near the old plan."""
 
 
@@ -36,7 +45,7 @@ class Tonight:
     standing: Sequences | None
 
     def timed(self, plan: Sequences) -> Timetable:
-        return Timetable(self.floor, self.floor.queues(plan.machines))
+        return Timetable.of(self.floor, plan)
 
     @cached_property
     def ruled(self) -> Timetable | None:
@@ -51,12 +60,12 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
     objective_name = "makespan"
     sense = protocol.Sense.MINIMISE
     inputs = INPUTS
-    reports = reports.ALL_TABLES
+    reports = REPORTS
     plan_type = Sequences
     certificate_type = Proof
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return building.inspect(tables)
+        return inspection.inspect(tables)
 
     def build(self, tables: Tables, night: Night, standing: Sequences | None) -> Tonight:
         return Tonight(Floor(building.build(tables)), night.policy, standing)
@@ -65,15 +74,7 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
         return readings.readings(problem.floor)
 
     def carry(self, problem: Tonight, plan: Sequences) -> Sequences:
-        """Cancelled work leaves the sequences. New work is for ``check`` to find, so that the
-        replan stays near them."""
-        floor = problem.floor
-        if plan.rule is not floor.shop.rule:
-            changed = f"the rule has changed from {plan.rule} to {floor.shop.rule}"
-            raise protocol.OutdatedPlanError(changed)
-        planned = {key for keys in plan.machines.values() for key in keys}
-        plan = without(plan, planned - floor.number.keys())
-        return plan if check(floor, plan) else formulation.as_plan(problem.timed(plan), plan.proof)
+        return replanning.carry(problem.floor, plan)
 
     def check(self, problem: Tonight, plan: Sequences) -> list[str]:
         return check(problem.floor, plan) or _later_than_the_rule(problem, plan)
@@ -100,7 +101,7 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
     def solve(
         self, problem: Tonight, policy: BasePolicy, start: Sequences | None = None
     ) -> Solution[Sequences]:
-        return formulation.solve(problem.floor, policy.solve_seconds, start)
+        return solving.solve(problem.floor, policy.solve_seconds, start)
 
     def nearest(
         self,
@@ -113,8 +114,11 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
     ) -> Sequences:
         if problem.ruled is not None:
             return best.plan
-        ceiling, seconds = best.objective + allowance, policy.solve_seconds * _STEADYING
-        return formulation.nearest(problem.floor, best.plan, old, ceiling, seconds)
+        ceiling, seconds = best.objective + allowance, policy.solve_seconds * _NEAREST_SHARE
+        return replanning.nearest(problem.floor, best.plan, old, ceiling, seconds)
+
+    def admits(self, problem: Tonight, plan: Sequences) -> bool:
+        return Formulation(problem.floor).admits(plan)
 
     def certify(self, problem: Tonight, solution: Solution[Sequences], policy: BasePolicy) -> Proof:
         return solution.plan.proof
@@ -126,7 +130,7 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
         return reports.nightly_rows(problem.timed(plan), plan, problem.policy)
 
     def difference(self, old: Sequences, new: Sequences) -> Difference:
-        return difference(old, new)
+        return replanning.difference(old, new)
 
     def analyse(
         self,
@@ -135,11 +139,11 @@ class ShopModel(protocol.Model[Tonight, Sequences, Proof]):
         certificate: Proof,
         policy: BasePolicy,
     ) -> Analysis:
-        return margins.analyse(problem.timed(solution.plan), solution, certificate, policy)
+        return analysis.analyse(problem.timed(solution.plan), solution, certificate, policy)
 
     def explain(self, problem: Tonight, plan: Sequences, policy: BasePolicy) -> list[Remark]:
         nightly = self.nightly_rows(problem, plan)
-        return page.explain(problem.timed(plan), nightly, proved=_is_proved(problem, plan))
+        return explanation.explain(problem.timed(plan), nightly, proved=_is_proved(problem, plan))
 
     def page(self, problem: Tonight, plan: Sequences, nightly: Tables) -> Sequence[Section]:
         return page.page(problem.timed(plan), nightly, proved=_is_proved(problem, plan))

@@ -1,4 +1,4 @@
-"""A shop's report tables, and their rows."""
+"""The rows of a shop's report tables."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,105 +7,31 @@ from dataclasses import astuple
 import numpy as np
 import pandas as pd
 
-from steadyplan.models.scheduling.tables import SCHEDULE, SCHEDULE_NIGHT
-from steadyplan.models.shop import dials, indicators
-from steadyplan.models.shop.cancelling import cancel
-from steadyplan.models.shop.changes import disruption
+from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
+from steadyplan.models.shop import indicators
+from steadyplan.models.shop.margins import directions
+from steadyplan.models.shop.margins.cancelling import cancel
+from steadyplan.models.shop.margins.stability import Stability, Stable
 from steadyplan.models.shop.problem import Sequences
-from steadyplan.models.shop.stability import Stability, Stable
+from steadyplan.models.shop.replanning import disruption
+from steadyplan.models.shop.tables import (
+    CANCELLATION,
+    DEFERRED,
+    DISRUPTION,
+    INDICATORS,
+    MACHINES,
+    STABILITY,
+)
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import ALL
 from steadyplan.stability.policy import BasePolicy
-from steadyplan.tables import Column, Kind, ReportTable, Tables
+from steadyplan.tables import ReportTable, Tables
 
 _EXTRA_SHARE = 0.05
 """Of the time for margins: what the ranges here may take, and again the cancellations."""
 _FREE_CANCELLING = 20_000
 """Operations times cancellations: so many are always tried. Any more need time to spare."""
-
-
-def _number(name: str, doc: str) -> Column:
-    return Column(name, Kind.NUMBER, doc)
-
-
-_JOB = Column("job", Kind.TEXT, "The job.")
-_MACHINE = Column("machine", Kind.TEXT, "The machine.")
-
-STABILITY = ReportTable(
-    "report_shop_stability",
-    "How far one input of a shop, or one group, may move with the schedule stable.",
-    (
-        Column("parameter", Kind.TEXT, "`duration`, `release`, `breakdown` and the like."),
-        Column("item", Kind.TEXT, "The operation, job or machine; `*` for all together."),
-        Column("keeps", Kind.TEXT, "`structure` or `indicators`."),
-        _number("base", "The input's value when the plan was made."),
-        _number("lower", "Guaranteed lower end."),
-        _number("upper", "Guaranteed upper end; blank if unbounded."),
-        Column("lower_exact", Kind.BOOLEAN, "The range is proved to go no lower."),
-        Column("upper_exact", Kind.BOOLEAN, "The range is proved to go no higher."),
-    ),
-)
-CANCELLATION = ReportTable(
-    "report_shop_cancellation",
-    "What cancelling one job's waiting work, or one operation, would do to the schedule.",
-    (
-        _JOB,
-        Column("step", Kind.INTEGER, "The operation; blank for the whole job."),
-        _number("makespan", "Of the rest, in the same order."),
-        Column("structural", Kind.BOOLEAN, "No sequence would change; blank if not settled."),
-        Column("functional", Kind.BOOLEAN, "Every indicator would be within its limit."),
-    ),
-)
-DISRUPTION = ReportTable(
-    "report_shop_disruption",
-    "How much a shop's new plan upsets the one that it replaced.",
-    (
-        Column("shifts", Kind.INTEGER, "Places moved on the machines."),
-        Column("dropped", Kind.INTEGER, "Operations that left the horizon's plan."),
-        Column("added", Kind.INTEGER, "Operations that joined it."),
-        _number("structural", "Their weighted sum."),
-        _number("functional", "The weighted worsening of the indicators."),
-    ),
-)
-INDICATORS = ReportTable(
-    "report_shop_indicator",
-    "The indicators of a shop's schedule in force, on each night's data.",
-    (
-        Column("indicator", Kind.TEXT, "As in `shop_limits`."),
-        _number("value", "Of all the work, also beyond the horizon."),
-        _number("worst", "Its limit."),
-        Column("within_limit", Kind.BOOLEAN, "The limit is met."),
-    ),
-    per="night",
-)
-MACHINES = ReportTable(
-    "report_shop_machine",
-    "Each machine's load, and the breakdown that it can take at any moment, on each night's data.",
-    (
-        _MACHINE,
-        _number("work", "Minutes of it."),
-        _number("structural_downtime", "Minutes with no sequence changed; blank if unlimited."),
-        _number("functional_downtime", "Minutes with the indicators within their limits."),
-    ),
-    per="night",
-)
-DEFERRED = ReportTable(
-    "report_shop_deferred",
-    "The operations left for the next horizon, on each night's data.",
-    (
-        _JOB,
-        Column("step", Kind.INTEGER, "The operation."),
-        _MACHINE,
-        _number("start", "When it would start if the plan ran on."),
-    ),
-    per="night",
-)
-
-ALL_TABLES = (
-    *(SCHEDULE, STABILITY, CANCELLATION, DISRUPTION),
-    *(SCHEDULE_NIGHT, INDICATORS, MACHINES, DEFERRED),
-)
 
 
 def rows(table: Timetable, plan: Sequences, old: Sequences | None, policy: BasePolicy) -> Tables:
@@ -168,8 +94,8 @@ def _ranges(
     table: Timetable, plan: Sequences, policy: BasePolicy, seconds: float
 ) -> Iterator[Sequence[object]]:
     floor, stability = table.floor, Stability(table, plan.proof, policy, seconds)
-    turned = [*dials.groups(floor), *dials.releases(floor), *dials.durations(floor)]
-    for found in (*stability.breakdowns(), *stability.ranges(turned)):
+    moving = [*directions.groups(floor), *directions.releases(floor), *directions.durations(floor)]
+    for found in (*stability.breakdowns(), *stability.ranges(moving)):
         lower, upper = found.lower, found.upper
         ends = lower.value, _finite(upper.value), lower.exact, upper.exact
         yield *found.input, found.keeps.value, found.base, *ends

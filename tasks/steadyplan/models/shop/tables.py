@@ -1,7 +1,8 @@
-"""The tables that describe a shop. Times are minutes on the shop's own clock."""
+"""A shop's input and report tables. Times are minutes on the shop's own clock."""
 
+from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.models.shop.problem import Indicator, Rule
-from steadyplan.tables import Column, InputTable, Kind
+from steadyplan.tables import Column, InputTable, Kind, ReportTable
 
 _SHOP = Column("shop", Kind.TEXT, "The shop: one unit of planning.", required=True)
 _JOB = Column("job", Kind.TEXT, "A job: one route of operations.", required=True)
@@ -104,3 +105,86 @@ LIMITS = InputTable(
 )
 
 INPUTS = (OPERATIONS, SHOPS, JOBS, OUTAGES, LIMITS)
+
+
+def _number(name: str, doc: str) -> Column:
+    return Column(name, Kind.NUMBER, doc)
+
+
+_ITS_JOB = Column("job", Kind.TEXT, "The job.")
+_ITS_MACHINE = Column("machine", Kind.TEXT, "The machine.")
+
+STABILITY = ReportTable(
+    "report_shop_stability",
+    "How far one input of a shop, or one group, may move with the schedule stable.",
+    (
+        Column("parameter", Kind.TEXT, "`duration`, `release`, `breakdown` and the like."),
+        Column("item", Kind.TEXT, "The operation, job or machine; `*` for all together."),
+        Column("keeps", Kind.TEXT, "`structure` or `indicators`."),
+        _number("base", "The input's value when the plan was made."),
+        _number("lower", "Guaranteed lower end."),
+        _number("upper", "Guaranteed upper end; blank if unbounded."),
+        Column("lower_exact", Kind.BOOLEAN, "The range is proved to go no lower."),
+        Column("upper_exact", Kind.BOOLEAN, "The range is proved to go no higher."),
+    ),
+)
+CANCELLATION = ReportTable(
+    "report_shop_cancellation",
+    "What cancelling one job's waiting work, or one operation, would do to the schedule.",
+    (
+        _ITS_JOB,
+        Column("step", Kind.INTEGER, "The operation; blank for the whole job."),
+        _number("makespan", "Of the rest, in the same order."),
+        Column("structural", Kind.BOOLEAN, "No sequence would change; blank if not settled."),
+        Column("functional", Kind.BOOLEAN, "Every indicator would be within its limit."),
+    ),
+)
+DISRUPTION = ReportTable(
+    "report_shop_disruption",
+    "How much a shop's new plan upsets the one that it replaced.",
+    (
+        Column("shifts", Kind.INTEGER, "Places moved on the machines."),
+        Column("dropped", Kind.INTEGER, "Operations that left the horizon's plan."),
+        Column("added", Kind.INTEGER, "Operations that joined it."),
+        _number("structural", "Their weighted sum."),
+        _number("functional", "The weighted worsening of the indicators."),
+    ),
+)
+INDICATORS = ReportTable(
+    "report_shop_indicator",
+    "The indicators of a shop's schedule in force, on each night's data.",
+    (
+        Column("indicator", Kind.TEXT, "As in `shop_limits`."),
+        _number("value", "Of all the work, also beyond the horizon."),
+        _number("worst", "Its limit."),
+        Column("within_limit", Kind.BOOLEAN, "The limit is met."),
+    ),
+    per="night",
+)
+MACHINES = ReportTable(
+    "report_shop_machine",
+    "Each machine's load, and the breakdown that it can take at any moment, on each night's data.",
+    (
+        _ITS_MACHINE,
+        _number("work", "Minutes of it."),
+        _number("structural_downtime", "Minutes with no sequence changed; blank if unlimited."),
+        _number("functional_downtime", "Minutes with the indicators within their limits."),
+    ),
+    per="night",
+)
+DEFERRED = ReportTable(
+    "report_shop_deferred",
+    "The operations left for the next horizon, on each night's data.",
+    (
+        _ITS_JOB,
+        Column("step", Kind.INTEGER, "The operation."),
+        _ITS_MACHINE,
+        _number("start", "When it would start if the plan ran on."),
+    ),
+    per="night",
+)
+
+REPORTS = (
+    *(SCHEDULE, STABILITY, CANCELLATION, DISRUPTION),
+    *(SCHEDULE_NIGHT, INDICATORS, MACHINES, DEFERRED),
+)

@@ -13,9 +13,10 @@ from typing import Self
 import numpy as np
 
 from steadyplan.arrays import Bools, Floats
-from steadyplan.models.scheduling.graph import topological_order
-from steadyplan.models.shop.calendar import snapped
+from steadyplan.models.scheduling.core import topological_order
 from steadyplan.models.shop.floor import Floor, Queues
+from steadyplan.models.shop.problem import Sequences
+from steadyplan.solvers.working_time import snapped
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,10 @@ class Timetable:
         }
         self.arcs = [(j, i) for i, before in self._before.items() for j in before]
         self._order = topological_order(floor.size, self.arcs)
+
+    @classmethod
+    def of(cls, floor: Floor, plan: Sequences) -> Self:
+        return cls(floor, floor.queues(plan.machines))
 
     @cached_property
     def planned(self) -> Times:

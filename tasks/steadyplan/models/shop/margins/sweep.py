@@ -1,7 +1,7 @@
-"""Moving many inputs away from today's values, each in a trial of its own, until a promise breaks.
+"""Moving many inputs from today's values, each in a trial of its own, until a criterion fails.
 
-Times are monotone along a dial, so the two ends of a stretch enclose all of it, and a promise can
-be proved for the whole stretch although it is not monotone itself.
+Times are monotone along a direction, so the two ends of a stretch enclose all of it, and a
+criterion can be proved for the whole stretch although it is not monotone itself.
 """
 
 from collections.abc import Callable
@@ -14,12 +14,12 @@ from steadyplan.models.shop.timing import Times
 from steadyplan.solvers.deadline import Deadline
 
 _RESOLUTION = 2.0**-24
-"""Of a dial's scale. Strides are powers of two, so that they land on whole numbers."""
+"""Of a direction's scale. Strides are powers of two, so that they land on whole numbers."""
 _MOST_PASSES = 90
 
 
 @dataclass(frozen=True)
-class Promise:
+class Criterion:
     holds: Callable[[Times, Times], Bools]
     """For each trial: it is proved for all schedules between an early and a late one."""
     fails: Callable[[Times], Bools]
@@ -29,29 +29,29 @@ class Promise:
 class Sweep:
     """Dials that move in the direction of ``sign``. ``times_at`` takes a signed move for each.
 
-    The promise is known to hold as far as ``proved``, and the search stops at ``furthest``.
+    The criterion is known to hold as far as ``proved``, and the search stops at ``furthest``.
     """
 
     def __init__(
         self,
         times_at: Callable[[Floats], Times],
-        promise: Promise,
+        criterion: Criterion,
         sign: int,
         *,
         furthest: Floats,
         proved: Floats,
     ) -> None:
-        self._times_at, self._promise, self._sign = times_at, promise, sign
+        self._times_at, self._criterion, self._sign = times_at, criterion, sign
         self._furthest, self._reached = furthest, np.minimum(proved, furthest)
         self._near = times_at(sign * self._reached)
         self._barrier = np.full(furthest.shape, np.inf)
-        """The nearest point known at which the promise is not proved."""
+        """The nearest point known at which the criterion is not proved."""
 
     def run(self, scale: Floats, free_passes: int, deadline: Deadline) -> tuple[Floats, Bools]:
-        """How far each dial may move, and whether that is all. Stopping early only narrows it."""
+        """How far each input may move, and whether that is all. Stopping early only narrows it."""
         stride = 2.0 ** np.floor(np.log2(scale))
         resolution = stride * _RESOLUTION
-        # Many dials cannot move at all, which one short stride shows.
+        # Many directions cannot move at all, which one short stride shows.
         live = self._try(self._reached + resolution, advance=False)
         for count in range(_MOST_PASSES):
             live &= (self._reached < self._furthest) & (stride >= resolution)
@@ -67,15 +67,17 @@ class Sweep:
         rounder = np.floor(beyond * 1e4 + 1e-9) / 1e4
         if (rounder > self._reached).any():
             self._try(np.maximum(rounder, self._reached))
-        return self._reached, closed & self._promise.fails(self._times_at(self._sign * beyond))
+        return self._reached, closed & self._criterion.fails(self._times_at(self._sign * beyond))
 
     def _try(self, to: Floats, *, advance: bool = True) -> Bools:
-        """Whether the promise holds all the way from where each dial stands."""
+        """Whether the criterion holds all the way from where each direction stands."""
         to = np.minimum(to, self._furthest)
         near, far = self._near, self._times_at(self._sign * to)
-        holds = self._promise.holds(near, far) if self._sign > 0 else self._promise.holds(far, near)
+        holds = (
+            self._criterion.holds(near, far) if self._sign > 0 else self._criterion.holds(far, near)
+        )
         if not holds.all():
-            blocked = ~self._promise.holds(far, far)
+            blocked = ~self._criterion.holds(far, far)
             self._barrier = np.where(blocked, np.minimum(to, self._barrier), self._barrier)
         if advance:
             near.adopt(far, holds)

@@ -1,4 +1,4 @@
-"""What may be promised of a plan while its data moves."""
+"""What must hold of a plan while its data moves, for each meaning of a margin."""
 
 import numpy as np
 
@@ -6,42 +6,33 @@ from steadyplan.arrays import Bools
 from steadyplan.models.shop import indicators
 from steadyplan.models.shop.certificate import Bounds
 from steadyplan.models.shop.dispatching import repeats
+from steadyplan.models.shop.margins.sweep import Criterion
 from steadyplan.models.shop.problem import Proof, Rule
-from steadyplan.models.shop.sweep import Promise
 from steadyplan.models.shop.timing import Times, Timetable
-from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.policy import Tolerance
 
 NOISE = 1e-8
-NO_REGRET = BasePolicy(tolerance=0)
 
 
-def longest_tolerated(bound: float, policy: BasePolicy) -> float:
-    """The makespan whose regret against ``bound`` is just the tolerance."""
-    if policy.tolerance_amount is not None:
-        return bound + policy.tolerance_amount
-    return bound / (1 - policy.tolerance)
-
-
-def kept(table: Timetable, proof: Proof, policy: BasePolicy) -> Promise:
+def kept(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterion:
     """The gate keeps the sequences: within tolerance of the best, or the same as the rule's."""
     floor = table.floor
     if floor.shop.rule is not Rule.OPTIMAL:
-        return Promise(lambda early, late: repeats(floor, table.queues, early, late), unknown)
+        return Criterion(lambda early, late: repeats(floor, table.queues, early, late), unknown)
     bounds = Bounds(floor, proof)
 
     def holds(early: Times, late: Times) -> Bools:
         regret = late.makespan - bounds.under(early.trial)
-        share, amount = policy.tolerance, policy.tolerance_amount
-        return regret <= np.maximum(NOISE, share * late.makespan if amount is None else amount)
+        return regret <= np.maximum(NOISE, tolerance.share * late.makespan + tolerance.amount)
 
-    return Promise(holds, unknown)
+    return Criterion(holds, unknown)
 
 
-def steady_optimum(table: Timetable, proof: Proof, policy: BasePolicy) -> Promise:
+def optimum_within(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterion:
     """The optimum, which lies between a bound and the plan, moves by the tolerance at most."""
     bounds = Bounds(table.floor, proof)
     least, most = bounds.under(table.planned.trial)[0], table.makespan
-    amount = policy.tolerated(most) + NOISE
+    amount = tolerance.at(most) + NOISE
 
     def holds(early: Times, late: Times) -> Bools:
         return np.asarray(
@@ -53,12 +44,12 @@ def steady_optimum(table: Timetable, proof: Proof, policy: BasePolicy) -> Promis
             (times.makespan < least - amount) | (bounds.under(times.trial) > most + amount)
         )
 
-    return Promise(holds, fails)
+    return Criterion(holds, fails)
 
 
-def structural(table: Timetable, proof: Proof, policy: BasePolicy) -> Promise:
+def structural(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterion:
     """Every machine keeps its order, and the operations that it starts within the horizon."""
-    floor, order = table.floor, kept(table, proof, policy)
+    floor, order = table.floor, kept(table, proof, tolerance)
     inside, today = table.within_horizon(table.planned), table.planned.trial
 
     def no_worse(early: Times, late: Times) -> Bools:
@@ -81,10 +72,10 @@ def structural(table: Timetable, proof: Proof, policy: BasePolicy) -> Promise:
         all_last = (times.trial.duration[~floor.started] > 0).all(axis=0)
         return np.asarray(crosses(times) | (all_last & ~order.holds(times, times)))
 
-    return Promise(holds, fails)
+    return Criterion(holds, fails)
 
 
-def functional(table: Timetable) -> Promise:
+def functional(table: Timetable) -> Criterion:
     """Worked in the same order, the schedule keeps every indicator within its limit."""
     floor = table.floor
     limits = indicators.limits(floor, table.planned)
@@ -94,7 +85,7 @@ def functional(table: Timetable) -> Promise:
         met = [indicators.within(name, worst[name], limit) for name, limit in limits.items()]
         return np.asarray(np.logical_and.reduce(met))
 
-    return Promise(holds, lambda times: ~holds(times, times))
+    return Criterion(holds, lambda times: ~holds(times, times))
 
 
 def unknown(times: Times) -> Bools:

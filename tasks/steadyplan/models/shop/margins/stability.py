@@ -8,16 +8,18 @@ from enum import StrEnum
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.shop import certificate, dials, promises
-from steadyplan.models.shop.dials import Dial
+from steadyplan.models.shop import certificate
 from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.margins import criteria, directions
+from steadyplan.models.shop.margins.directions import Delay
+from steadyplan.models.shop.margins.sweep import Criterion, Sweep
 from steadyplan.models.shop.problem import Outage, Proof, Rule
-from steadyplan.models.shop.sweep import Promise, Sweep
 from steadyplan.models.shop.timing import Times, Timetable, Trial
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.direction import SIDES
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import End
-from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.policy import BasePolicy, Tolerance
 
 _NO_LESS = End(0.0, exact=True)
 
@@ -50,34 +52,35 @@ class Stability:
     ) -> None:
         self._table, self._floor, self._deadline = table, table.floor, Deadline(seconds)
         floor, proof = table.floor, certificate.relax(table.floor, proof)
-        self._promises = {Stable.STRUCTURE: promises.structural(table, proof, policy)}
-        if (functional := promises.functional(table)).holds(table.planned, table.planned)[0]:
-            self._promises[Stable.INDICATORS] = functional
+        tolerance = Tolerance.of(policy)
+        self._criteria = {Stable.STRUCTURE: criteria.structural(table, proof, tolerance)}
+        if (functional := criteria.functional(table)).holds(table.planned, table.planned)[0]:
+            self._criteria[Stable.INDICATORS] = functional
         self._finish_by: dict[Stable, float] = {}
         if floor.shop.rule is Rule.OPTIMAL and floor.shop.horizon is None:
-            tolerated = promises.longest_tolerated(certificate.bound(floor, proof), policy)
+            tolerated = tolerance.highest_cost(certificate.bound(floor, proof))
             self._finish_by[Stable.STRUCTURE] = max(table.makespan, tolerated)
 
-    def ranges(self, turned: Sequence[Dial]) -> Iterator[Range]:
-        for keeps in self._promises:
-            lower, upper = (self._ends(keeps, turned, sign) for sign in (-1, 1))
-            for dial, *ends in zip(turned, lower, upper, strict=True):
-                yield Range(dial.input, keeps, dial.base, *ends)
+    def ranges(self, moving: Sequence[Delay]) -> Iterator[Range]:
+        for keeps in self._criteria:
+            lower, upper = (self._ends(keeps, moving, sign) for sign in SIDES)
+            for delay, *ends in zip(moving, lower, upper, strict=True):
+                yield Range(delay.input, keeps, delay.base, *ends)
 
     def breakdowns(self, meanings: Collection[Stable] = tuple(Stable)) -> Iterator[Range]:
         """Of each machine at any moment, which is the least over its operations, and of those."""
-        floor, held = self._floor, dials.hold_ups(self._floor)
-        for keeps in filter(meanings.__contains__, self._promises):
+        floor, held = self._floor, directions.hold_ups(self._floor)
+        for keeps in filter(meanings.__contains__, self._criteria):
             ends = self._ends(keeps, held, 1)
             own: list[list[End]] = [[] for _ in floor.machines]
-            for dial, end in zip(held, ends, strict=True):
-                machine = floor.machine[operation := dial.members[0]]
+            for delay, end in zip(held, ends, strict=True):
+                machine = floor.machine[operation := delay.members[0]]
                 # A breakdown that overlaps a known outage costs less than its length, and one
                 # from now on misses work that was expected to be over.
                 exact = end.exact and not floor.calendars[machine].spells
                 exact &= not floor.actual_finish[operation] <= floor.now
                 own[machine].append(End(end.value, exact))
-                yield Range(dial.input, keeps, 0, _NO_LESS, own[machine][-1])
+                yield Range(delay.input, keeps, 0, _NO_LESS, own[machine][-1])
             for name, found in zip(floor.machines, own, strict=True):
                 least = min(
                     found, key=lambda e: (e.value, not e.exact), default=End(math.inf, True)
@@ -93,7 +96,9 @@ class Stability:
             floor = Floor(replace(shop, outages=(*shop.outages, *added)))
             return Timetable(floor, queues).under(Trial.as_planned(floor))
 
-        return {keeps: self._one(times_at, promise) for keeps, promise in self._promises.items()}
+        return {
+            keeps: self._one(times_at, criterion) for keeps, criterion in self._criteria.items()
+        }
 
     def breakdown_of(self, machines: Collection[str]) -> dict[Stable, End]:
         """The minutes for which each of these machines may be down once, at any moments."""
@@ -102,18 +107,22 @@ class Stability:
         def times_at(minutes: Floats) -> Times:
             return table.at_worst(numbers, float(minutes[0]))
 
-        def since_today(promise: Promise) -> Promise:
+        def since_today(criterion: Criterion) -> Criterion:
             """The worst case is no real schedule: it only caps them all."""
-            return Promise(lambda _, late: promise.holds(table.planned, late), promises.unknown)
+            return Criterion(lambda _, late: criterion.holds(table.planned, late), criteria.unknown)
 
-        return {keeps: self._one(times_at, since_today(p)) for keeps, p in self._promises.items()}
+        return {keeps: self._one(times_at, since_today(p)) for keeps, p in self._criteria.items()}
 
-    def _ends(self, keeps: Stable, turned: Sequence[Dial], sign: int) -> list[End]:
-        promise, finish_by = self._promises[keeps], self._finish_by.get(keeps)
-        return dials.ends(self._table, promise, turned, sign, self._deadline, finish_by=finish_by)
+    def _ends(self, keeps: Stable, moving: Sequence[Delay], sign: int) -> list[End]:
+        criterion, finish_by = self._criteria[keeps], self._finish_by.get(keeps)
+        return directions.ends(
+            self._table, criterion, moving, sign, self._deadline, finish_by=finish_by
+        )
 
-    def _one(self, times_at: Callable[[Floats], Times], promise: Promise) -> End:
+    def _one(self, times_at: Callable[[Floats], Times], criterion: Criterion) -> End:
         span = np.array([max(self._table.makespan, 1e-3)])
-        sweep = Sweep(times_at, promise, 1, furthest=dials.FURTHEST * span, proved=np.zeros(1))
-        reached, exact = sweep.run(span / 16, dials.free_passes(self._floor), self._deadline)
+        sweep = Sweep(
+            times_at, criterion, 1, furthest=directions.FURTHEST * span, proved=np.zeros(1)
+        )
+        reached, exact = sweep.run(span / 16, directions.free_passes(self._floor), self._deadline)
         return End(float(reached[0]), bool(exact[0]))

@@ -1,11 +1,48 @@
-"""How much one plan upsets another."""
+"""From one plan to the next: carrying, the nearest plan, and how much it upsets the old one."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 from steadyplan import prose
+from steadyplan.models.protocol import OutdatedPlanError
+from steadyplan.models.shop.check import check
+from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.formulation import Formulation
 from steadyplan.models.shop.problem import Key, Sequences, Shop, named, spoken, spoken_machine
+from steadyplan.models.shop.solving import as_plan, meets
+from steadyplan.models.shop.timing import Timetable
+from steadyplan.solvers import cpsat, pausing
 from steadyplan.stability.difference import Change, Difference
+
+
+def carry(floor: Floor, plan: Sequences) -> Sequences:
+    """Cancelled work leaves the sequences. New work is for ``check`` to find."""
+    if plan.rule is not floor.shop.rule:
+        raise OutdatedPlanError(f"the rule has changed from {plan.rule} to {floor.shop.rule}")
+    planned = {key for keys in plan.machines.values() for key in keys}
+    plan = without(plan, planned - floor.number.keys())
+    return plan if check(floor, plan) else as_plan(Timetable.of(floor, plan), plan.proof)
+
+
+def without(plan: Sequences, gone: Collection[Key]) -> Sequences:
+    left = {m: tuple(key for key in keys if key not in gone) for m, keys in plan.machines.items()}
+    return replace(plan, machines={machine: keys for machine, keys in left.items() if keys})
+
+
+def nearest(
+    floor: Floor, best: Sequences, old: Sequences, ceiling: float, seconds: float
+) -> Sequences:
+    """The plan that reverses the fewest pairs on a machine, with a makespan up to ``ceiling``."""
+    waiting, draft = Formulation(floor), Timetable.of(floor, best)
+    pairs, hint = waiting.pairs_of(old), waiting.starts(draft)
+    if set(pairs) <= set(waiting.pairs_of(best)):
+        return best
+    if waiting.pauses:
+        sequence = pausing.nearest(waiting.problem, pairs, ceiling, seconds, hint)
+    else:
+        sequence = cpsat.nearest(waiting.problem, pairs, ceiling, seconds, hint).sequence
+    table = draft if sequence is None else waiting.timetable(sequence)
+    return as_plan(table, best.proof) if meets(table.makespan, ceiling) else best
 
 
 @dataclass(frozen=True)
@@ -55,11 +92,9 @@ def difference(old: Sequences, new: Sequences) -> Difference:
     ]
     changes += [Change(named(k), 0, 1, f"{spoken(k)} joins {m}") for k, m in _only_in(new, old)]
     changes += [Change(named(k), 1, 0, f"{spoken(k)} leaves {m}") for k, m in _only_in(old, new)]
-    changes.sort(key=lambda change: -abs(change.after - change.before))
     unmoved = sum(before for _, _, before, after in places if before == after)
     extent = unmoved + sum(max(change.before, change.after) for change in changes)
-    moved = sum(abs(change.after - change.before) for change in changes)
-    return Difference(tuple(changes), moved / extent if extent else 0.0)
+    return Difference.of(changes, extent)
 
 
 def _places(old: Sequences, new: Sequences) -> Iterator[tuple[Key, str, int, int]]:

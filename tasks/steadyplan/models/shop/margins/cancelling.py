@@ -3,12 +3,14 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from steadyplan.models.shop import certificate, formulation, indicators, promises
+from steadyplan.models.shop import certificate, indicators, solving
 from steadyplan.models.shop.dispatching import dispatch
 from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.margins import criteria
 from steadyplan.models.shop.problem import Key, Rule, Sequences
+from steadyplan.models.shop.replanning import without
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.policy import BasePolicy, Tolerance
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,6 @@ class Cancellation:
     """Every indicator is within the limit that it had."""
 
 
-def without(plan: Sequences, gone: Collection[Key]) -> Sequences:
-    left = {m: tuple(key for key in keys if key not in gone) for m, keys in plan.machines.items()}
-    return replace(plan, machines={machine: keys for machine, keys in left.items() if keys})
-
-
 def cancel(
     table: Timetable, plan: Sequences, gone: Collection[Key], policy: BasePolicy, seconds: float
 ) -> Cancellation:
@@ -34,7 +31,7 @@ def cancel(
     before, shop = table.floor, table.floor.shop
     floor = Floor(replace(shop, operations=tuple(o for o in shop.operations if o.key not in gone)))
     rest = without(plan, gone)
-    after = Timetable(floor, floor.queues(rest.machines))
+    after = Timetable.of(floor, rest)
     was_inside = table.within_horizon(table.planned)[[before.number[key] for key in floor.keys]]
     same_work = bool((after.within_horizon(after.planned) == was_inside).all())
     values, limits = (
@@ -54,11 +51,11 @@ def _is_kept(table: Timetable, plan: Sequences, policy: BasePolicy, seconds: flo
         return dispatch(floor, floor.shop.rule) == table.queues
 
     def tolerated(best: float) -> bool:
-        return table.makespan <= promises.longest_tolerated(best, policy) + promises.NOISE
+        return table.makespan <= Tolerance.of(policy).highest_cost(best) + criteria.NOISE
 
     if tolerated(certificate.bound(floor, certificate.relax(floor, plan.proof))):
         return True
     if seconds == 0:
         return None
-    best = formulation.solve(floor, seconds, plan)
+    best = solving.solve(floor, seconds, plan)
     return tolerated(best.bound) or (None if tolerated(best.objective) else False)

@@ -1,0 +1,34 @@
+"""The solver's formulation as a second opinion on ``check``."""
+
+import random
+
+import pytest
+
+from steadyplan.models.shop import Sequences, ShopModel
+from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.model import Tonight
+from steadyplan.policy import Policy
+from tests.models.shop import oracle
+
+MODEL = ShopModel()
+
+
+def test_the_formulation_admits_just_the_sequences_that_can_be_worked():
+    verdicts = []
+    for seed in range(40):
+        rng, shop = random.Random(seed), oracle.random_shop(seed, zeros=False)
+        facts, machines = oracle.facts(shop), {}
+        for o in sorted(shop.operations, key=lambda o: facts.get(o.key, (99 + rng.random(),))):
+            machines[o.machine] = (*machines.get(o.machine, ()), o.key)
+        verdicts.append(MODEL.admits(Tonight(Floor(shop), Policy(), None), Sequences(machines)))
+        assert verdicts[-1] == (oracle.timed(shop, machines) is not None), seed
+    assert 5 < sum(verdicts) < 35
+
+
+@pytest.mark.parametrize(
+    "machines", [{"m": "A"}, {"m": "BA"}, {"m": "ABB"}, {"m": "A", "n": "B"}], ids=str
+)
+def test_it_refuses_work_that_is_missing_misplaced_or_ahead_of_a_fact(machines):
+    shop = oracle.Shop((*oracle.route("A", ("m", 5, 0)), *oracle.route("B", ("m", 5))))
+    plan = Sequences({name: tuple((job, 1) for job in jobs) for name, jobs in machines.items()})
+    assert not MODEL.admits(Tonight(Floor(shop), Policy(), None), plan)
