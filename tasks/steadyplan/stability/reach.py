@@ -18,13 +18,25 @@ def reach(
     plan: Line[Plan],
     policy: BasePolicy,
     solve: Solve[Plan] | None = None,
+    relaxation: Optimum[Plan] | None = None,
 ) -> Reach[Plan]:
     """How far ``keeps`` holds. It must hold at step 0, where ``optimum`` must know the plan
     and a bound.
 
-    Without ``solve``, the answer comes from what is already known.
+    Without ``solve``, the answer comes from what is already known. With ``relaxation``, it
+    is that which ``solve`` probes.
     """
-    return _search(keeps, optimum, optimum, plan, policy, solve)
+    probed = relaxation or optimum
+    match keeps:
+        case Keeps.PLAN:
+            return probed.stays_under(plan, solve)
+        case Keeps.TOLERANCE:
+            return _within_tolerance(probed, plan, Tolerance.of(policy), solve)
+        case Keeps.OBJECTIVE:
+            return _near_objective(optimum, probed, policy.tolerated(plan.value), solve)
+        case Keeps.FEASIBLE:
+            return Reach(math.inf, exact=True)
+    raise ValueError(keeps)
 
 
 def widen(
@@ -37,28 +49,7 @@ def widen(
     """Adds the bounds that a relaxation proves near each end, for ``reach`` to draw on."""
     relaxation = optimum.relaxation()
     for keeps in meanings:
-        _search(keeps, optimum, relaxation, plan, policy, relaxed)
-
-
-def _search(
-    keeps: Keeps,
-    optimum: Optimum[Plan],
-    probed: Optimum[Plan],
-    plan: Line[Plan],
-    policy: BasePolicy,
-    solve: Solve[Plan] | None,
-) -> Reach[Plan]:
-    """``solve`` belongs to ``probed``: the optimum itself, or a relaxation of it."""
-    match keeps:
-        case Keeps.PLAN:
-            return probed.stays_under(plan, solve)
-        case Keeps.TOLERANCE:
-            return _within_tolerance(probed, plan, Tolerance.of(policy), solve)
-        case Keeps.OBJECTIVE:
-            return _near_objective(optimum, probed, policy.tolerated(plan.value), solve)
-        case Keeps.FEASIBLE:
-            return Reach(math.inf, exact=True)
-    raise ValueError(keeps)
+        reach(keeps, optimum, plan, policy, relaxed, relaxation)
 
 
 def _within_tolerance(

@@ -216,16 +216,8 @@ def _by_proof(problem: Problem, proof: Proof | None, to_beat: float) -> float:
 
 def _limits(problem: Problem) -> Floats:
     """No programme becomes feasible unless one of these rises."""
-    return np.concatenate(
-        [
-            -problem.least,
-            problem.allowed,
-            ~problem.products.whole,
-            problem.supply,
-            problem.worker_hours,
-            problem.sections.workers,
-        ]
-    )
+    own = -problem.least, problem.allowed, ~problem.products.whole
+    return np.concatenate([*own, problem.supply, problem.worker_hours, problem.sections.workers])
 
 
 def _structure(problem: Problem) -> str:

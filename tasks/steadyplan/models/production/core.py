@@ -1,6 +1,6 @@
 """What every model of a plant shares: its materials, machines, crews and costs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +11,16 @@ from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.tables import SECTIONS
 from steadyplan.tables import Tables
 
+Names = tuple[str, ...]
+
 NOISE = 1e-9
 """A limit counts as met up to this share of it: 0.1 + 0.2 hours fit into 0.3."""
 
 
 @dataclass(frozen=True, eq=False)
 class Materials:
-    names: tuple[str, ...]
-    kinds: tuple[str, ...]
+    names: Names
+    kinds: Names
     price: Floats
     """0 for a material that has no price, which no product may use."""
     available: Floats
@@ -26,7 +28,7 @@ class Materials:
 
 @dataclass(frozen=True, eq=False)
 class Sections:
-    names: tuple[str, ...]
+    names: Names
     """The empty name stands for the machine groups that have no section."""
     workers: Floats
     utilisation: Floats
@@ -38,7 +40,7 @@ class Sections:
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    names: tuple[str, ...]
+    names: Names
     section: Ints
     machines: Floats
     hours: Floats
@@ -49,6 +51,11 @@ class Groups:
     purchase_price: Floats
     depreciation_rate: Floats
     energy_cost: Floats
+
+    @property
+    def time_factors(self) -> dict[str, Floats]:
+        """The inputs that a machine's hours are in proportion to, by the names of margins."""
+        return {"machine_hours": self.hours, "availability": self.availability}
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +142,7 @@ def load_of(works: Works, quantities: Floats) -> Load:
 
 def ratio(amount: Floats, per: Floats) -> Floats:
     """amount / per, and 0 where ``per`` is 0."""
-    quotient = np.zeros(len(amount))
-    np.divide(amount, per, out=quotient, where=per > 0)
+    quotient: Floats = np.divide(amount, per, out=np.zeros(len(amount)), where=per > 0)
     return quotient
 
 
@@ -157,7 +163,7 @@ def round_down(amount: Floats) -> Floats:
 class Keyed:
     """A table's rows in the order of ``names``, so that the order of loading never matters."""
 
-    def __init__(self, frame: pd.DataFrame, key: str, names: tuple[str, ...] | None = None) -> None:
+    def __init__(self, frame: pd.DataFrame, key: str, names: Names | None = None) -> None:
         self._frame = frame
         self.names = tuple(sorted(frame[key].tolist())) if names is None else names
         self._rows = positions(self.names, frame[key].tolist())
@@ -167,18 +173,18 @@ class Keyed:
         cells = np.append(self._frame[column].to_numpy(dtype=float), np.nan)[self._rows]
         return np.where(np.isnan(cells), blank, cells)
 
-    def texts(self, column: str) -> tuple[str, ...]:
+    def texts(self, column: str) -> Names:
         cells = self._frame[column].fillna("").tolist()
         return tuple(cells[row] for row in self._rows)
 
 
-def positions(wanted: tuple[str, ...] | list[str], among: tuple[str, ...] | list[str]) -> Ints:
+def positions(wanted: Names | list[str], among: Names | list[str]) -> Ints:
     """Where each wanted name stands, or -1."""
     position = {name: index for index, name in enumerate(among)}
     return np.array([position.get(name, -1) for name in wanted], dtype=np.int64)
 
 
-def works_of(tables: Tables, products: tuple[str, ...]) -> Works:
+def works_of(tables: Tables, products: Names) -> Works:
     """From validated tables, with a column for each of ``products``."""
     materials, groups = _materials(tables), Keyed(tables["machine_groups"], "machine_group")
     sections = _sections(tables["sections"], groups.texts("section"))
@@ -205,7 +211,7 @@ def _materials(tables: Tables) -> Materials:
     )
 
 
-def _sections(frame: pd.DataFrame, of_groups: tuple[str, ...]) -> Sections:
+def _sections(frame: pd.DataFrame, of_groups: Names) -> Sections:
     rows = Keyed(frame, "section", tuple(sorted({*frame["section"].tolist(), *of_groups})))
     costs = ("utilisation", "wage", "wage_factor", "overhead_rate", "fixed_cost")
     return Sections(
@@ -216,27 +222,12 @@ def _sections(frame: pd.DataFrame, of_groups: tuple[str, ...]) -> Sections:
 
 
 def _groups(rows: Keyed, sections: Sections) -> Groups:
-    return Groups(
-        names=rows.names,
-        section=positions(rows.texts("section"), sections.names),
-        machines=rows.numbers("machines"),
-        hours=rows.numbers("hours"),
-        availability=rows.numbers("availability"),
-        machines_per_worker=rows.numbers("machines_per_worker"),
-        upkeep_cost=rows.numbers("upkeep_cost"),
-        tooling_cost=rows.numbers("tooling_cost"),
-        purchase_price=rows.numbers("purchase_price"),
-        depreciation_rate=rows.numbers("depreciation_rate"),
-        energy_cost=rows.numbers("energy_cost"),
-    )
+    numbers = {field.name: rows.numbers(field.name) for field in fields(Groups)[2:]}
+    return Groups(rows.names, positions(rows.texts("section"), sections.names), **numbers)
 
 
 def _matrix(
-    frame: pd.DataFrame,
-    resource: str,
-    names: tuple[str, ...],
-    amount: str,
-    products: tuple[str, ...],
+    frame: pd.DataFrame, resource: str, names: Names, amount: str, products: Names
 ) -> sparse.csr_array:
     rows = positions(frame[resource].tolist(), names)
     columns = positions(frame["product"].tolist(), products)

@@ -131,17 +131,13 @@ class Plant:
         yield "plants", [{"procurement_rate": self.procurement_rate, "fixed_cost": self.fixed_cost}]
         yield from (("products", products), ("product_prices", products))
         yield from (("materials", materials), ("material_prices", materials))
-        yield (
-            "production_pins",
-            [p | {"quantity": p["pin"]} for p in products if p["pin"] is not None],
-        )
+        pinned = [product for product in products if product["pin"] is not None]
+        yield "production_pins", [product | {"quantity": product["pin"]} for product in pinned]
         yield "orders", [vars(order) for order in self.orders]
         yield "sections", [{"section": s.name, **vars(s)} for s in self.sections]
         yield "machine_groups", [{"machine_group": g.name, **vars(g)} for g in self.machine_groups]
-        yield (
-            "bill_of_materials",
-            [{"product": p, "material": m, "quantity": q} for p, m, q in bill],
-        )
+        uses = [{"product": p, "material": m, "quantity": q} for p, m, q in bill]
+        yield "bill_of_materials", uses
         yield "routings", [{"product": p, "machine_group": g, "hours": h} for p, g, h in routings]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyplan.arrays import Floats
+from steadyplan.models.production.check import broken_limits
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
@@ -18,7 +19,7 @@ SMALL = 60
 @dataclass(frozen=True, eq=False)
 class Found:
     quantities: Floats | None
-    """Feasible, also when they come from the relaxation. None if time ran out first."""
+    """Feasible, also when they come from the relaxation. None if none were found."""
     bound: float
     """On the objective that was asked for."""
     values: Floats | None
@@ -63,7 +64,9 @@ class Optimiser:
             # A feasible point is known, so "infeasible" is a numerical slip and proves nothing.
             return Found(None, math.inf, None)
         bound = result.objective if result.stop is Stop.OPTIMAL else result.bound
-        return Found(self.formulation.settle(result.values), bound / scale, result.values)
+        quantities = self.formulation.settle(result.values)
+        broken = broken_limits(self.formulation.problem, quantities)
+        return Found(None if broken else quantities, bound / scale, result.values)
 
     def _tempered(self, cost: Floats) -> Floats:
         """A prohibitive loss would scale all other costs down into the solver's tolerance. A

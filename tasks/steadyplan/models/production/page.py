@@ -1,7 +1,6 @@
 """A programme in the morning report."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models.exhibits import Bar, Bars, Note, Section
 from steadyplan.models.production.check import accounts_of
-from steadyplan.models.production.core import Load, load_of, ratio
+from steadyplan.models.production.core import Load, Names, load_of, ratio
 from steadyplan.models.production.problem import Problem, Programme
 
 _FULL = 0.995
@@ -17,13 +16,9 @@ _FULL = 0.995
 
 
 def page(problem: Problem, plan: Programme) -> list[Section]:
-    quantities = problem.quantities(plan)
-    load = load_of(problem, quantities)
-    return [
-        _quantities(problem, quantities),
-        _bottlenecks(problem, load),
-        _costs(problem, quantities),
-    ]
+    made = problem.quantities(plan)
+    load = load_of(problem, made)
+    return [_quantities(problem, made), _bottlenecks(problem, load), _costs(problem, made)]
 
 
 def _quantities(problem: Problem, quantities: Floats) -> Section:
@@ -56,26 +51,13 @@ def _quantities(problem: Problem, quantities: Floats) -> Section:
 
 def _bottlenecks(problem: Problem, load: Load) -> Section:
     groups, materials, sections = problem.groups, problem.materials, problem.sections
-    crews = {name: (groups.machines[g], load.crews[g]) for g, name in enumerate(groups.names)}
+    crews = {"Machines": groups.machines, "Workers": load.crews}
+    used, workers, hours, capacity = load.materials, load.workers, load.hours, problem.capacity
     limits = [
-        _loads(
-            "Machine load", "Machine group", "Hours", groups.names, load.hours, problem.capacity
-        ),
-        _loads(
-            "Scarce materials",
-            "Material",
-            "Used",
-            materials.names,
-            load.materials,
-            materials.available,
-        ),
-        _loads("Workforce", "Section", "Workers", sections.names, load.workers, sections.workers),
+        _loads("Machine load", "Machine group", "Hours", groups.names, hours, capacity, **crews),
+        _loads("Scarce materials", "Material", "Used", materials.names, used, materials.available),
+        _loads("Workforce", "Section", "Workers", sections.names, workers, sections.workers),
     ]
-    limits[0] = replace(
-        limits[0],
-        bars=[replace(bar, details=(*bar.details, *crews[bar.label])) for bar in limits[0].bars],
-        detail_names=(*limits[0].detail_names, "Machines", "Workers"),
-    )
     shown = [each for each in limits if each.bars]
     full = [
         bar.label
@@ -89,14 +71,19 @@ def _bottlenecks(problem: Problem, load: Load) -> Section:
 
 
 def _loads(
-    title: str, noun: str, unit: str, names: tuple[str, ...], used: Floats, available: Floats
+    title: str, noun: str, unit: str, names: Names, used: Floats, limits: Floats, **more: Floats
 ) -> Bars:
     """Those with a limit, fullest first."""
-    shares = ratio(used, available)
+    shares = ratio(used, limits)
     bars = [
-        Bar(names[n], used[n], limit=available[n], details=(f"{shares[n]:.0%}",))
+        Bar(
+            names[n],
+            used[n],
+            limit=limits[n],
+            details=(f"{shares[n]:.0%}", *(each[n] for each in more.values())),
+        )
         for n in np.argsort(-shares, kind="stable").tolist()
-        if math.isfinite(available[n])
+        if math.isfinite(limits[n])
     ]
     return Bars(
         title,
@@ -104,7 +91,7 @@ def _loads(
         label_name=noun,
         value_name=unit,
         limit_name="Available",
-        detail_names=("Load",),
+        detail_names=("Load", *more),
         shared_scale=False,
     )
 

@@ -110,13 +110,9 @@ class _Judge:
 
         usage = problem.usage.tocoo()
         resources = (*problem.materials.names, *problem.groups.names)
-        self.entries = {
-            (r < len(problem.materials.names), pair(problem.products.names[k], resources[r])): (
-                r,
-                k,
-            )
-            for r, k in zip(usage.row.tolist(), usage.col.tolist(), strict=True)
-        }
+        materials, names = len(problem.materials.names), problem.products.names
+        cells = zip(usage.row.tolist(), usage.col.tolist(), strict=True)
+        self.entries = {(r < materials, pair(names[k], resources[r])): (r, k) for r, k in cells}
 
     def harm(self, move: Move) -> float:
         problem, (parameter, item) = self.problem, move.input
@@ -166,11 +162,8 @@ class _Judge:
     def _recipe(self, resource: int, k: int, change: float) -> float:
         problem, group = self.problem, resource - len(self.problem.materials.names)
         short = exceeds(problem.usage @ self.made, problem.supply)[resource]
-        if (
-            change > 0
-            and self.made[k] > 0
-            and (short or (group >= 0 and self._short_handed(group)))
-        ):
+        short = short or (group >= 0 and self._short_handed(group))
+        if short and change > 0 and self.made[k] > 0:
             return self.breach
         cost = np.concatenate([problem.material_cost, problem.hourly_cost])[resource]
         return float(abs(change * cost) * max(self.rise[k], self.fall[k], self.made[k]))

@@ -6,12 +6,11 @@ import numpy as np
 import pulp
 
 from steadyplan.arrays import Floats
-from steadyplan.models.production.check import broken_limits
 from steadyplan.models.production.core import NOISE
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser, cost_scale
 from steadyplan.models.production.problem import Problem, Programme
-from steadyplan.models.production.slack import Slack, cushions
+from steadyplan.models.production.slack import Cushion, cushions
 from steadyplan.models.production.solving import noise_in
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline
@@ -46,7 +45,7 @@ def nearest(
 ) -> Programme:
     deadline = Deadline(policy.solve_seconds)
     trade = _Trade(problem, problem.quantities(best.plan))
-    if policy.sturdy and (wanted := cushions(problem, history)):
+    if policy.sturdy and (wanted := list(cushions(trade.form, history))):
         tolerance = policy.tolerated(problem.contribution(trade.quantities))
         # When all is spent, the plan must still be provably within its own, smaller tolerance.
         left = 0.95 * (1 - policy.tolerance) * tolerance - allowance - (best.bound - best.objective)
@@ -63,17 +62,18 @@ class _Trade:
         self.quantities = best
         self._problem, self._best = problem, problem.contribution(best)
         self._noise = noise_in(problem, best)
-        self._form = form = Formulation(problem)
+        self.form = form = Formulation(problem)
         self._scale = cost_scale(form.cost(problem.unit_margin))
         self._point = np.append(form.point(best), 0.0)
         self._loss, self._loss_column = form.column(-np.inf, 0), len(form.columns) - 1
         form.require(form.contribution * self._scale + self._loss >= self._best * self._scale)
 
-    def for_slack(self, wanted: list[Slack], budget: float, deadline: Deadline) -> None:
+    def for_slack(self, wanted: list[Cushion], budget: float, deadline: Deadline) -> None:
         thirds = []
         for cushion in wanted:
-            thirds += [self._form.column(0, 1) for _ in THIRDS]
-            cushion.require(self._form, pulp.lpSum(thirds[-3:]) / 3)
+            thirds += [self.form.column(0, 1) for _ in THIRDS]
+            for spare in cushion.spare:
+                self.form.require(pulp.lpSum(thirds[-3:]) / 3 * cushion.amount <= spare)
         self._maximise(np.tile(THIRDS, len(wanted)), np.zeros(len(thirds)), budget, deadline)
         for third, reached in zip(thirds, self._point[-len(thirds) :].tolist(), strict=True):
             third.lowBound = max(0.0, reached - 1e-7)
@@ -82,10 +82,10 @@ class _Trade:
         """Nearness is measured in the units that change, summed over the products."""
         if np.array_equal(self.quantities, old):
             return
-        for quantity, before in zip(self._form.quantities, old.tolist(), strict=True):
-            distance = self._form.column(0, np.inf)
-            self._form.require(quantity - distance <= before)
-            self._form.require(quantity + distance >= before)
+        for quantity, before in zip(self.form.quantities, old.tolist(), strict=True):
+            distance = self.form.column(0, np.inf)
+            self.form.require(quantity - distance <= before)
+            self.form.require(quantity + distance >= before)
         distances = np.abs(self._point[: len(old)] - old)
         self._maximise(-np.ones(len(old)), distances, allowance, deadline)
 
@@ -98,7 +98,7 @@ class _Trade:
         if spend > 1e3 * self._noise:
             cost[self._loss_column] = -TIE_BREAK / (spend * self._scale)
         self._point = np.concatenate([self._point, start])
-        optimiser = Optimiser(self._form)
+        optimiser = Optimiser(self.form)
 
         def near_enough(objective: float, bound: float, nodes: int) -> bool:
             close = bound - objective <= 0.1 * abs(objective)
@@ -107,6 +107,5 @@ class _Trade:
         found = optimiser.maximise(cost, deadline, self._point, near_enough)
         if found.quantities is None or found.values is None:
             return
-        affordable = problem.contribution(found.quantities) >= floor - self._noise
-        if affordable and not broken_limits(problem, found.quantities):
+        if problem.contribution(found.quantities) >= floor - self._noise:
             self.quantities, self._point = found.quantities, found.values

@@ -1,80 +1,57 @@
 """The slack that would have carried a plan through the tightening of recent nights."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 import pulp
 
 from steadyplan.arrays import Floats
 from steadyplan.models.production.formulation import Formulation
-from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.readings import readings
 from steadyplan.stability.inputs import Input, Readings
 
-_Limit = Literal["order", "demand", "material", "hours", "workers"]
 
-
-@dataclass(frozen=True)
-class Slack:
+class Cushion(NamedTuple):
     """Room to be left in one limit, in the limit's own unit."""
 
-    limit: _Limit
-    index: int
     amount: float
-
-    def require(self, formulation: Formulation, share: pulp.LpAffineExpression) -> None:
-        """Makes every plan leave ``share`` of the amount."""
-        problem, i, room = formulation.problem, self.index, share * self.amount
-        match self.limit:
-            case "order":
-                formulation.require(formulation.quantities[i] - room >= problem.ordered[i])
-            case "demand":
-                limit = problem.products.demand_limit[i]
-                formulation.require(formulation.quantities[i] + room <= limit)
-            case "material":
-                formulation.require(formulation.use(i) + room <= problem.materials.available[i])
-            case "workers":
-                formulation.require(formulation.workers(i) + room <= problem.sections.workers[i])
-            case "hours":
-                formulation.require(formulation.hours(i) + room <= problem.capacity[i])
-                for position in np.flatnonzero(formulation.staffed == i):
-                    crew = formulation.crews[position] * float(problem.worker_hours[i])
-                    formulation.require(formulation.hours(i) + room <= crew)
+    spare: list[pulp.LpAffineExpression]
+    """What a plan leaves of the limit is the least of these."""
 
 
-def cushions(problem: Problem, history: Sequence[Readings]) -> list[Slack]:
+def cushions(form: Formulation, history: Sequence[Readings]) -> Iterator[Cushion]:
     """For each limit that has tightened, its largest tightening from one night to any later."""
-    nights = [*history, readings(problem)]
-    wanted = []
-    for limit, index, levels in _levels(problem, nights):
+    for levels, spare in _limits(form, [*history, readings(form.problem)]):
         known = levels[np.isfinite(levels)]
-        if np.isfinite(levels[-1]) and (fall := (np.maximum.accumulate(known) - known).max()) > 0:
-            wanted.append(Slack(limit, index, float(fall)))
-    return wanted
+        if (fall := (np.maximum.accumulate(known) - known).max(initial=0)) > 0:
+            yield Cushion(float(fall), spare)
 
 
-def _levels(problem: Problem, nights: list[Readings]) -> Iterator[tuple[_Limit, int, Floats]]:
-    """Each limit night by night, signed so that a fall is a tightening."""
+def _limits(
+    form: Formulation, nights: list[Readings]
+) -> Iterator[tuple[Floats, list[pulp.LpAffineExpression]]]:
+    """Each of today's limits night by night, signed so that a fall is a tightening."""
+    problem = form.problem
 
     def series(parameter: str, item: str, absent: float = np.nan) -> Floats:
         return np.array([night.get(Input(parameter, item), absent) for night in nights])
 
-    for k, name in enumerate(problem.products.names):
-        if problem.least[k] < problem.most[k]:
-            yield "order", k, -series("ordered_quantity", name)
-            yield "demand", k, series("demand_limit", name)
+    for k in np.flatnonzero(problem.least < problem.most).tolist():
+        name, made = problem.products.names[k], form.quantities[k]
+        yield -series("ordered_quantity", name), [made - problem.ordered[k]]
+        if np.isfinite(limit := float(problem.products.demand_limit[k])):
+            yield series("demand_limit", name), [limit - made]
     for m, name in enumerate(problem.materials.names):
-        yield "material", m, series("available_quantity", name)
+        if np.isfinite(limit := float(problem.materials.available[m])):
+            yield series("available_quantity", name), [limit - form.use(m)]
     for s, name in enumerate(problem.sections.names):
-        yield "workers", s, series("workers", name)
-    for g, name in enumerate(problem.groups.names):
-        section = problem.sections.names[problem.groups.section[g]]
+        if np.isfinite(limit := float(problem.sections.workers[s])):
+            yield series("workers", name), [limit - form.workers(s)]
+    for g in np.flatnonzero(problem.capacity).tolist():
+        name, section = problem.groups.names[g], problem.sections.names[problem.groups.section[g]]
         hours = series("machines", name) * series("machine_hours", name)
-        if problem.capacity[g] > 0:
-            yield (
-                "hours",
-                g,
-                hours * series("availability", name) * series("utilisation", section, 1),
-            )
+        hours *= series("availability", name) * series("utilisation", section, 1)
+        each = float(problem.worker_hours[g])
+        run = [form.crews[crew] * each for crew in np.flatnonzero(form.staffed == g)]
+        yield hours, [limit - form.hours(g) for limit in (float(problem.capacity[g]), *run)]

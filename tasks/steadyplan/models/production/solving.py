@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from steadyplan.arrays import Floats
-from steadyplan.models.production.check import accounts_of, broken_limits, check
+from steadyplan.models.production.check import accounts_of, check
 from steadyplan.models.production.conflicts import require_best_plan
 from steadyplan.models.production.core import NOISE
 from steadyplan.models.production.formulation import Formulation
@@ -38,7 +38,7 @@ def solve(
     if optimiser.integer_columns:
         rounded = Optimiser(formulation, relaxed=True).maximise(cost, deadline)
         bound = min(bound, rounded.bound)
-        plans += _feasible(problem, rounded.quantities)
+        plans += [] if rounded.quantities is None else [rounded.quantities]
 
     def near_enough(objective: float, limit: float, nodes: int) -> bool:
         close = limit - objective <= NEGLIGIBLE * policy.tolerated(objective)
@@ -46,7 +46,7 @@ def solve(
 
     hint = formulation.point(max(plans, key=problem.contribution))
     found = optimiser.maximise(cost, deadline, hint, near_enough)
-    plans += _feasible(problem, found.quantities)
+    plans += [] if found.quantities is None else [found.quantities]
     return _solution(problem, max(plans, key=problem.contribution), min(bound, found.bound))
 
 
@@ -62,10 +62,6 @@ def noise_in(problem: Problem, quantities: Floats) -> float:
     """The least difference in profit that is more than float noise."""
     turnover = float(np.abs(problem.products.price) @ quantities)
     return NOISE * abs(problem.contribution(quantities)) + 1e-13 * turnover
-
-
-def _feasible(problem: Problem, quantities: Floats | None) -> list[Floats]:
-    return [] if quantities is None or broken_limits(problem, quantities) else [quantities]
 
 
 def _solution(problem: Problem, quantities: Floats, bound: float) -> Solution[Programme]:

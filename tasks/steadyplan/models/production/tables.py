@@ -19,6 +19,14 @@ def _share(name: str, doc: str) -> Column:
     return Column(name, Kind.NUMBER, doc, default=1, at_least=0, at_most=1)
 
 
+def _limit(name: str, doc: str, kind: Kind = Kind.NUMBER, blank: str = "unlimited") -> Column:
+    return Column(name, kind, doc, blank=blank, at_least=0)
+
+
+def _choice(name: str, doc: str, *choices: str) -> Column:
+    return Column(name, Kind.TEXT, doc, default=choices[0], choices=choices)
+
+
 _PLANT = _name("plant", "The plant: one unit of planning.")
 _PRODUCT = _name("product", "Something that the plant can make and sell.")
 _MATERIAL = _name("material", "A raw material or bought component.")
@@ -43,20 +51,14 @@ PRODUCTS = InputTable(
     (
         _PLANT,
         _PRODUCT,
-        Column("demand_limit", Kind.NUMBER, "The most that can be sold.", blank="none", at_least=0),
+        _limit("demand_limit", "The most that can be sold.", blank="none"),
         Column("whole_units", Kind.BOOLEAN, "Whether only whole units can be made.", default=True),
         _cost(
             "launch_cost",
             "Paid once if any is made, times 2 - shared_parts / parts where parts is given.",
         ),
         Column("parts", Kind.INTEGER, "Parts in the design.", blank="not known", at_least=1),
-        Column(
-            "shared_parts",
-            Kind.INTEGER,
-            "How many of those parts the plant makes already.",
-            blank="none",
-            at_least=0,
-        ),
+        _limit("shared_parts", "How many of those the plant makes already.", Kind.INTEGER, "none"),
     ),
     key=("plant", "product"),
     required=True,
@@ -82,13 +84,7 @@ ORDERS = InputTable(
         _name("order_id", "The order. It may have a row for each of several products."),
         _PRODUCT,
         _amount("quantity", "Units ordered."),
-        Column(
-            "kind",
-            Kind.TEXT,
-            "Whether more may be made.",
-            default="minimum",
-            choices=("minimum", "fixed"),
-        ),
+        _choice("kind", "Whether more may be made.", "minimum", "fixed"),
     ),
     key=("plant", "order_id", "product"),
     references=(_KNOWN_PRODUCT,),
@@ -109,20 +105,8 @@ MATERIALS = InputTable(
     (
         _PLANT,
         _MATERIAL,
-        Column(
-            "available",
-            Kind.NUMBER,
-            "The most that can be had in the period.",
-            blank="unlimited",
-            at_least=0,
-        ),
-        Column(
-            "kind",
-            Kind.TEXT,
-            "Shown in reports. Both kinds are planned alike.",
-            default="raw",
-            choices=("raw", "component"),
-        ),
+        _limit("available", "The most that can be had in the period."),
+        _choice("kind", "Shown in reports. Both kinds are planned alike.", "raw", "component"),
     ),
     key=("plant", "material"),
     aliases=(("available_quantity", "available"),),
@@ -152,13 +136,7 @@ SECTIONS = InputTable(
     (
         _PLANT,
         _name("section", "A part of the plant with its own workers."),
-        Column(
-            "workers",
-            Kind.INTEGER,
-            "Each serves one machine group for the whole period.",
-            blank="unlimited",
-            at_least=0,
-        ),
+        _limit("workers", "Each serves one machine group for the whole period.", Kind.INTEGER),
         _share("utilisation", "The part of available machine time that can be filled with work."),
         _cost("wage", "Of one worker for the period. It is charged by the machine hour used."),
         Column(

@@ -14,7 +14,6 @@ import numpy as np
 from scipy import sparse
 
 from steadyplan.arrays import Floats
-from steadyplan.models.production.check import broken_limits
 from steadyplan.models.production.core import ratio
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.margins.directions import along
@@ -136,9 +135,8 @@ class Radius:
             sides = np.column_stack([beyond.clip(min=0), (-beyond).clip(min=0), beyond > 0])
             cost[len(point) :] = np.kron(self._units, [1, 1, 0]) * (1.0 if endless else step)
             found = self._optimiser.maximise(cost, deadline, np.append(point, sides))
-            if found.quantities is None or broken_limits(form.problem, found.quantities):
-                return Probe(None, found.bound)
-            return Probe(self._line(found.quantities), found.bound)
+            plan = found.quantities
+            return Probe(None if plan is None else self._line(plan), found.bound)
 
         return solve
 

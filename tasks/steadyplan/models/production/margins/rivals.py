@@ -8,7 +8,6 @@ import numpy as np
 
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.certificate import Ceiling, Leaf, ceiling
-from steadyplan.models.production.check import broken_limits
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.margins.directions import PriceDirection
 from steadyplan.models.production.optimiser import Optimiser
@@ -66,7 +65,7 @@ class Rivals:
         form = self.formulation
         cost = form.cost(self.problem.unit_margin)
         found = self.integer.maximise(cost, deadline, form.point(self.best))
-        if found.quantities is not None and not broken_limits(self.problem, found.quantities):
+        if found.quantities is not None:
             self.add(found.quantities)
         self.bound = max(min(self.bound, found.bound), *self.earnings)
 
@@ -162,10 +161,9 @@ class Ray:
         return solve
 
     def _keep(self, plan: Floats | None) -> Line[Floats] | None:
-        problem = self._rivals.problem
-        if plan is None or broken_limits(problem, plan):
+        if plan is None:
             return None
-        line = self._line(plan, problem.contribution(plan))
+        line = self._line(plan, self._rivals.problem.contribution(plan))
         self._optimum.add_line(line)
         return line
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from steadyplan.arrays import Floats
 from steadyplan.models.production.certificate import ceiling
 from steadyplan.models.production.conflicts import runaways
 from steadyplan.models.production.margins.rivals import Rivals
@@ -28,24 +27,23 @@ class Easing:
 
 
 def lifted_pins(problem: Problem) -> Iterator[Easing]:
-    products = problem.products
-    for k in np.flatnonzero(~np.isnan(products.pin)).tolist():
-        free = replace(products, pin=_added(products.pin, k, np.nan))
-        yield Easing(Input("pin", products.names[k]), 0.0, replace(problem, products=free))
+    return _eased(problem, "pin", "products", "pin", math.nan)
 
 
 def one_more(problem: Problem) -> Iterator[Easing]:
-    materials, groups, sections = problem.materials, problem.groups, problem.sections
-    for s in np.flatnonzero(np.isfinite(sections.workers)).tolist():
-        hired = replace(sections, workers=_added(sections.workers, s, 1))
-        yield Easing(Input("workers", sections.names[s]), 1.0, replace(problem, sections=hired))
-    for g, name in enumerate(groups.names):
-        installed = replace(groups, machines=_added(groups.machines, g, 1))
-        yield Easing(Input("machines", name), 1.0, replace(problem, groups=installed))
-    for m in np.flatnonzero(np.isfinite(materials.available)).tolist():
-        bought = replace(materials, available=_added(materials.available, m, 1))
-        name = materials.names[m]
-        yield Easing(Input("available_quantity", name), 1.0, replace(problem, materials=bought))
+    yield from _eased(problem, "workers", "sections", "workers", 1.0)
+    yield from _eased(problem, "machines", "groups", "machines", 1.0)
+    yield from _eased(problem, "available_quantity", "materials", "available", 1.0)
+
+
+def _eased(problem: Problem, name: str, part: str, column: str, step: float) -> Iterator[Easing]:
+    """Each limit of one column in turn, raised by ``step``, or lifted if that is NaN."""
+    things = getattr(problem, part)
+    for index in np.flatnonzero(np.isfinite(getattr(things, column))).tolist():
+        limits = getattr(things, column).copy()
+        limits[index] += step
+        eased = replace(problem, **{part: replace(things, **{column: limits})})
+        yield Easing(Input(name, things.names[index]), float(np.nan_to_num(step)), eased)
 
 
 def worths(
@@ -80,9 +78,3 @@ def _worth(
     most = bound - best if bound - best > gain + 2 * noise else gain
     upkeep = problem.fixed_cost - rivals.problem.fixed_cost
     return Worth(eased.input, eased.step, gain - upkeep, most - upkeep)
-
-
-def _added(values: Floats, index: int, amount: float) -> Floats:
-    changed = values.copy()
-    changed[index] += amount
-    return changed
