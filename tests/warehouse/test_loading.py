@@ -1,6 +1,7 @@
 """What a date sees after a series of loads."""
 
 import datetime as dt
+from dataclasses import replace
 
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.warehouse.extract import extract
@@ -85,3 +86,19 @@ def test_identifiers_stay_text_and_times_may_pass_midnight(any_site):
     any_site.load(fleets=[{"fleet": "007", "buses": 3, "start_time": "23:00", "end_time": "25:30"}])
     (row,) = any_site.sql("SELECT * FROM fleets")
     assert (row["fleet"], row["end_time"]) == ("007", "25:30:00")
+
+
+def test_a_reading_loaded_again_is_a_fresh_one_unless_the_file_dates_it(site, monkeypatch):
+    table = replace(INPUT_TABLES["line_operations"], reading=True)
+    monkeypatch.setitem(INPUT_TABLES, table.name, table)
+    row = {"line": "L", "operation": "cut", "queue": 500}
+
+    def dates():
+        return [r["valid_from"] for r in site.sql("SELECT * FROM line_operations ORDER BY row_id")]
+
+    site.load(MONDAY, line_operations=[row])
+    site.load(line_operations=[row | {"valid_from": None}])
+    assert dates() == [str(MONDAY)]
+    for _ in range(2):
+        site.load(line_operations=[row])
+        assert dates() == [str(MONDAY), str(TODAY)]

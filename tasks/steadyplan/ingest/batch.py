@@ -22,6 +22,8 @@ class Part:
     table: InputTable
     frame: pd.DataFrame
     """All the table's columns, typed and without defaults, indexed by the user's row numbers."""
+    omitted: frozenset[str] = frozenset()
+    """The columns that the file does not have."""
 
 
 @dataclass
@@ -32,10 +34,12 @@ class Batch:
     trips: list[pd.DataFrame] = field(default_factory=list)
     """The service that transit feeds describe, as ``feeds.routes`` takes it."""
 
-    def add(self, label: str, table: InputTable, frame: pd.DataFrame) -> None:
+    def add(
+        self, label: str, table: InputTable, frame: pd.DataFrame, omitted: Collection[str] = ()
+    ) -> None:
         earlier = sum(len(part.frame) for part in self.parts if part.table is table)
         limits.check_rows(f"With {label}, the load of {table.name}", earlier + len(frame))
-        self.parts.append(Part(label, table, frame))
+        self.parts.append(Part(label, table, frame, frozenset(omitted)))
 
 
 class Document:

@@ -66,7 +66,9 @@ def _halves(field: Field) -> list[Field]:
 
 
 def _as_moments(plain: "pd.Series[Any]", stamps: "pd.Series[Any]") -> "pd.Series[Any]":
-    return plain.mask(stamps.notna(), stamps.dropna().map(moments.packed).astype(float))
+    codes, distinct = pd.factorize(stamps)
+    packed = np.array([*map(moments.packed, distinct), np.nan])
+    return plain.mask(codes >= 0, packed[codes])
 
 
 class _Interpreter:

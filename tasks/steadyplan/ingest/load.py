@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from steadyplan import prose
 from steadyplan.ingest import mapped, named
-from steadyplan.ingest.batch import Batch, Document
+from steadyplan.ingest.batch import Batch, Document, Part
+from steadyplan.ingest.columns import headings
 from steadyplan.ingest.doubts import note_doubts
 from steadyplan.ingest.feeds.register import READERS
 from steadyplan.ingest.files import File, gather
@@ -32,6 +34,8 @@ class Reading(Mapping[str, pd.DataFrame]):
     """What was skipped, assumed or found doubtful."""
     trips: pd.DataFrame | None = None
     """The service that transit feeds describe, from which routes can be derived."""
+    parts: tuple[Part, ...] = ()
+    """Where the first rows of each table came from. Any further ones were derived."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
@@ -82,6 +86,8 @@ def store(
     with warehouse.inputs.writing("inputs") as connection:
         for name, frame in tables.items():
             table = INPUT_TABLES[name]
+            if isinstance(tables, Reading):
+                frame = _with_omissions(frame, [p for p in tables.parts if p.table is table])
             parts = [
                 loading.store(connection, table, part, date=date, today=today, replace=replace)
                 for part in _whole_days(table, frame)
@@ -89,6 +95,16 @@ def store(
             figures = zip(*(astuple(part)[1:] for part in parts), strict=True)
             loaded.append(Loaded(name, *map(sum, figures)))
     return loaded
+
+
+def _with_omissions(frame: pd.DataFrame, parts: Sequence[Part]) -> pd.DataFrame:
+    sizes = [len(part.frame) for part in parts]
+    sizes.append(len(frame) - sum(sizes))
+    marks = {
+        loading.omitted(name): np.repeat([*(name in p.omitted for p in parts), False], sizes)
+        for name in sorted({name for part in parts for name in part.omitted})
+    }
+    return frame.assign(**marks)
 
 
 def _whole_days(table: InputTable, frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -125,7 +141,8 @@ def _read_export(file: File, mapping: FileMapping, batch: Batch) -> None:
         mapped.used_headings(mapping), conventions.encoding, batch.log
     )
     frame = mapped.read_mapped(sheet, mapping, conventions, batch.log)
-    batch.add(sheet.label, INPUT_TABLES[mapping.table], frame)
+    table = INPUT_TABLES[mapping.table]
+    batch.add(sheet.label, table, frame, set(headings(table)) - set(mapping.columns))
 
 
 def _assembled(batch: Batch) -> Reading:
@@ -139,4 +156,4 @@ def _assembled(batch: Batch) -> Reading:
         labels = prose.listed([part.label for part in batch.parts if part.table.name == name])
         batch.log.note(f"The rows of {labels} were put together as {name}.")
     trips = pd.concat(batch.trips, ignore_index=True) if batch.trips else None
-    return Reading(tables, tuple(dict.fromkeys(batch.log.notices)), trips)
+    return Reading(tables, tuple(dict.fromkeys(batch.log.notices)), trips, tuple(batch.parts))

@@ -71,7 +71,9 @@ def _read_sheets(file: File, book: Workbook, batch: Batch) -> None:
 
 
 def _add(sheet: Sheet, table: InputTable, batch: Batch) -> None:
-    batch.add(sheet.label, table, read_table(sheet, table, batch.conventions, batch.log))
+    frame = read_table(sheet, table, batch.conventions, batch.log)
+    present = {names.meant(cells.heading, headings(table)) for cells in sheet.columns}
+    batch.add(sheet.label, table, frame, set(headings(table)) - present)
 
 
 def _no_such_table(label: str, name: str, advice: str) -> str:

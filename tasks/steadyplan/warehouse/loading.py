@@ -32,6 +32,11 @@ class Loaded:
     """Changed rows that came with no date, and so hold from today."""
 
 
+def omitted(column: str) -> str:
+    """The name of the extra column that marks the rows whose file did not have ``column``."""
+    return f"{column} (omitted)"
+
+
 def store(
     connection: sa.Connection,
     table: InputTable,
@@ -82,8 +87,10 @@ def _dated(
     standing["valid_from"] = pd.NaT
     changed = known.copy()
     changed[known] = _differing(table, incoming[known], standing, table.key)
-    dated = incoming.assign(valid_from=since.mask(changed, pd.Timestamp(today)))
-    return dated[changed | ~known], changed
+    # A file with its own valid_from, such as an export, says itself when its rows were read.
+    reread = known & table.reading & np.asarray(incoming.get(omitted("valid_from"), False))
+    dated = incoming.assign(valid_from=since.mask(changed | reread, pd.Timestamp(today)))
+    return dated[changed | reread | ~known], changed
 
 
 def _stored_rows(
