@@ -13,6 +13,7 @@ from steadyplan.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/**/*.md")]
+CUT = "=====cut====="
 
 
 def blocks(page, language):
@@ -43,24 +44,49 @@ def test_links_lead_somewhere():
     assert broken == []
 
 
-def test_the_first_plan_runs_as_written(tmp_path):
-    page = ROOT / "docs" / "first-plan.md"
+@pytest.mark.sweep
+@having("text")
+def test_a_page_that_shows_output_runs_as_written(page, tmp_path):
+    """Each text block must be lines of what was printed since the one before, in that order.
+    ``...`` stands for any part of a line."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    parts = re.findall(r"^```(sh|text)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    script = "".join(body if kind == "sh" else f"echo {CUT}\n" for kind, body in parts)
+    env = os.environ | {"PATH": path}
     done = subprocess.run(
-        ["bash", "-ec", "".join(blocks(page, "sh"))],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
+        ["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    for line in "".join(blocks(page, "text")).splitlines():
-        assert line in done.stdout
+    for shown, printed in zip(blocks(page, "text"), done.stdout.split(CUT), strict=False):
+        assert quotes(shown, printed), (
+            f"The manual shows\n{shown}\nbut this was printed:\n{printed}"
+        )
+
+
+def quotes(shown, printed):
+    rest = iter(line.strip() for line in printed.splitlines())
+    wanted = (line.strip() for line in shown.splitlines() if line.strip())
+    patterns = (".*".join(map(re.escape, line.split("..."))) for line in wanted)
+    return all(any(re.fullmatch(pattern, line) for line in rest) for pattern in patterns)
+
+
+def test_a_quotation_must_be_whole_lines_in_order():
+    printed = "profit 1,300.\n  20 chairs\n  10 tables"
+    assert quotes("profit ...\n10 tables", printed)
+    assert not quotes("profit 1,3", printed)
+    assert not quotes("10 tables\n20 chairs", printed)
 
 
 @having("python")
-def test_library_examples_run(page):
-    exec("".join(blocks(page, "python")), {})
+def test_library_examples_print_what_their_comments_say(page):
+    source, first = "".join(blocks(page, "python")), {}
+
+    def record(*values):
+        first.setdefault(sys._getframe(1).f_lineno, " ".join(map(str, values)))
+
+    exec(source, {"print": record})
+    lines = enumerate(source.splitlines(), start=1)
+    assert first == {n: line.partition("  # ")[2] for n, line in lines if "print(" in line}
 
 
 @having("toml")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.test_docs import ROOT, blocks
 from tests.workshop import MONDAY, TUESDAY, order, prices, wood, workshop
 
 
@@ -29,6 +30,8 @@ def test_a_replan_says_what_moved_against_its_margin_and_what_changed(site):
     # 6·(p - 150) = 1% of 600 + 10·(p - 60) at p = 152.54.
     for fact in "130 to 200", "could go to 152.54", "300 better", "18 fewer Chair", "6 more Table":
         assert fact in alert["message"]
+    (shown,) = blocks(ROOT / "docs" / "alerts.md", "message")
+    assert alert["message"].split() == shown.split()
 
 
 def test_a_new_order_is_set_against_its_margin(site):

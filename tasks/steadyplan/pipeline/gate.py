@@ -158,9 +158,8 @@ class Gate:
             reason = reasons.unsettled(self._model, regret, self._causes(certificate))
             return self._adjustment() or NeedsSolve(reason)
         evidence = self._evidence(certificate)
-        ready = self._adjustment() if regret.used >= edge else None
-        room = ready and ready.verdict.regret and ready.verdict.regret.used < edge
-        return self._keep(evidence, regret, certificate, adjustable=bool(room))
+        ready = regret.used >= edge and any(r.used < edge for _, r, _ in self._proved_patches())
+        return self._keep(evidence, regret, certificate, adjustable=ready)
 
     def _is_exhausted(self, attempt: Attempt | None) -> bool:
         if attempt is None or self._model.rolls_on:
@@ -192,13 +191,14 @@ class Gate:
         return Evidence.REGION if stored and not solved else Evidence.BOUND
 
     def _adjustment(self) -> Ruling | None:
-        """The model's first patch that is inside the band and proved, exactly as a keep is."""
+        return next((self._adjust(*proved) for proved in self._proved_patches()), None)
+
+    def _proved_patches(self) -> Iterator[tuple[Any, Regret, float]]:
+        """Those inside the band, each proved exactly as a keep is, with the band that it uses."""
         for plan in self._patches() if self._policy.adjust_share else ():
-            certificate, bound = self._tightest
-            regret, band_used = self._scales.regret(plan, bound), self._band_used(plan)
-            if regret.tolerated and band_used <= 1:
-                return self._adjust(plan, regret, band_used, certificate, bound)
-        return None
+            regret = self._scales.regret(plan, self._tightest[1])
+            if regret.tolerated and (band_used := self._band_used(plan)) <= 1:
+                yield plan, regret, band_used
 
     def _patches(self) -> Iterator[Any]:
         model, problem = self._model, self.problem
@@ -223,10 +223,9 @@ class Gate:
             departure = 1.0
         return departure / self._policy.adjust_share
 
-    def _adjust(
-        self, plan: Any, regret: Regret, band_used: float, certificate: Any, bound: float
-    ) -> Ruling:
+    def _adjust(self, plan: Any, regret: Regret, band_used: float) -> Ruling:
         assert self._old is not None
+        certificate, bound = self._tightest
         model, new = self._model, self._new(plan, regret, bound, optimal=regret.against is None)
         assert new.difference is not None
         causes = self._causes(self._old.certificate if self._broken else certificate)
