@@ -28,8 +28,8 @@ def _broken(expectation: str, values: "pd.Series[Any]", **given: Any) -> "pd.Ser
         case "ExpectColumnValuesToBeInSet":
             return values.notna() & ~values.isin(given["value_set"])
         case "ExpectColumnValuesToBeBetween":
-            low = -np.inf if given["min_value"] is None else given["min_value"]
-            high = np.inf if given["max_value"] is None else given["max_value"]
+            low = np.nan if given["min_value"] is None else given["min_value"]
+            high = np.nan if given["max_value"] is None else given["max_value"]
             under = values.le(low) if given.get("strict_min") else values.lt(low)
             return under | (values.ge(high) if given.get("strict_max") else values.gt(high))
     raise NotImplementedError(expectation)

@@ -1,55 +1,49 @@
-"""The one place that knows Great Expectations, which takes seconds to import."""
+"""Rules checked by Great Expectations, which takes seconds to import."""
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from steadyplan.arrays import Ints
+from steadyplan.arrays import Floats, Ints
 from steadyplan.errors import SteadyplanError
 from steadyplan.quality.rules import Rule
+
+WITH_POSITIONS = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
 
 def offenders(rules: Sequence[Rule]) -> list[Ints]:
     """For each rule, the positions of the rows that break it.
 
-    An expectation costs far more than a row does, so rules that expect the same of their values
-    are checked as one, on those values laid end to end.
+    An expectation costs as much as many thousand rows, so all rules of one kind are checked as
+    one, on their values laid end to end.
     """
     alike = defaultdict(list)
     for number, rule in enumerate(rules):
-        alike[rule.expectation, repr(rule.arguments)].append(number)
+        alike[rule.expectation].append(number)
     found = {}
-    for numbers in alike.values():
-        values = [rules[number].values for number in numbers]
-        unexpected = _unexpected(rules[numbers[0]], pd.concat(values, ignore_index=True))
+    for name, numbers in alike.items():
+        unexpected = _unexpected(name, *_as_one([rules[number] for number in numbers]))
         start = 0
-        for number, own in zip(numbers, values, strict=True):
-            found[number] = (
-                unexpected[(start <= unexpected) & (unexpected < start + len(own))] - start
-            )
-            start += len(own)
+        for number in numbers:
+            end = start + len(rules[number].values)
+            found[number] = unexpected[(start <= unexpected) & (unexpected < end)] - start
+            start = end
     return [found[number] for number in range(len(rules))]
 
 
-def _unexpected(rule: Rule, values: "pd.Series[Any]") -> Ints:
-    gx, batches = _engine()
-    expectation = getattr(gx.expectations, rule.expectation)(column="value", **rule.arguments)
-    batch = batches.get_batch({"dataframe": values.to_frame("value")})
-    wanted = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
-    outcome = batch.validate(expectation, result_format=wanted)
-    positions = outcome.result.get("unexpected_index_list", [])
-    if not outcome.success and not positions:
-        raise SteadyplanError(f"Great Expectations could not check: {outcome.exception_info}")
-    return np.array(positions, dtype=np.int64)
+def batch_of(frame: pd.DataFrame) -> Any:
+    return engine()[1].get_batch({"dataframe": frame})
 
 
 @cache
-def _engine() -> tuple[Any, Any]:
+def engine() -> tuple[Any, Any]:
+    """The library, and the definition of a batch that is one frame."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx
     from great_expectations.data_context.types.base import ProgressBarsConfig
@@ -58,3 +52,47 @@ def _engine() -> tuple[Any, Any]:
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
     asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("table")
     return gx, asset.add_batch_definition_whole_dataframe("night")
+
+
+def _as_one(rules: Sequence[Rule]) -> tuple[NDArray[Any], Mapping[str, object]]:
+    """Values and arguments of one expectation that the same rows break."""
+    match rules[0].expectation:
+        case "ExpectColumnValuesToBeBetween":
+            room = [_room(rule.values.to_numpy(float), **rule.arguments) for rule in rules]
+            return np.concatenate(room), {"min_value": 0}
+        case "ExpectColumnValuesToBeInSet":
+            return _numbered(rules)
+    return np.concatenate([rule.values.to_numpy(object) for rule in rules]), {}
+
+
+def _room(values: Floats, **given: Any) -> Floats:
+    """To the nearer limit. The sign of a difference of floats is exact."""
+    room = np.full(len(values), np.nan)
+    for end, sign in ("min", 1), ("max", -1):
+        if (limit := given[f"{end}_value"]) is not None:
+            inside = np.nextafter(limit, sign * np.inf) if given.get(f"strict_{end}") else limit
+            room = np.fmin(room, sign * (values - inside))
+    return room
+
+
+def _numbered(rules: Sequence[Rule]) -> tuple[Floats, Mapping[str, object]]:
+    """Each rule's texts get numbers that no other rule uses, so one set serves them all."""
+    values, allowed, first = [], [], 0
+    for rule in rules:
+        known: Any = rule.arguments["value_set"]
+        codes, distinct = pd.factorize(pd.concat([pd.Series(known, dtype="str"), rule.values]))
+        numbers = np.where(codes < 0, np.nan, first + codes)
+        allowed += numbers[: len(known)].tolist()
+        values.append(numbers[len(known) :])
+        first += len(distinct)
+    return np.concatenate(values), {"value_set": allowed}
+
+
+def _unexpected(name: str, values: NDArray[Any], arguments: Mapping[str, object]) -> Ints:
+    expectation = getattr(engine()[0].expectations, name)(column="value", **arguments)
+    batch = batch_of(pd.DataFrame({"value": values}, dtype=values.dtype))
+    outcome = batch.validate(expectation, result_format=WITH_POSITIONS)
+    positions = outcome.result.get("unexpected_index_list", [])
+    if not outcome.success and not positions:
+        raise SteadyplanError(f"Great Expectations could not check: {outcome.exception_info}")
+    return np.array(positions, dtype=np.int64)
