@@ -16,11 +16,10 @@ def with_columns(
 ) -> Program:
     """New continuous columns after the old ones, at no cost."""
     added = len(lower)
-    return Program(
+    return replace(
+        program,
         cost=np.append(program.cost, np.zeros(added)),
         matrix=sparse.hstack([program.matrix, entries], format="csr"),
-        row_lower=program.row_lower,
-        row_upper=program.row_upper,
         lower=np.append(program.lower, lower),
         upper=np.append(program.upper, upper),
         integer=np.append(program.integer, np.zeros(added, bool)),
@@ -29,14 +28,11 @@ def with_columns(
 
 def with_rows(program: Program, entries: sparse.csr_array, lower: Floats, upper: Floats) -> Program:
     """New rows after the old ones."""
-    return Program(
-        cost=program.cost,
+    return replace(
+        program,
         matrix=sparse.vstack([program.matrix, entries], format="csr"),
         row_lower=np.append(program.row_lower, lower),
         row_upper=np.append(program.row_upper, upper),
-        lower=program.lower,
-        upper=program.upper,
-        integer=program.integer,
     )
 
 
@@ -62,23 +58,10 @@ def nearest_to(program: Program, columns: Ints, target: Floats) -> Program:
     return replace(with_rows(program, rows, np.full(added, -np.inf), np.zeros(added)), cost=cost)
 
 
-def with_step(
-    program: Program, rows: Ints, shifts: Floats, most: float, *, equations: bool
-) -> Program:
-    """Maximises a last column: a step of up to ``most`` that moves each row's limit by its shift.
-
-    ``equations`` move as a whole. Other rows only tighten: the step raises the lower limit or
-    lowers the upper, and the other limit stays.
-    """
-    moved = rows
-    if not equations:
-        moved = len(program.row_lower) + np.arange(len(rows))
-        lower = np.where(shifts > 0, program.row_lower[rows], -np.inf)
-        upper = np.where(shifts < 0, program.row_upper[rows], np.inf)
-        program = with_rows(program, program.matrix[rows], lower, upper)
-    entries = sparse.csr_array(
-        (-shifts, (moved, np.zeros_like(moved))), shape=(len(program.row_lower), 1)
-    )
+def with_step(program: Program, rows: Ints, shifts: Floats, most: float) -> Program:
+    """Maximises a last column: a step of up to ``most`` that moves each row by its shift."""
+    cells, shape = (rows, np.zeros_like(rows)), (len(program.row_lower), 1)
+    entries = sparse.csr_array((-shifts, cells), shape=shape)
     cost = np.append(np.zeros(len(program.cost)), 1)
     return replace(with_columns(program, entries, np.zeros(1), np.array([most])), cost=cost)
 

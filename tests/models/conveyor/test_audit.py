@@ -66,12 +66,12 @@ def test_purchases_must_fit_the_money_and_the_goal(change):
 @pytest.mark.parametrize(
     ("model", "rows", "move"),
     [
-        (MODEL, workshop(), {"line_resources": [{"resource": "packer", "count": 0.5}]}),
+        (MODEL, workshop(), {"line_resources": [{"resource": "cutter", "count": 0.5}]}),
         (capital.MODEL, capital.stall(), {"line_resources": [{"resource": "cook", "count": 0.1}]}),
         (
             equipment.MODEL,
             equipment.workshop(18),
-            {"line_operations": [{"operation": "pack", "plan_minimum": 25}]},
+            {"line_operations": [{"operation": "pack", "plan_minimum": 18.01}]},
         ),
     ],
 )
@@ -79,14 +79,5 @@ def test_a_back_test_catches_a_blind_check(site, monkeypatch, model, rows, move)
     site.load(**on_line("L", **rows))
     site.load("2026-03-03", **on_line("L", **move))
     monkeypatch.setattr(type(model), "check", lambda *_: [])
-    monkeypatch.setattr(type(model), "bound", lambda self, problem, _: bounds[id(problem)])
-    bounds, carry = {}, type(model).carry
-
-    def noting(self, problem, plan):
-        carried = carry(self, problem, plan)
-        bounds[id(problem)] = self.value(problem, carried).objective
-        return carried
-
-    monkeypatch.setattr(type(model), "carry", noting)
     flags = ("--from", "2026-03-02", "--to", "2026-03-03", "--model", model.name, "--json")
     assert site.command("backtest", *flags).json[1]["wrong_keeps"] == 1

@@ -62,7 +62,7 @@ def test_a_rise_that_the_set_can_bear_needs_new_loads_and_no_new_plan():
     assert old.plan.counts == {"cutter": 1, "packer": 2, "robot": 0}
     with metered() as meter:
         ruling = gate(workshop(25), old).screen()
-    assert (ruling.verdict.evidence, meter.integer_solves, meter.linear_solves) == ("region", 0, 1)
+    assert (ruling.verdict.evidence, meter.integer_solves, meter.linear_solves) == ("bound", 0, 1)
     assert ruling.in_force.plan.loads.output("pack") == pytest.approx(25)
 
 

@@ -1,14 +1,14 @@
 """A line's tables of money as a problem."""
 
-import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-import pandas as pd
-
-from steadyplan.models.capital.problem import Money, Problem, Scenario
-from steadyplan.models.capital.tables import GOAL_LIMITS, GOALS, MARGINS, MONEY, PRICES, SCENARIOS
+from steadyplan.models.capital.problem import Money, Plan, Problem, Scenario
+from steadyplan.models.capital.tables import GOALS, MARGINS, MONEY, PRICES, SCENARIOS
 from steadyplan.models.conveyor import core
-from steadyplan.tables import Tables
+from steadyplan.models.protocol import Night
+from steadyplan.tables import InputTable, Tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,38 +17,24 @@ class TypedProblem(Problem):
     """The line as the conveyor reads it from the tables."""
 
 
-def build(tables: Tables, today: dt.date) -> TypedProblem:
-    typed = core.whole_period(tables, today)
-    # The order of rows decides among equally good plans, and a warehouse promises no order.
-    money, prices, scenarios, margins, goals = (
-        tables[table.name].sort_values(list(table.key)).to_dict("records")
-        for table in (MONEY, PRICES, SCENARIOS, MARGINS, GOALS)
-    )
+def build(tables: Tables, night: Night, standing: Plan | None) -> TypedProblem:
+    def rows(table: InputTable, columns: str) -> Iterator[tuple[Any, ...]]:
+        # The order of rows decides among equally good plans, and a warehouse promises no order.
+        return core.rows(tables[table.name].sort_values(list(table.key)), columns)
+
+    typed = core.whole_period(tables, night.plan_date)
     products = {product.name for product in typed.line.products}
-    own: dict[str, dict[str, float]] = {row["scenario"]: {} for row in scenarios}
-    for row in margins:
-        if row["operation"] in products:
-            own[row["scenario"]][row["operation"]] = row["scenario_margin"]
-    limits = {
-        column: row[column]
-        for row in goals
-        for goal, column in GOAL_LIMITS.items()
-        if row["goal"] == goal
-    }
+    margins = [r for r in rows(MARGINS, "scenario operation scenario_margin") if r[1] in products]
+    goal, floor, cap = next(rows(GOALS, "goal income_floor risk_cap"), (None, None, None))
     return TypedProblem(
         typed.line,
-        [
-            Money(
-                row["amount"],
-                None if pd.isna(row["day"]) else int(row["day"]),
-                None if pd.isna(row["scenario"]) else row["scenario"],
-            )
-            for row in money
-        ],
-        {row["operation"]: row["price"] for row in prices},
+        [Money(n, day and int(day), name) for n, day, name in rows(MONEY, "amount day scenario")],
+        dict(rows(PRICES, "operation price")),
         typed,
         scenarios=[
-            Scenario(r["scenario"], r["probability"], own[r["scenario"]]) for r in scenarios
+            Scenario(name, chance, {product: m for own, product, m in margins if own == name})
+            for name, chance in rows(SCENARIOS, "scenario probability")
         ],
-        **limits,
+        income_floor=floor if goal == "least_risk" else None,
+        risk_cap=cap if goal == "capped_risk" else None,
     )

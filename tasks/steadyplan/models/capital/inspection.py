@@ -3,16 +3,18 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from steadyplan.models.capital.materials import material_costs
-from steadyplan.models.capital.problem import sum_to_one
-from steadyplan.models.capital.tables import GOAL_LIMITS, GOALS, MARGINS, MONEY, PRICES, SCENARIOS
+from steadyplan.models.capital.problem import material_costs, sum_to_one
+from steadyplan.models.capital.tables import GOALS, MARGINS, MONEY, PRICES, SCENARIOS
 from steadyplan.models.conveyor import core
+from steadyplan.models.protocol import Night
 from steadyplan.tables import Finding, Severity, Tables
 
+_LIMITS = {"least_risk": "income_floor", "capped_risk": "risk_cap"}
 
-def inspect(tables: Tables, today: dt.date) -> list[Finding]:
+
+def inspect(tables: Tables, night: Night) -> list[Finding]:
     errors = [*core.line_errors(tables), *(f for f in _errors(tables) if f.row_count)]
-    return errors or [finding for finding in _warnings(tables, today) if finding.row_count]
+    return errors or [f for f in _warnings(tables, night.plan_date) if f.row_count]
 
 
 def _errors(tables: Tables) -> Iterator[Finding]:
@@ -23,7 +25,7 @@ def _errors(tables: Tables) -> Iterator[Finding]:
     days = int(tables["lines"]["days"].iloc[0])
     message = f"This money arrives after day {days}, the last of the period."
     yield Finding.of_rows(MONEY, "day", Severity.ERROR, message, money[money["day"] > days])
-    for goal, column in GOAL_LIMITS.items():
+    for goal, column in _LIMITS.items():
         lacking = goals[(goals["goal"] == goal) & goals[column].isna()]
         message = f"The goal {goal} needs a value for {column}."
         yield Finding.of_rows(GOALS, column, Severity.ERROR, message, lacking)
@@ -31,13 +33,13 @@ def _errors(tables: Tables) -> Iterator[Finding]:
 
 def _warnings(tables: Tables, today: dt.date) -> Iterator[Finding]:
     margins, goals, prices = (tables[table.name] for table in (MARGINS, GOALS, PRICES))
-    for goal, column in GOAL_LIMITS.items():
+    for goal, column in _LIMITS.items():
         unused = goals[(goals["goal"] != goal) & goals[column].notna()]
         message = f"The goal is not {goal}, so {column} has no effect."
         yield Finding.of_rows(GOALS, column, Severity.WARNING, message, unused)
     if margins.empty:
         message = "No scenario has margins of its own, so every plan has a risk of 0."
-        risky = goals[goals["goal"].isin(GOAL_LIMITS)]
+        risky = goals[goals["goal"].isin(_LIMITS)]
         yield Finding.of_rows(GOALS, "goal", Severity.WARNING, message, risky)
     line = core.whole_period(tables, today).line
     final = margins["operation"].isin([product.name for product in line.products])

@@ -6,9 +6,10 @@ from steadyplan.models.capital.frontier import frontier
 from steadyplan.models.capital.problem import Plan, Problem
 from steadyplan.models.conveyor import core
 from steadyplan.models.exhibits import Chart, Curve, Place, Point, Section, Series, Shape, Table
+from steadyplan.tables import Tables
 
 
-def page(problem: Problem, plan: Plan) -> list[Section]:
+def page(problem: Problem, plan: Plan, nightly: Tables) -> list[Section]:
     products = Table(
         "",
         ("Final operation", "Units", "Materials in one", "Share", "Expected income"),

@@ -1,6 +1,7 @@
 """A line with a flow of money and uncertain margins, and a plan of purchases and work for it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -9,7 +10,6 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models import conveyor
-from steadyplan.models.capital.materials import material_costs
 
 
 @dataclass(frozen=True)
@@ -145,3 +145,30 @@ class Plan:
     purchases: dict[str, tuple[float, ...]]
     """By operation: the units bought on each day of the period."""
     loads: conveyor.Plan
+
+
+def material_costs(line: conveyor.Problem, prices: Mapping[str, float]) -> dict[str, float]:
+    """Of one unit of each operation's output, by the cheapest way from a purchase, if it has one.
+
+    The output that goes on bears the cost of the scrap, and an assembly that of all its parts.
+    """
+    passed_on: dict[str, float] = defaultdict(float)
+    for flow in line.flows:
+        passed_on[flow.source] += flow.share
+    costs: dict[str, float] = {}
+    for _ in line.operations:  # Each round follows the flows one operation further.
+        ways = defaultdict(list, {name: [price] for name, price in prices.items()})
+        kits: dict[str, float] = defaultdict(float)
+        for flow in line.flows:
+            if flow.share and flow.source in costs:
+                each = costs[flow.source] / passed_on[flow.source]
+                if flow.per_unit is None:
+                    ways[flow.target].append(each)
+                else:
+                    kits[flow.target] += flow.per_unit * each
+        for name, cost in kits.items():
+            ways[name].append(cost)
+        before, costs = costs, {name: min(options) for name, options in ways.items()}
+        if costs == before:
+            break
+    return costs

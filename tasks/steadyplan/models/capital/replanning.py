@@ -1,5 +1,6 @@
 """The good plan that is nearest to an old one, and how two plans differ."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from steadyplan import prose
@@ -10,21 +11,33 @@ from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.problem import Plan, Problem
 from steadyplan.models.capital.solving import tidy
 from steadyplan.models.conveyor import core
+from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.difference import Difference, between
+from steadyplan.stability.inputs import Readings
 from steadyplan.stability.parametric import nearest_to
+from steadyplan.stability.policy import BasePolicy
 
 
-def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, deadline: Deadline) -> Plan:
+def nearest(
+    problem: Problem,
+    best: Solution[Plan],
+    old: Plan,
+    allowance: float,
+    policy: BasePolicy,
+    history: Sequence[Readings] = (),
+) -> Plan:
     """Least Σ|new - old| work: among all plans if that one's risk will do, or else among those
     with the risk of ``best``. Work and purchases that lead nowhere are then dropped."""
-    formulation = formulate(problem)
+    if old == best.plan:
+        return old
+    formulation, deadline = formulate(problem), Deadline(policy.solve_seconds)
     search, flow = Decomposition(formulation, deadline), formulation.flow
-    least = check.score(problem, best) - allowance
+    least = check.score(problem, best.plan) - allowance
     floor = least if problem.income_floor is None else problem.income_floor
     target = flow.network.work_of(old.loads).ravel()
     with suppress(SolverError):
-        for program in (formulation.program, search.alike(check.output(problem, best))):
+        for program in (formulation.program, search.alike(check.output(problem, best.plan))):
             near = nearest_to(formulation.earning(floor, program), flow.work.ravel(), target)
             if (found := search.maximum(near)) is None:
                 continue
@@ -33,7 +46,7 @@ def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, deadline:
             good = plan and check.score(problem, plan) >= least - core.rounding(least) / 2
             if plan and good and not check.breaches(problem, plan):
                 return plan
-    return best
+    return best.plan
 
 
 def difference(old: Plan, new: Plan) -> Difference:

@@ -3,12 +3,14 @@
 import pandas as pd
 
 from steadyplan.models.capital import check
+from steadyplan.models.capital.building import TypedProblem
 from steadyplan.models.capital.frontier import frontier
 from steadyplan.models.capital.problem import Plan, Problem
-from steadyplan.models.capital.tables import FRONTIER, PRODUCTS, PURCHASES, SUMMARY
+from steadyplan.models.capital.tables import FRONTIER, LOADS, PRODUCTS, PURCHASES, SUMMARY
+from steadyplan.models.conveyor import core
 
 
-def rows(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
+def rows(problem: TypedProblem, plan: Plan) -> dict[str, pd.DataFrame]:
     spend = float(check.spent(problem, plan)[-1])
     unspent = max(0.0, float(problem.received[:, -1].min()) - spend)
     summary = (problem.goal, check.income(problem, plan), check.risk(problem, plan), spend, unspent)
@@ -18,7 +20,7 @@ def rows(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
         (PRODUCTS, products(problem, plan)),
         (FRONTIER, list(frontier(problem))),
     )
-    return {
+    return {LOADS.name: core.load_rows(problem.typed, plan.loads).drop(columns="date")} | {
         table.name: pd.DataFrame(cells, columns=[column.name for column in table.columns])
         for table, cells in filled
     }

@@ -41,10 +41,7 @@ def solve(
             raise
         return Solution(start, Status.FEASIBLE, check.score(problem, start), math.inf)
     if plan is None:
-        raise SolverError(
-            "The solver's plan breaks a limit by more than core.rounding. Choose units that bring "
-            "the line's quantities, rates and money closer in size."
-        )
+        raise SolverError(f"The solver's plan breaks a limit by more than rounding. {core.RESCALE}")
     score, bound = check.score(problem, plan), best_score(formulate(problem), found.certificate)
     if bound - score <= max(core.rounding(score), 1e-7):
         return Solution(plan, Status.OPTIMAL, score, score)

@@ -12,13 +12,7 @@ MONEY = InputTable(
     "Money for a line's materials. Rows that fall on one day add up; what is unspent carries over.",
     (
         _LINE,
-        Column(
-            "amount",
-            Kind.NUMBER,
-            "Money that arrives. It can be spent on that day.",
-            required=True,
-            at_least=0,
-        ),
+        core.amount("amount", "Money that arrives. It can be spent on that day."),
         Column("day", Kind.INTEGER, "Day of the period, from 1.", blank="every day", at_least=1),
         Column("scenario", Kind.TEXT, "The scenario in which it arrives.", blank="every scenario"),
     ),
@@ -53,14 +47,7 @@ SCENARIOS = InputTable(
     (
         _LINE,
         _SCENARIO,
-        Column(
-            "probability",
-            Kind.NUMBER,
-            "Those of one line sum to 1.",
-            required=True,
-            at_least=0,
-            at_most=1,
-        ),
+        core.amount("probability", "Those of one line sum to 1.", at_most=1),
     ),
     key=("line", "scenario"),
 )
@@ -84,7 +71,6 @@ MARGINS = InputTable(
     references=(Reference("scenario", "line_scenarios"), Reference("operation", "line_operations")),
 )
 
-GOAL_LIMITS = {"least_risk": "income_floor", "capped_risk": "risk_cap"}
 GOALS = InputTable(
     "line_goals",
     "What a line's money is to achieve. With no row, it is the most expected income.",
@@ -104,13 +90,11 @@ GOALS = InputTable(
             blank="none",
             above=0,
         ),
-        Column(
+        core.amount(
             "risk_cap",
-            Kind.NUMBER,
             "For capped_risk: the greatest variance of the return on materials. 0.01 is a "
             "standard deviation of 10 percentage points.",
             blank="none",
-            at_least=0,
         ),
     ),
     key=("line",),

@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from steadyplan import prose
+from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.models.conveyor import ages, check, due_work
 from steadyplan.models.conveyor.certificate import Certificate
+from steadyplan.models.conveyor.formulation import Formulation, formulate
+from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 
 
@@ -43,10 +46,13 @@ def avoidable_overdue(problem: DatedProblem, plan: DatedPlan) -> list[str]:
     return [f"it leaves {leaves} {too_old}, and the least possible is {possible}"]
 
 
-def contenders(problem: DatedProblem) -> due_work.AgedFormulation:
-    """A programme that admits every plan that leaves the least too old, with no solve: none of
-    them leaves more than the standing plan does, if that can still be carried out."""
+def priced(problem: DatedProblem, certificate: Certificate) -> tuple[Formulation, Floats]:
+    """A programme that admits every plan that leaves the least too old, and its duals, with no
+    solve: none of them leaves more than the standing plan does, if that is still feasible."""
     line, loads, most = problem.line, problem.standing, np.inf
-    if loads is not None and not check.breaches(line, loads):
+    if line.has_due_work and loads is not None and not check.breaches(line, loads):
         most = ages.overdue(line, loads)
-    return due_work.leaving_at_most(line, most)
+    whole = (
+        due_work.leaving_at_most(line, most) if line.has_due_work else formulate(network_of(line))
+    )
+    return whole, certificate.duals(whole, problem.ledger.date)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 from steadyplan.models.conveyor import ages
 from steadyplan.models.conveyor.parts import Arrival, Flow, QueueAge
-from steadyplan.models.conveyor.period import Period
-from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.problem import Period, Plan, Problem
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,7 @@ def describe_conflict(formulation: Formulation, deadline: Deadline) -> str:
     """Doing nothing breaks no other limit, so a plan minimum is always part of the conflict."""
     problem = formulation.network.problem
     products = problem.products
-    result = _least_relief(
-        formulation, formulation.demand[None, :], np.ones(len(products)), deadline
-    )
+    result = least_short(formulation, deadline)
     if result.values is None or result.duals is None:
         return "The plan minimums cannot all be met. Time ran out before the cause was found."
     at_fault = np.flatnonzero(result.duals[formulation.demand] < -_NEGLIGIBLE)
@@ -41,6 +39,12 @@ def describe_conflict(formulation: Formulation, deadline: Deadline) -> str:
         f"lower the minimum {prose.listed(lowered, most=len(lowered))}."
         f"{_more_resources(formulation, deadline)}"
     )
+
+
+def least_short(formulation: Formulation, deadline: Deadline) -> Result:
+    """The fewest units by which the plan minimums are missed: a last column for each product."""
+    rows = formulation.demand
+    return _least_relief(formulation, rows[None, :], np.ones(len(rows)), deadline)
 
 
 def _least_relief(

@@ -12,8 +12,8 @@ from steadyplan.models.conveyor.due_work import AgedFormulation
 from steadyplan.models.conveyor.margins.baseline import Baseline
 from steadyplan.models.conveyor.margins.directions import resource_counts, unit_margins
 from steadyplan.models.conveyor.margins.prices import Prices
-from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.conveyor.reports import overdue_sentence
+from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.solving import optimum
 from steadyplan.models.protocol import Remark
 from steadyplan.solvers.deadline import Deadline, OutOfTimeError
@@ -25,19 +25,19 @@ _LIMITS = "What limits the plan"
 _UNFINISHED = "Why no more is finished"
 
 
-def explain(problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
+def explain(problem: DatedProblem, plan: DatedPlan, policy: BasePolicy) -> list[Remark]:
     """Figures that need a solve are given as far as ``policy.solve_seconds`` allows."""
-    found = optimum(problem, policy.solve_seconds)
+    found = optimum(problem.line, policy.solve_seconds)
     deadline = Deadline(policy.solve_seconds if found.proved else 0)
-    today = Baseline(found, plan, policy).until(deadline)
+    today = Baseline(found, plan.loads, policy).until(deadline)
     # With due work, one more of a resource may go to clearing it and not to margin.
-    priced = found.proved and not problem.has_due_work
+    priced = found.proved and not problem.line.has_due_work
     remarks = [Remark(_LIMITS, text) for text in _bottlenecks(today, proved=priced)]
     if not remarks:
         remarks.append(Remark(_LIMITS, "No resource is fully used on any day."))
-    if problem.has_due_work:
-        remarks.append(Remark(_LIMITS, overdue_sentence(problem, plan)))
-    best = Baseline(found, found.plans[0] if found.proved else plan, policy).until(deadline)
+    if problem.line.has_due_work:
+        remarks.append(Remark(_LIMITS, overdue_sentence(problem.line, plan.loads)))
+    best = Baseline(found, found.plans[0] if found.proved else plan.loads, policy).until(deadline)
     for index, margin in enumerate(unit_margins(today.network)):
         remarks.append(Remark(_UNFINISHED, _why_no_more(today, best, index, margin)))
     return remarks

@@ -5,25 +5,20 @@ from collections.abc import Iterator
 import pandas as pd
 
 from steadyplan.models.conveyor import building, structure
-from steadyplan.models.conveyor.tables import (
-    ARRIVALS,
-    FLOWS,
-    LINES,
-    OPERATIONS,
-    QUEUE_AGES,
-    RESOURCES,
-)
+from steadyplan.models.conveyor.tables import ARRIVALS, FLOWS, OPERATIONS, QUEUE_AGES
+from steadyplan.models.protocol import Night
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 
 
-def inspect(tables: Tables) -> list[Finding]:
-    return [*_errors(tables), *(finding for finding in _warnings(tables) if finding.row_count)]
+def inspect(tables: Tables, night: Night) -> list[Finding]:
+    warnings = [*_warnings(tables), *_age_warnings(tables)]
+    return [*line_errors(tables), *(finding for finding in warnings if finding.row_count)]
 
 
-def _errors(tables: Tables) -> Iterator[Finding]:
+def line_errors(tables: Tables) -> Iterator[Finding]:
     operations, flows = building.operations(tables), building.flows(tables)
     rates, usage = building.rates(tables), building.usage(tables)
-    days = int(tables[LINES.name]["days"].iloc[0])
+    days = int(tables["lines"]["days"].iloc[0])
     rules = (
         (FLOWS, "share", structure.excess_shares(flows)),
         (FLOWS, "target", structure.endless_loops(operations, flows)),
@@ -67,11 +62,11 @@ def _warnings(tables: Tables) -> Iterator[Finding]:
     yield _stalled_operations(tables)
 
 
-def inspect_ages(tables: Tables) -> list[Finding]:
+def _age_warnings(tables: Tables) -> list[Finding]:
     ages = tables[QUEUE_AGES.name]
-    if tables[LINES.name]["max_age_days"].isna().all():
+    if tables["lines"]["max_age_days"].isna().all():
         message = "The line has no max_age_days, so these ages have no effect."
-        return [_warning(QUEUE_AGES, "age_days", message, ages)] if len(ages) else []
+        return [_warning(QUEUE_AGES, "age_days", message, ages)]
     return [
         _warning(
             QUEUE_AGES,
@@ -86,7 +81,7 @@ def inspect_ages(tables: Tables) -> list[Finding]:
 
 def _stalled_operations(tables: Tables) -> Finding:
     """A breakdown is no fault of the data: the rest of the line is planned around it."""
-    resources, operations = tables[RESOURCES.name], tables[OPERATIONS.name]
+    resources, operations = tables["line_resources"], tables[OPERATIONS.name]
     rates, usage = tables["line_rates"], tables["line_usage"]
     absent = resources["resource"][resources["count"] * resources["availability"] == 0]
     served = rates["operation"][(rates["rate"] > 0) & ~rates["resource"].isin(absent)]

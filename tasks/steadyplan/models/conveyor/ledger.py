@@ -9,8 +9,7 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.conveyor.check import replay
-from steadyplan.models.conveyor.period import Period
-from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.problem import Period, Plan, Problem
 
 # Past changes are kept for a period, or this long if that is more, to project late readings.
 _LEAST_DAYS_REMEMBERED = 31
@@ -55,9 +54,7 @@ class Ledger:
 
 def opened(readings: Mapping[Gauge, Reading], date: dt.date) -> Ledger:
     """With no plan to project by, every reading stands as it is."""
-    return Ledger(
-        date, tuple(Account(g, reading, reading.value) for g, reading in readings.items())
-    )
+    return Ledger(date, tuple(Account(g, read, read.value) for g, read in readings.items()))
 
 
 def advanced(

@@ -2,33 +2,30 @@
 
 from collections.abc import Sequence
 
-from steadyplan.arrays import Floats
 from steadyplan.models.conveyor import (
     age_check,
     building,
     check,
+    explanation,
     inspection,
     margins,
-    reports,
+    readings,
+    replanning,
     solving,
 )
 from steadyplan.models.conveyor.certificate import Certificate
-from steadyplan.models.conveyor.explanation import explain
-from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate
-from steadyplan.models.conveyor.network import network_of
+from steadyplan.models.conveyor.formulation import boxed
 from steadyplan.models.conveyor.page import page
-from steadyplan.models.conveyor.readings import blame, readings
-from steadyplan.models.conveyor.replanning import dated_difference, nearest
+from steadyplan.models.conveyor.reports import rows
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
-from steadyplan.models.conveyor.tables import INPUTS, LOADS, PHASES, QUEUE_AGES, QUEUES, REPORTS
+from steadyplan.models.conveyor.tables import INPUTS, QUEUE_AGES, REPORTS
 from steadyplan.models.exhibits import Section
-from steadyplan.models.protocol import Model, Night, Remark, Sense, Solution, Value
-from steadyplan.stability.difference import Difference
+from steadyplan.models.protocol import Model, Sense, Solution, Value
 from steadyplan.stability.duality import dual_bound
-from steadyplan.stability.inputs import Move, Readings
+from steadyplan.stability.inputs import Readings
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
-from steadyplan.tables import Finding, Tables
+from steadyplan.tables import Tables
 
 
 class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
@@ -42,14 +39,13 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     plan_type = DatedPlan
     certificate_type = Certificate
 
-    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return [*inspection.inspect(tables), *inspection.inspect_ages(tables)]
-
-    def build(self, tables: Tables, night: Night, standing: DatedPlan | None) -> DatedProblem:
-        return building.build_with_ages(tables, night, standing)
-
-    def readings(self, problem: DatedProblem) -> Readings:
-        return readings(problem)
+    inspect = staticmethod(inspection.inspect)
+    build = staticmethod(building.build_with_ages)
+    blame = staticmethod(readings.blame)
+    readings = staticmethod(readings.readings)
+    rows = staticmethod(rows)
+    difference = staticmethod(replanning.dated_difference)
+    explain = staticmethod(explanation.explain)
 
     def carry(self, problem: DatedProblem, plan: DatedPlan) -> DatedPlan:
         return problem.carry(plan)
@@ -63,17 +59,8 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         return Value(objective=earned, stake=earned)
 
     def bound(self, problem: DatedProblem, certificate: Certificate) -> float:
-        formulation, duals = _priced(problem, certificate)
+        formulation, duals = age_check.priced(problem, certificate)
         return dual_bound(boxed(formulation), duals).value
-
-    def blame(
-        self,
-        problem: DatedProblem,
-        plan: DatedPlan,
-        certificate: Certificate,
-        moves: Sequence[Move],
-    ) -> list[float]:
-        return blame(problem, plan.loads, *_priced(problem, certificate), moves)
 
     def relax(
         self, problem: DatedProblem, certificate: Certificate, policy: BasePolicy
@@ -99,7 +86,7 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> DatedPlan:
-        loads = nearest(problem.line, best.plan.loads, old.loads, allowance, policy)
+        loads = replanning.nearest(problem.line, best.plan.loads, old.loads, allowance, policy)
         return age_check.with_proof(problem, problem.dated(loads))
 
     def admits(self, problem: DatedProblem, plan: DatedPlan) -> bool:
@@ -110,16 +97,6 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     ) -> Certificate:
         return self.relax(problem, Certificate(problem.ledger.date, ()), policy)
 
-    def rows(self, problem: DatedProblem, plan: DatedPlan) -> Tables:
-        return {
-            LOADS.name: reports.load_rows(problem, plan.loads),
-            QUEUES.name: reports.queue_rows(problem, plan.loads),
-            PHASES.name: reports.phase_rows(problem.line),
-        }
-
-    def difference(self, old: DatedPlan, new: DatedPlan) -> Difference:
-        return dated_difference(old, new)
-
     def analyse(
         self,
         problem: DatedProblem,
@@ -129,16 +106,5 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     ) -> Analysis:
         return margins.analyse(problem.line, solution.plan.loads, solution.status, policy)
 
-    def explain(self, problem: DatedProblem, plan: DatedPlan, policy: BasePolicy) -> list[Remark]:
-        return explain(problem.line, plan.loads, policy)
-
     def page(self, problem: DatedProblem, plan: DatedPlan, nightly: Tables) -> list[Section]:
         return page(problem, plan.loads)
-
-
-def _priced(problem: DatedProblem, certificate: Certificate) -> tuple[Formulation, Floats]:
-    line = problem.line
-    formulation = (
-        age_check.contenders(problem) if line.has_due_work else formulate(network_of(line))
-    )
-    return formulation, certificate.duals(formulation, problem.ledger.date)

@@ -1,9 +1,11 @@
 """A line over the remaining days of a period, and a plan for those days."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
+from typing import get_origin
 
 from steadyplan.models.conveyor import structure
 from steadyplan.models.conveyor.parts import (
@@ -40,16 +42,8 @@ class Problem:
 
     def __post_init__(self) -> None:
         # Results are cached by problem, so a caller's list must not change under them.
-        for name in (
-            "operations",
-            "resources",
-            "flows",
-            "rates",
-            "usage",
-            "arrivals",
-            "queue_ages",
-        ):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for part in (part.name for part in fields(self) if get_origin(part.type) is Sequence):
+            object.__setattr__(self, part, tuple(getattr(self, part)))
         faults = self._naming_faults() or self._structural_faults()
         if not self.operations:
             faults.append("A line needs an operation.")
@@ -146,3 +140,25 @@ class Plan:
         done = first_day - self.first_day
         left = (Work(w.operation, w.resource, w.quantities[done:]) for w in self.work)
         return Plan(first_day, tuple(work for work in left if any(work.quantities)))
+
+
+@dataclass(frozen=True)
+class Period:
+    start_date: dt.date
+    days: int
+
+    @classmethod
+    def covering(cls, date: dt.date, start_date: dt.date, days: int) -> "Period":
+        """Periods follow one another from ``start_date``. An earlier date belongs to the first."""
+        passed = max(0, (date - start_date).days // days)
+        return cls(start_date + dt.timedelta(passed * days), days)
+
+    def date_of(self, day: int) -> dt.date:
+        return self.start_date + dt.timedelta(day - 1)
+
+    def first_day_from(self, date: dt.date) -> int:
+        """The first of the days that remain on ``date``, counted from 1."""
+        return max(1, (date - self.start_date).days + 1)
+
+    def __str__(self) -> str:
+        return f"{self.start_date} to {self.date_of(self.days)}"

@@ -1,18 +1,19 @@
 """A line's inputs by the names that planners know them by, and which moves did harm."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from steadyplan.arrays import Floats
 from steadyplan.models.conveyor import check
+from steadyplan.models.conveyor.age_check import priced
 from steadyplan.models.conveyor.age_record import AgeRecord
+from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.formulation import Formulation, boxed
 from steadyplan.models.conveyor.ledger import Gauge
 from steadyplan.models.conveyor.parts import Arrival
 from steadyplan.models.conveyor.problem import Plan, Problem
-from steadyplan.models.conveyor.rolling import DatedProblem
+from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.stability.duality import dual_bound
 from steadyplan.stability.inputs import Input, Move, Readings
 
@@ -110,17 +111,13 @@ _LIMITS_OF = {
 
 
 def blame(
-    problem: DatedProblem,
-    plan: Plan,
-    formulation: Formulation,
-    duals: Floats,
-    moves: Sequence[Move],
+    problem: DatedProblem, plan: DatedPlan, certificate: Certificate, moves: Sequence[Move]
 ) -> list[float]:
     """The harm at each limit is shared among the moves that bear on it, by their relative size."""
-    harm = _broken(problem, plan) or _regret(formulation, plan, duals)
+    harm = _broken(problem, plan.loads) or _regret(plan.loads, *priced(problem, certificate))
     known = {cell.input: cell for cell in cells(problem)}
     places = [_places(known.get(move.input), move, harm) for move in moves]
-    sizes = [relative_size(move) for move in moves]
+    sizes = [move.size for move in moves]
     moved: dict[_Place, float] = defaultdict(float)
     for size, touched in zip(sizes, places, strict=True):
         for place in touched:
@@ -136,7 +133,7 @@ def _broken(problem: DatedProblem, plan: Plan) -> dict[_Place, float]:
     return {(b.limit, b.name): b.share * stake for b in check.breaches(problem.line, plan)}
 
 
-def _regret(formulation: Formulation, plan: Plan, duals: Floats) -> dict[_Place, float]:
+def _regret(plan: Plan, formulation: Formulation, duals: Floats) -> dict[_Place, float]:
     """The dual bound less the plan's earnings is a sum of one term for each row and column."""
     network, program = formulation.network, boxed(formulation)
     bound, point = dual_bound(program, duals), formulation.point(network.work_of(plan))
@@ -166,10 +163,3 @@ def _places(cell: Cell | None, move: Move, harm: dict[_Place, float]) -> list[_P
         (limit, cell.resource if limit == "capacity" else cell.operation)
         for limit in _LIMITS_OF[move.input.parameter]
     ]
-
-
-def relative_size(move: Move) -> float:
-    """From 0 to 2. An input that is new, gone or unlimited on one side has moved by 1."""
-    before, after = move.before or 0.0, move.after or 0.0
-    size = max(abs(before), abs(after))
-    return abs(after - before) / size if 0 < size < math.inf else float(size > 0)

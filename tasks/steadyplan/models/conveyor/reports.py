@@ -8,9 +8,18 @@ from steadyplan.arrays import Floats
 from steadyplan.models.conveyor import ages
 from steadyplan.models.conveyor.check import replay
 from steadyplan.models.conveyor.problem import Plan, Problem
-from steadyplan.models.conveyor.rolling import DatedProblem
+from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.tables import LOADS, PHASES, QUEUES
 from steadyplan.models.conveyor.timeline import timeline
+from steadyplan.tables import Tables
+
+
+def rows(problem: DatedProblem, plan: DatedPlan) -> Tables:
+    return {
+        LOADS.name: load_rows(problem, plan.loads),
+        QUEUES.name: _queue_rows(problem, plan.loads),
+        PHASES.name: _phase_rows(problem.line),
+    }
 
 
 def load_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
@@ -32,7 +41,7 @@ def load_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
     return frame[names]
 
 
-def queue_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
+def _queue_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
     line, run = problem.line, replay(problem.line, plan)
     due, ageless = ages.due_by_day(line, plan), np.zeros(line.days_left)
     places: list[tuple[str, str | None, Floats]] = [
@@ -47,7 +56,7 @@ def queue_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[column.name for column in QUEUES.columns])
 
 
-def phase_rows(line: Problem) -> pd.DataFrame:
+def _phase_rows(line: Problem) -> pd.DataFrame:
     rows = [
         (number, p.start, p.finish, p.rate, p.margin, ", ".join(p.output), p.ending)
         for number, p in enumerate(timeline(line) or (), 1)

@@ -11,8 +11,7 @@ from steadyplan.models.conveyor import ledger
 from steadyplan.models.conveyor.age_record import AgeReading, AgeRecord
 from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.ledger import Gauge, Ledger, Reading
-from steadyplan.models.conveyor.period import Period
-from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.problem import Period, Plan, Problem
 from steadyplan.models.protocol import OutdatedPlanError
 from steadyplan.stability.policy import BasePolicy
 
@@ -75,7 +74,7 @@ def roll(
             readings,
             today,
             period,
-            new_period=period.start_date > standing.period.start_date and _has_run(standing, today),
+            new_period=min(today, period.start_date) > standing.period.start_date,
             unplanned=_arrivals_before(line, first_day),
         )
     return DatedProblem(period, _opening_with(line, book, first_day), book)
@@ -98,10 +97,6 @@ def with_ages(
     record = AgeRecord.of(line, readings, known)
     line = replace(line, max_age_days=max_age_days, queue_ages=record.queues)
     return replace(problem, line=line, ages=record, standing=remainder)
-
-
-def _has_run(plan: DatedPlan, today: dt.date) -> bool:
-    return today > plan.period.start_date
 
 
 def _arrivals_before(line: Problem, first_day: int) -> dict[Gauge, Floats]:

@@ -20,6 +20,7 @@ from steadyplan.solvers.program import Program, Stop
 from steadyplan.stability.duality import dual_bound
 from steadyplan.stability.policy import BasePolicy
 
+RESCALE = "Choose units that bring the line's quantities and rates closer in size."
 # Of the largest margin. A dual or reduced cost below it is rounding.
 _NEGLIGIBLE = 1e-11
 
@@ -58,8 +59,7 @@ def solve(
     plan = next((plan for plan in plans if not check.breaches(problem, plan)), None)
     if plan is None:
         raise SolverError(
-            "The solver's plan breaks a limit by more than rounding. Choose units that bring "
-            "the line's quantities and rates closer in size."
+            f"The solver's plan breaks a limit by more than rounding. {RESCALE}"
             if found.proved
             else "No plan was found in time. Raise solve_seconds."
         )
@@ -79,10 +79,7 @@ def optimum(problem: Problem, seconds: float) -> Optimum:
     scale = cost_scale(program.cost)
     result = Highs(replace(program, cost=program.cost / scale)).solve(deadline.seconds_left)
     if result.stop is Stop.INFEASIBLE and problem.has_due_work:
-        raise SolverError(
-            "The solver lost the plan that leaves the least too old. Choose units that bring "
-            "the line's quantities and rates closer in size."
-        )
+        raise SolverError(f"The solver lost the plan that leaves the least too old. {RESCALE}")
     if result.stop is Stop.INFEASIBLE:
         raise InfeasibleError(describe_conflict(formulation, Deadline(seconds)))
     points = [] if result.values is None else [result.values]

@@ -1,5 +1,7 @@
 """The tables that describe a line, and those that report its plan."""
 
+from typing import Any
+
 from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
 LONGEST_PERIOD = 1000
@@ -7,6 +9,12 @@ LONGEST_PERIOD = 1000
 
 def _name(name: str, doc: str) -> Column:
     return Column(name, Kind.TEXT, doc, required=True)
+
+
+def amount(name: str, doc: str, **rules: Any) -> Column:
+    """A number of 0 or more. It is required, unless the rules say what a blank means."""
+    required = not rules.keys() & {"default", "blank"}
+    return Column(name, Kind.NUMBER, doc, required=required, at_least=0, **rules)
 
 
 _LINE = _name("line", "The line: one unit of planning.")
@@ -55,12 +63,10 @@ OPERATIONS = InputTable(
     (
         _LINE,
         _OPERATION,
-        Column(
+        amount(
             "queue",
-            Kind.NUMBER,
             "Units waiting at the start of the day. At an assembly, complete kits of parts.",
             default=0,
-            at_least=0,
         ),
         Column(
             "margin",
@@ -69,26 +75,20 @@ OPERATIONS = InputTable(
             default=1,
             watched=True,
         ),
-        Column(
+        amount(
             "plan_minimum",
-            Kind.NUMBER,
             "The least that a final operation must complete in the period.",
             default=0,
-            at_least=0,
         ),
-        Column(
+        amount(
             "demand_limit",
-            Kind.NUMBER,
             "The most that a final operation may complete in the period.",
             blank="none",
-            at_least=0,
         ),
-        Column(
+        amount(
             "completed",
-            Kind.NUMBER,
             "What a final operation has completed in the period, up to the start of the day.",
             default=0,
-            at_least=0,
         ),
     ),
     key=("line", "operation"),
@@ -103,13 +103,8 @@ FLOWS = InputTable(
         _LINE,
         _name("source", "The operation that the work leaves."),
         _name("target", "The operation that it goes to."),
-        Column(
-            "share",
-            Kind.NUMBER,
-            "The part of the source's output that takes this way.",
-            default=1,
-            at_least=0,
-            at_most=1,
+        amount(
+            "share", "The part of the source's output that takes this way.", default=1, at_most=1
         ),
         Column(
             "per_unit",
@@ -118,13 +113,7 @@ FLOWS = InputTable(
             blank="the work joins the target's queue",
             above=0,
         ),
-        Column(
-            "stock",
-            Kind.NUMBER,
-            "Assembly parts waiting at the start of the day.",
-            default=0,
-            at_least=0,
-        ),
+        amount("stock", "Assembly parts waiting at the start of the day.", default=0),
     ),
     key=("line", "source", "target"),
     references=(
@@ -139,21 +128,14 @@ RESOURCES = InputTable(
     (
         _LINE,
         _RESOURCE,
-        Column("count", Kind.NUMBER, "How many there are.", required=True, at_least=0),
-        Column(
-            "availability",
-            Kind.NUMBER,
-            "The part of the day for which each can work.",
-            default=1,
-            at_least=0,
-            at_most=1,
+        amount("count", "How many there are."),
+        amount(
+            "availability", "The part of the day for which each can work.", default=1, at_most=1
         ),
-        Column(
+        amount(
             "cost",
-            Kind.NUMBER,
             "The cost of one, for equipment selection. Loads do not depend on it.",
             blank="none",
-            at_least=0,
         ),
     ),
     key=("line", "resource"),
@@ -168,13 +150,7 @@ RATES = InputTable(
         _LINE,
         _RESOURCE,
         _OPERATION,
-        Column(
-            "rate",
-            Kind.NUMBER,
-            "Units a day for one of the resource; 0 for a skill that it lacks.",
-            required=True,
-            at_least=0,
-        ),
+        amount("rate", "Units a day for one of the resource; 0 for a skill that it lacks."),
     ),
     key=("line", "resource", "operation"),
     references=_PAIR_REFERENCES,
@@ -187,13 +163,7 @@ USAGE = InputTable(
         _LINE,
         _RESOURCE,
         _OPERATION,
-        Column(
-            "time_per_unit",
-            Kind.NUMBER,
-            "Resource-days for one unit.",
-            required=True,
-            at_least=0,
-        ),
+        amount("time_per_unit", "Resource-days for one unit."),
     ),
     key=("line", "resource", "operation"),
     references=_PAIR_REFERENCES,
@@ -205,13 +175,7 @@ ARRIVALS = InputTable(
     (
         _LINE,
         _OPERATION,
-        Column(
-            "quantity",
-            Kind.NUMBER,
-            "Units that arrive. They can be worked on that day.",
-            required=True,
-            at_least=0,
-        ),
+        amount("quantity", "Units that arrive. They can be worked on that day."),
         Column("day", Kind.INTEGER, "Day of the period, from 1.", blank="every day", at_least=1),
         Column("age_days", Kind.INTEGER, "Their age on arrival.", default=0, at_least=0),
     ),
@@ -226,13 +190,7 @@ QUEUE_AGES = InputTable(
         _LINE,
         _OPERATION,
         Column("age_days", Kind.INTEGER, "Age at the start of the day.", required=True, at_least=0),
-        Column(
-            "quantity",
-            Kind.NUMBER,
-            "Units of the operation's queue that have this age.",
-            required=True,
-            at_least=0,
-        ),
+        amount("quantity", "Units of the operation's queue that have this age."),
     ),
     key=("line", "operation", "age_days"),
     references=(Reference("operation", "line_operations"),),

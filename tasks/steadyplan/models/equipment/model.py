@@ -13,12 +13,10 @@ from steadyplan.models.equipment.formulation import formulate
 from steadyplan.models.equipment.page import page
 from steadyplan.models.equipment.problem import Plan
 from steadyplan.models.equipment.tables import EQUIPMENT, LOADS, REPORTS
-from steadyplan.models.exhibits import Section
-from steadyplan.models.protocol import Model, Night, Remark, Sense, Solution, Value
+from steadyplan.models.protocol import Model, Night, Sense, Solution, Value
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.difference import Difference, between
 from steadyplan.stability.inputs import Input, Move, Readings
-from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import unreadable
@@ -34,6 +32,14 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
     plan_type = Plan
     certificate_type = Certificate
 
+    build = staticmethod(building.build)
+    carry = staticmethod(replanning.carry)
+    check = staticmethod(check.breaches)
+    solve = staticmethod(solving.solve)
+    analyse = staticmethod(margins.analyse)
+    explain = staticmethod(explain)
+    page = staticmethod(page)
+
     def split(self, tables: Tables, night_of: Callable[[str], Night]) -> Mapping[str, Tables]:
         """The lines that have a cost, even one that cannot be read."""
         resources = tables[core.RESOURCES.name]
@@ -42,20 +48,11 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         return {n: own for n, own in super().split(tables, night_of).items() if n in costed}
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return core.line_errors(tables)
-
-    def build(self, tables: Tables, night: Night, standing: Plan | None) -> TypedProblem:
-        return building.build(tables, night.plan_date)
+        return list(core.line_errors(tables))
 
     def readings(self, problem: TypedProblem) -> Readings:
         costs = {Input("cost", name): cost for name, cost in problem.costs.items()}
         return core.line_readings(problem.typed, "margin") | costs
-
-    def carry(self, problem: TypedProblem, plan: Plan) -> Plan:
-        return replanning.carry(problem, plan)
-
-    def check(self, problem: TypedProblem, plan: Plan) -> list[str]:
-        return check.breaches(problem, plan)
 
     def value(self, problem: TypedProblem, plan: Plan) -> Value:
         cost = problem.cost_of(plan.counts)
@@ -77,7 +74,7 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
             if parameter == "cost":
                 change = abs((move.after or 0.0) - (move.before or 0.0))
                 return change * max(1, plan.counts.get(item, 0))
-            return cost * core.relative_size(move)
+            return cost * move.size
 
         return [harm(move) for move in moves]
 
@@ -86,11 +83,6 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
     ) -> Certificate:
         deadline = Deadline(policy.solve_seconds)
         return proofs.relaxed(formulate(problem), certificate.floor, deadline)
-
-    def solve(
-        self, problem: TypedProblem, policy: BasePolicy, start: Plan | None = None
-    ) -> Solution[Plan]:
-        return solving.solve(problem, policy, start)
 
     def nearest(
         self,
@@ -125,18 +117,3 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
 
     def difference(self, old: Plan, new: Plan) -> Difference:
         return between(old.counts, new.counts)
-
-    def analyse(
-        self,
-        problem: TypedProblem,
-        solution: Solution[Plan],
-        certificate: Certificate,
-        policy: BasePolicy,
-    ) -> Analysis:
-        return margins.analyse(formulate(problem), solution, certificate, policy)
-
-    def explain(self, problem: TypedProblem, plan: Plan, policy: BasePolicy) -> list[Remark]:
-        return explain(problem, plan, policy)
-
-    def page(self, problem: TypedProblem, plan: Plan, nightly: Tables) -> list[Section]:
-        return page(problem, plan)

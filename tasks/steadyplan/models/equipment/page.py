@@ -5,9 +5,10 @@ from steadyplan.models.equipment.explanation import shopping
 from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.equipment.reports import to_buy
 from steadyplan.models.exhibits import Bar, Bars, Section
+from steadyplan.tables import Tables
 
 
-def page(problem: Problem, plan: Plan) -> list[Section]:
+def page(problem: Problem, plan: Plan, nightly: Tables) -> list[Section]:
     purchases, line = to_buy(problem, plan), problem.equipped(plan.counts)
     bars = [
         Bar(

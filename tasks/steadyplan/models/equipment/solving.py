@@ -1,11 +1,7 @@
 """The cheapest set, the set nearest to another, and the loads that show what a set can do."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
-
-import numpy as np
-from scipy import sparse
 
 from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models.conveyor import core
@@ -16,7 +12,7 @@ from steadyplan.models.protocol import Solution, Status
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Stop
-from steadyplan.stability.parametric import nearest_to, with_columns
+from steadyplan.stability.parametric import nearest_to
 from steadyplan.stability.policy import BasePolicy
 
 
@@ -43,8 +39,7 @@ def solve(
         raise SolverError(
             "No sufficient set was found in time. Raise solve_seconds."
             if result.values is None
-            else "The solver's set falls short by more than core.rounding. Choose units that bring "
-            "the line's quantities and rates closer in size."
+            else f"The solver's set falls short by more than rounding. {core.RESCALE}"
         )
     plan = min(plans, key=lambda plan: problem.cost_of(plan.counts))
     plan = nearest(problem, plan, problem.installed, 0, deadline)
@@ -77,12 +72,7 @@ def loaded(problem: Problem, counts: dict[str, int]) -> Plan:
     flow = core.formulate(core.network_of(problem.equipped(counts)))
     values = Highs(replace(flow.program, cost=-core.effort(flow))).solve().values
     if values is None:
-        size = len(flow.demand)
-        unit = sparse.eye_array(len(flow.program.row_lower), format="csr")
-        shortfalls = sparse.csr_array(unit[flow.demand].T)
-        elastic = with_columns(flow.program, shortfalls, np.zeros(size), np.full(size, math.inf))
-        cost = np.append(np.zeros(len(flow.program.cost)), -np.ones(size))
-        values = Highs(replace(elastic, cost=cost)).solve().values
+        values = core.least_short(flow, Deadline()).values
     if values is None:
         raise SolverError("The solver found no loads for the line, not even idle ones.")
     return Plan(counts, flow.network.plan_of(flow.work_in(values)))

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.models.capital import check
-from steadyplan.models.capital.certificate import best_score
+from steadyplan.models.capital.certificate import Certificate, best_score
 from steadyplan.models.capital.decomposition import Decomposition
 from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.margins.directions import Funding, directions
@@ -29,7 +29,9 @@ _FURTHEST = 10
 _PRECISION = 1e-6
 
 
-def analyse(problem: Problem, solution: Solution[Plan], policy: BasePolicy) -> Analysis:
+def analyse(
+    problem: Problem, solution: Solution[Plan], certificate: Certificate, policy: BasePolicy
+) -> Analysis:
     searches = [_Bracket(problem, solution, policy, each) for each in directions(problem)]
     return driver.analyse(searches, Deadline(policy.margin_seconds))
 

@@ -30,13 +30,14 @@ def directions(problem: Problem) -> Iterator[Funding]:
         at, lowest = partial(move, problem, *which), 0 if loosens else -math.inf
         return Funding(input=name, base=base, lowest=lowest, at=at, loosens=loosens)
 
+    prices = problem.material_prices
     yield moving(Input("money", ALL), 1.0, UP, _all_money)
-    yield moving(common_factor("material_price", problem.material_prices), 1.0, DOWN, _all_prices)
+    yield moving(common_factor("material_price", prices), 1.0, DOWN, _prices, prices)
     for limit, side in (("income_floor", DOWN), ("risk_cap", UP)):
         if (value := getattr(problem, limit)) is not None:
             yield moving(Input(limit, "the line"), value, side, _goal, limit)
-    for item, price in problem.material_prices.items():
-        yield moving(Input("material_price", item), price, DOWN, _price, item)
+    for item, price in prices.items():
+        yield moving(Input("material_price", item), price, DOWN, _prices, {item: 1})
     for index, scenario in enumerate(problem.scenarios):
         for product, margin in scenario.margins.items():
             name = Input("scenario_margin", core.paired(scenario.name, product))
@@ -66,13 +67,9 @@ def _money(problem: Problem, index: int, amount: float) -> Problem:
     return replace(problem, money=money)
 
 
-def _all_prices(problem: Problem, factor: float) -> Problem:
-    prices = {name: factor * price for name, price in problem.material_prices.items()}
-    return replace(problem, material_prices=prices)
-
-
-def _price(problem: Problem, name: str, price: float) -> Problem:
-    return replace(problem, material_prices={**problem.material_prices, name: price})
+def _prices(problem: Problem, weights: dict[str, float], value: float) -> Problem:
+    prices = {name: weight * value for name, weight in weights.items()}
+    return replace(problem, material_prices={**problem.material_prices, **prices})
 
 
 def _scenario_margin(problem: Problem, index: int, product: str, margin: float) -> Problem:

@@ -10,7 +10,7 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Floats, Ints
 from steadyplan.errors import SolverError
-from steadyplan.models.conveyor.formulation import cost_of, formulate, most_output
+from steadyplan.models.conveyor.formulation import Formulation, cost_of, formulate, most_output
 from steadyplan.models.conveyor.network import Network
 from steadyplan.models.conveyor.problem import Plan
 from steadyplan.models.conveyor.solving import Optimum, cost_scale, rounding
@@ -36,6 +36,15 @@ class Activity:
     """[product]"""
     earned: float
 
+    @classmethod
+    def of(cls, formulation: Formulation, work: Floats) -> Self:
+        network = formulation.network
+        output = work @ network.performs.T
+        made = output.sum(axis=0)[network.products]
+        spare = (network.capacity - work @ network.times).clip(min=0)
+        held = formulation.point(work)[formulation.held].clip(min=0)
+        return cls(work, output, spare, held, made, float(network.margin @ made))
+
 
 @dataclass(frozen=True, eq=False)
 class Probe:
@@ -56,9 +65,9 @@ class Baseline:
         self.policy, self.deadline = policy, Deadline(0)
         self.formulation, self.duals = optimum.formulation, optimum.duals
         self.network, self.program = self.formulation.network, self.formulation.program
-        self.plan = self._activity(self.network.work_of(plan))
-        self.best = self._activity(
-            self.network.work_of(optimum.plans[0] if optimum.proved else plan)
+        self.plan = Activity.of(self.formulation, self.network.work_of(plan))
+        self.best = Activity.of(
+            self.formulation, self.network.work_of(optimum.plans[0] if optimum.proved else plan)
         )
         self.tolerance = policy.tolerated(self.plan.earned)
         self.noise = rounding(self.best.earned) / 2
@@ -77,7 +86,9 @@ class Baseline:
         best, needed = self.best, self.network.least > 0
         by_value = 1 - self.tolerance / best.earned if best.earned > 0 else 0.0
         by_minimum = self.network.least[needed] / best.made[needed].clip(min=1e-300)
-        return self._activity(best.work * min(1.0, float(by_minimum.max(initial=max(by_value, 0)))))
+        return Activity.of(
+            self.formulation, best.work * min(1.0, float(by_minimum.max(initial=max(by_value, 0))))
+        )
 
     @cached_property
     def most_made(self) -> Floats:
@@ -163,9 +174,6 @@ class Baseline:
             return "the same output is best, but its earnings have moved too far"
         return f"finish {prose.listed(words, most=4)}"
 
-    def on_day(self, day: int) -> str:
-        return f"on day {self.network.problem.first_day + day}"
-
     @cached_property
     def _live(self) -> Highs:
         return Highs(self.program)
@@ -178,11 +186,3 @@ class Baseline:
         work = result.values[: network.days * len(network.times)].reshape(network.days, -1)
         made = (network.performs @ work.sum(axis=0))[network.products]
         return Probe(float(margin @ made), made, result.duals * scale)
-
-    def _activity(self, work: Floats) -> Activity:
-        network = self.network
-        output = work @ network.performs.T
-        made = output.sum(axis=0)[network.products]
-        spare = (network.capacity - work @ network.times).clip(min=0)
-        held = self.formulation.point(work)[self.formulation.held].clip(min=0)
-        return Activity(work, output, spare, held, made, float(network.margin @ made))

@@ -4,20 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.conveyor.formulation import Formulation
-from steadyplan.models.conveyor.margins.limits import Limits
+from steadyplan.models.conveyor.margins.limits import Kind, Limits
 from steadyplan.models.conveyor.margins.prices import Prices
 from steadyplan.models.conveyor.margins.search import LineDirection
 from steadyplan.models.conveyor.margins.speeds import Rates, Times
 from steadyplan.models.conveyor.network import Network
 from steadyplan.models.conveyor.parts import Arrival
 from steadyplan.models.conveyor.readings import arrival_item, paired
-from steadyplan.stability.direction import DOWN, UP
+from steadyplan.stability.direction import DOWN
 from steadyplan.stability.inputs import ALL, Input, common_factor
 
 
@@ -111,23 +110,9 @@ def _demand_limits(formulation: Formulation) -> Iterator[Limits]:
             yield replace(limits, lowest=product.plan_minimum, linear=linear)
 
 
-def _limits(
-    name: Input,
-    base: float,
-    kind: Literal["supply", "capacity", "least", "most"],
-    rows: Ints,
-    amounts: Floats | float,
-) -> Limits:
+def _limits(name: Input, base: float, kind: Kind, rows: Ints, amounts: Floats | float) -> Limits:
     each = np.broadcast_to(amounts, rows.shape).astype(float).ravel()
-    return Limits(
-        input=name,
-        base=base,
-        size=base or 1,
-        loosens=UP,
-        kind=kind,
-        rows=rows.ravel(),
-        amounts=each,
-    )
+    return Limits(input=name, base=base, size=base or 1, kind=kind, rows=rows.ravel(), amounts=each)
 
 
 def _with_group(singles: Sequence[Limits]) -> list[Limits]:
@@ -170,15 +155,7 @@ def _rates(network: Network) -> Iterator[Rates]:
 
     def moving(name: Input, base: float, size: float, cells: Ints, weights: Floats) -> Rates:
         kept = network.capacity[cells[:, 1]] > 0  # The rate of an absent resource changes nothing.
-        operations, resources = cells[kept].T
-        return Rates(
-            input=name,
-            base=base,
-            size=size,
-            operations=operations,
-            resources=resources,
-            weights=weights[kept],
-        )
+        return Rates(input=name, base=base, size=size, cells=cells[kept], weights=weights[kept])
 
     possible = np.argwhere(np.broadcast_to(network.rated[:, None], rates.shape))
     for cell in possible:
@@ -201,13 +178,12 @@ def _times(network: Network) -> Iterator[Times]:
 
     def moving(item: str, base: float, size: float, cells: Ints, weights: Floats) -> Times:
         kept = (network.capacity[cells[:, 1]] > 0) | (base == 0)
-        operations, resources = cells[kept].T
+        name = Input("time_per_unit", item)
         return Times(
-            input=Input("time_per_unit", item),
+            input=name,
             base=base,
             size=size,
-            operations=operations,
-            resources=resources,
+            cells=cells[kept],
             weights=weights[kept],
             stalled=not kept.all(),
         )

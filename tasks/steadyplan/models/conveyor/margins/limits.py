@@ -5,7 +5,7 @@ The optimum is concave along them, and any solve's duals give a tangent that lie
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,18 +13,22 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Floats, Ints
 from steadyplan.errors import SolverError
+from steadyplan.models.conveyor.formulation import Formulation
 from steadyplan.models.conveyor.margins.baseline import Activity, Baseline, Probe
 from steadyplan.models.conveyor.margins.search import MOST_SOLVES, Monotone
 from steadyplan.solvers.program import Program
+from steadyplan.stability.direction import UP
 from steadyplan.stability.margin import Breakpoint, End, Keeps, Worth
-from steadyplan.stability.parametric import Tangent, kinks, with_floor, with_step
+from steadyplan.stability.parametric import Tangent, kinks, with_floor, with_rows, with_step
 
+Kind = Literal["supply", "capacity", "least", "most"]
 _FURTHEST_FACTOR = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Limits(Monotone):
-    kind: Literal["supply", "capacity", "least", "most"]
+    loosens: int = UP
+    kind: Kind
     rows: Ints
     amounts: Floats
     """Each row's rise for one more of the input; above 0."""
@@ -43,8 +47,7 @@ class Limits(Monotone):
         return today.with_limits(self.rows, lower, upper)
 
     def breaks_at(self, today: Baseline, activity: Activity) -> End:
-        room, need = self._room_and_need(today, activity)
-        steps = np.divide(room, need, out=np.full(room.shape, np.inf), where=need > 0)
+        steps = self.slack(today.formulation, activity)
         day, which = (int(index) for index in np.unravel_index(steps.argmin(), steps.shape))
         value = self.base - self.loosens * float(steps[day, which])
         return self.end(-self.loosens, value, exact=True, beyond=self._breach(today, day, which))
@@ -128,39 +131,53 @@ class Limits(Monotone):
         further = value + side * share * max(abs(value), self.size)
         return self.probe(today, self.end(side, further, exact=False).value)
 
+    def stepped(self, program: Program, side: int) -> Program:
+        """Maximises a last column: how far the input moves to that side."""
+        rows = self.rows
+        if self.kind in ("least", "most"):
+            # The limit moves to a row of its own, so that the other one stays put.
+            lower, upper = program.row_lower.copy(), program.row_upper.copy()
+            own = np.array([lower[rows], upper[rows]])
+            if self.kind == "least":
+                lower[rows], own[1] = -np.inf, np.inf
+            else:
+                upper[rows], own[0] = np.inf, -np.inf
+            freed = replace(program, row_lower=lower, row_upper=upper)
+            program = with_rows(freed, program.matrix[rows], own[0], own[1])
+            rows = len(lower) + np.arange(len(rows))
+        return with_step(program, rows, side * self.amounts, self.room(side))
+
+    def slack(self, formulation: Formulation, activity: Activity) -> Floats:
+        """By day and limit: the tightening that would use up what the activity leaves."""
+        network, amounts = formulation.network, np.zeros(len(formulation.program.row_lower))
+        amounts[self.rows] = self.amounts
+        need = amounts[formulation.demand][None, :]
+        if self.kind == "supply":
+            room, need = activity.held, amounts[formulation.balance].cumsum(axis=0)
+        elif self.kind == "capacity":
+            room, need = activity.spare, amounts[formulation.capacity]
+        elif self.kind == "least":
+            room = activity.made - network.least
+        else:
+            room, need = network.most - activity.made, need * (activity.made > 0)
+        return np.where(need > 0, room.clip(min=0) / np.where(need > 0, need, 1), np.inf)
+
     def _furthest(self, today: Baseline, program: Program) -> float:
-        """The longest tightening that leaves ``program`` feasible: the step is a variable."""
-        most = self.room(-self.loosens)
-        shifts = -self.loosens * self.amounts
-        stepped = with_step(program, self.rows, shifts, most, equations=self.kind == "supply")
-        values = today.solve(stepped).values
+        """The longest tightening that leaves ``program`` feasible."""
+        values = today.solve(self.stepped(program, -self.loosens)).values
         if values is None:
             raise SolverError("The solver lost the optimum that it had found.")
-        return math.inf if values[-1] >= most else float(values[-1])
-
-    def _room_and_need(self, today: Baseline, activity: Activity) -> tuple[Floats, Floats]:
-        """By day and limit: what the activity leaves, and what tightening by one takes away."""
-        formulation, network = today.formulation, today.network
-        amounts = np.zeros(len(today.duals))
-        amounts[self.rows] = self.amounts
-        if self.kind == "supply":
-            return activity.held, amounts[formulation.balance].cumsum(axis=0)
-        if self.kind == "capacity":
-            return activity.spare, amounts[formulation.capacity]
-        need = amounts[formulation.demand][None, :]
-        if self.kind == "least":
-            return (activity.made - network.least).clip(min=0)[None, :], need
-        return (network.most - activity.made).clip(min=0)[None, :], need * (activity.made > 0)
+        return math.inf if values[-1] >= self.room(-self.loosens) else float(values[-1])
 
     def _breach(self, today: Baseline, day: int, which: int) -> str:
         problem = today.network.problem
         if self.kind == "capacity":
-            return f"{problem.resources[which].name} is overloaded {today.on_day(day)}"
+            return f"{problem.resources[which].name} is overloaded on day {problem.first_day + day}"
         if self.kind == "least":
             return f"{problem.products[which].name} falls short of its plan minimum"
         if self.kind == "most":
             return f"{problem.products[which].name} exceeds its demand limit"
         operation, source = today.network.buffers.names[which]
         if source is None:
-            return f"the queue of {operation} runs short {today.on_day(day)}"
-        return f"{operation} runs short of parts from {source} {today.on_day(day)}"
+            return f"the queue of {operation} runs short on day {problem.first_day + day}"
+        return f"{operation} runs short of parts from {source} on day {problem.first_day + day}"

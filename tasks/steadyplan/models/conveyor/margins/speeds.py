@@ -20,8 +20,8 @@ class Speeds(Monotone):
 
     slow = True
 
-    operations: Ints
-    resources: Ints
+    cells: Ints
+    """A row for each: its operation and its resource."""
     weights: Floats
 
     @abstractmethod
@@ -35,13 +35,13 @@ class Speeds(Monotone):
         values = self._tightest(today, activity)
         day, resource = (int(i) for i in np.unravel_index((side * values).argmin(), values.shape))
         name = today.network.problem.resources[resource].name
-        beyond = f"{name} is overloaded {today.on_day(day)}"
+        beyond = f"{name} is overloaded on day {today.network.problem.first_day + day}"
         return self.end(side, float(values[day, resource]), exact=True, beyond=beyond)
 
     def _by_resource(self, today: Baseline, cells: Floats, combine: np.ufunc) -> Floats:
         """From [day, cell] to [day, resource], starting from 0."""
         combined = np.zeros(today.plan.spare.shape[::-1])
-        combine.at(combined, self.resources, cells.T)
+        combine.at(combined, self.cells[:, 1], cells.T)
         return combined.T
 
     def _safe_speed(self, today: Baseline, earns: Floats, room: float) -> float:
@@ -64,15 +64,15 @@ class Rates(Speeds):
 
     def probe(self, today: Baseline, value: float) -> Probe:
         rates = today.network.rates.copy()
-        rates[self.operations, self.resources] = self.weights * value
+        rates[*self.cells.T] = self.weights * value
         return today.with_speeds(replace(today.network, rates=rates))
 
     def rises_at(self, today: Baseline, room: float) -> float:
-        gains = _above_rounding(today, today.unit_gains[:, self.operations])
+        gains = _above_rounding(today, today.unit_gains[:, self.cells[:, 0]])
         return self._safe_speed(today, gains * self.weights, room)
 
     def _tightest(self, today: Baseline, activity: Activity) -> Floats:
-        lanes = today.lane_at[self.operations, self.resources]
+        lanes = today.lane_at[*self.cells.T]
         # The cells take time / value, which may grow by the spare time.
         time = self._by_resource(
             today, activity.work[:, lanes] * (lanes >= 0) / self.weights, np.add
@@ -97,22 +97,26 @@ class Times(Speeds):
         network = today.network
         if value == math.inf:  # In the limit the operations cannot be done at all.
             rates, rated = network.rates.copy(), network.rated.copy()
-            rates[self.operations], rated[self.operations] = 0, True
+            rates[self.cells[:, 0]], rated[self.cells[:, 0]] = 0, True
             return today.with_speeds(replace(network, rates=rates, rated=rated))
         usage = network.usage.copy()
-        usage[self.operations, self.resources] = self.weights * value
+        usage[*self.cells.T] = self.weights * value
         return today.with_speeds(replace(network, usage=usage))
 
     def rises_at(self, today: Baseline, room: float) -> float:
         # A unit can pay for a cell what it pays today, less its part of the reduced cost.
-        paid = today.duals[today.formulation.capacity][:, self.resources] * self.weights * self.base
-        cells_of_operation = np.bincount(self.operations)[self.operations]
-        gains = paid + today.reduced_costs[:, self.operations] / cells_of_operation
+        paid = (
+            today.duals[today.formulation.capacity][:, self.cells[:, 1]] * self.weights * self.base
+        )
+        cells_of_operation = np.bincount(self.cells[:, 0])[self.cells[:, 0]]
+        gains = paid + today.reduced_costs[:, self.cells[:, 0]] / cells_of_operation
         speed = self._safe_speed(today, _above_rounding(today, gains) / self.weights, room)
         return 1 / speed if speed else self.base
 
     def _tightest(self, today: Baseline, activity: Activity) -> Floats:
-        units = self._by_resource(today, activity.output[:, self.operations] * self.weights, np.add)
+        units = self._by_resource(
+            today, activity.output[:, self.cells[:, 0]] * self.weights, np.add
+        )
         rise = np.divide(activity.spare, units, out=np.full(units.shape, np.inf), where=units > 0)
         return np.asarray(self.base + rise)
 

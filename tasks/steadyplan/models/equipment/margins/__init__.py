@@ -2,10 +2,10 @@
 
 from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.certificate import Certificate, least_counts
-from steadyplan.models.equipment.formulation import Formulation
+from steadyplan.models.equipment.formulation import formulate
 from steadyplan.models.equipment.margins.costs import cost_searches
 from steadyplan.models.equipment.margins.radius import Radius
-from steadyplan.models.equipment.problem import Plan
+from steadyplan.models.equipment.problem import Plan, Problem
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability import driver
@@ -15,10 +15,10 @@ from steadyplan.stability.policy import BasePolicy
 
 
 def analyse(
-    formulation: Formulation, solution: Solution[Plan], certificate: Certificate, policy: BasePolicy
+    problem: Problem, solution: Solution[Plan], certificate: Certificate, policy: BasePolicy
 ) -> Analysis:
     """Groups and plan minimums come first, so they are the first to be made exact."""
-    band = policy.tolerated(solution.objective)
+    formulation, band = formulate(problem), policy.tolerated(solution.objective)
     holding = [Keeps.PLAN] if solution.status is Status.OPTIMAL else []
     # The optimum lies between the bound and the plan's cost, and a band must suit all of that.
     if solution.bound >= solution.objective - band:

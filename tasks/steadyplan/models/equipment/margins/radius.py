@@ -8,8 +8,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.formulation import Formulation
 from steadyplan.models.equipment.problem import Plan
@@ -20,7 +18,6 @@ from steadyplan.solvers.program import Program, Stop
 from steadyplan.stability.difference import between
 from steadyplan.stability.driver import Search
 from steadyplan.stability.margin import End, Keeps
-from steadyplan.stability.parametric import with_rows, with_step
 
 _TIE = 1e-7
 """Of the dearest affordable resource. An integer solve cannot tell closer costs apart."""
@@ -40,7 +37,10 @@ class Radius(Search):
         self.direction: core.Limits = limits
         self.meanings = [*holding, Keeps.FEASIBLE]
         self._formulation, self._solution, self._band = formulation, solution, band
-        self._suffices = self._loads_fit()
+        # With no solve, the set is known to suffice for as long as its own loads fit.
+        flow = formulation.flow
+        loads = core.Activity.of(flow, flow.network.work_of(solution.plan.loads))
+        self._suffices = limits.after(-limits.loosens, limits.slack(flow, loads).min(), exact=False)
         self._affordable: End | None = None
         self._undercut: dict[float, End] = {}
 
@@ -75,20 +75,6 @@ class Radius(Search):
         cost = self._solution.objective
         return {Keeps.PLAN: cost, Keeps.FEASIBLE: 0.0}.get(keeps, cost - self._band)
 
-    def _loads_fit(self) -> End:
-        """How much harder the line may get before the plan's own loads fail. With no solve."""
-        flow, limits = self._formulation.flow, self.direction
-        point = flow.point(flow.network.work_of(self._solution.plan.loads))
-        amounts = np.zeros(len(flow.program.row_lower))
-        amounts[limits.rows] = limits.amounts
-        if limits.kind == "supply":
-            room, need = point[flow.held], amounts[flow.balance].cumsum(axis=0)
-        else:
-            made = flow.program.matrix[flow.demand] @ point
-            room, need = made - flow.network.least, amounts[flow.demand]
-        step = float((room.clip(min=0)[need > 0] / need[need > 0]).min(initial=math.inf))
-        return limits.after(-limits.loosens, step, exact=False)
-
     def _none_cheaper(self, cost: float, deadline: Deadline) -> End:
         """How much easier the line may get before a set costs less than ``cost``."""
         formulation, limits, side = self._formulation, self.direction, self.direction.loosens
@@ -119,17 +105,6 @@ class Radius(Search):
         return limits.after(side, step, exact=True, beyond=beyond)
 
     def _stepped(self, program: Program, side: int) -> Program:
-        """Maximises a last column: how far the input moves to that side."""
-        limits = self.direction
-        rows = limits.rows
-        if limits.kind == "least":
-            # A minimum moves to a row of its own, so that the demand limit stays put.
-            least, freed = program.row_lower[rows], program.row_lower.copy()
-            freed[rows] = -np.inf
-            rows = len(freed) + np.arange(len(rows))
-            program = replace(program, row_lower=freed)
-            none = np.full(len(rows), np.inf)
-            program = with_rows(program, program.matrix[limits.rows], least, none)
-        stepped = with_step(program, rows, side * limits.amounts, limits.room(side), equations=True)
+        stepped = self.direction.stepped(program, side)
         # The solver overlooks a gain of 1e-7, which would show in the end of a small input.
-        return replace(stepped, cost=stepped.cost * max(1.0, 1e3 / limits.size))
+        return replace(stepped, cost=stepped.cost * max(1.0, 1e3 / self.direction.size))
