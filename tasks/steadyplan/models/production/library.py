@@ -116,7 +116,7 @@ class Plant:
     def __post_init__(self) -> None:
         rows = dict(self._rows())
         tables = {
-            table.name: conform(table, pd.DataFrame(rows[table.name]).assign(plant="plant"))
+            table.name: conform(table, pd.DataFrame(rows.get(table.name, [])).assign(plant="plant"))
             for table in INPUTS
         }
         if found := faults(tables):

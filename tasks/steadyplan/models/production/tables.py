@@ -27,6 +27,10 @@ def _choice(name: str, doc: str, *choices: str) -> Column:
     return Column(name, Kind.TEXT, doc, default=choices[0], choices=choices)
 
 
+def _later(name: str, doc: str) -> Column:
+    return _cost(name, f"With a horizon: {doc}")
+
+
 _PLANT = _name("plant", "The plant: one unit of planning.")
 _PRODUCT = _name("product", "Something that the plant can make and sell.")
 _MATERIAL = _name("material", "A raw material or bought component.")
@@ -59,10 +63,28 @@ PRODUCTS = InputTable(
         ),
         Column("parts", Kind.INTEGER, "Parts in the design.", blank="not known", at_least=1),
         _limit("shared_parts", "How many of those the plant makes already.", Kind.INTEGER, "none"),
+        _later("holding_cost", "per unit in stock at a period's end."),
+        _later("setup_cost", "paid in each period in which any is made."),
+        _later("min_lot", "the least that is made in a period, if any is."),
+        Column(
+            "lead_periods",
+            Kind.INTEGER,
+            "With a horizon: periods from the start of making until the units are in stock.",
+            default=0,
+            at_least=0,
+        ),
+        _later("safety_stock", "the stock to keep at each period's end, where that can be done."),
+        _limit("max_stock", "With a horizon: the most in stock at a period's end.", blank="none"),
+        _later("closing_stock", "the least in stock at the horizon's end."),
+        _limit("late_cost", "With a horizon: per ordered unit and period late.", blank="its price"),
     ),
     key=("plant", "product"),
     required=True,
-    ordered=(("shared_parts", "parts"),),
+    ordered=(
+        ("shared_parts", "parts"),
+        ("safety_stock", "max_stock"),
+        ("closing_stock", "max_stock"),
+    ),
 )
 
 PRODUCT_PRICES = InputTable(
@@ -85,8 +107,18 @@ ORDERS = InputTable(
         _PRODUCT,
         _amount("quantity", "Units ordered."),
         _choice("kind", "Whether more may be made.", "minimum", "fixed"),
+        Column("due_date", Kind.DATE, "With a horizon: when it is to be shipped.", blank="now"),
+        _cost("shipped", "Units of it that have been shipped already."),
+        Column(
+            "priority",
+            Kind.NUMBER,
+            "What a unit of it weighs when orders must be cut or be late.",
+            default=1,
+            above=0,
+        ),
     ),
     key=("plant", "order_id", "product"),
+    ordered=(("shipped", "quantity"),),
     references=(_KNOWN_PRODUCT,),
     aliases=(("order_quantity", "quantity"),),
 )
@@ -107,6 +139,7 @@ MATERIALS = InputTable(
         _MATERIAL,
         _limit("available", "The most that can be had in the period."),
         _choice("kind", "Shown in reports. Both kinds are planned alike.", "raw", "component"),
+        _later("lead_days", "days from ordering until it can be used."),
     ),
     key=("plant", "material"),
     aliases=(("available_quantity", "available"),),
@@ -182,10 +215,25 @@ MACHINE_GROUPS = InputTable(
 ROUTINGS = InputTable(
     "routings",
     "The machine time that each product takes.",
-    (_PLANT, _PRODUCT, _GROUP, _amount("hours", "Per unit of the product.")),
+    (
+        _PLANT,
+        _PRODUCT,
+        _GROUP,
+        _amount("hours", "Per unit of the product."),
+        _later("setup_hours", "taken in each period in which any is made."),
+    ),
     key=("plant", "product", "machine_group"),
     references=(_KNOWN_PRODUCT, Reference("machine_group", "machine_groups")),
     aliases=(("routing_hours", "hours"),),
+)
+
+STOCKS = InputTable(
+    "stocks",
+    "With a horizon: what is on hand at the start of the row's `valid_from`.",
+    (_PLANT, _name("item", "A product or material."), _amount("quantity", "Units on hand.")),
+    key=("plant", "item"),
+    aliases=(("stock", "quantity"),),
+    reading=True,
 )
 
 PRODUCTION = ReportTable(
@@ -256,5 +304,6 @@ INPUTS = (
     SECTIONS,
     MACHINE_GROUPS,
     ROUTINGS,
+    STOCKS,
 )
 REPORTS = (PRODUCTION, STAFFING, MATERIAL_USE, PROFIT)

@@ -1,0 +1,39 @@
+"""Input tables and columns for planning in calendar time."""
+
+import sqlalchemy as sa
+
+from steadyplan.warehouse.migrations import add_input_columns, create_input_table
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    add_input_columns("materials", sa.Column("lead_days", sa.Double))
+    add_input_columns(
+        "orders",
+        sa.Column("due_date", sa.Date),
+        sa.Column("shipped", sa.Double),
+        sa.Column("priority", sa.Double),
+    )
+    add_input_columns(
+        "products",
+        sa.Column("holding_cost", sa.Double),
+        sa.Column("setup_cost", sa.Double),
+        sa.Column("min_lot", sa.Double),
+        sa.Column("lead_periods", sa.Integer),
+        sa.Column("safety_stock", sa.Double),
+        sa.Column("max_stock", sa.Double),
+        sa.Column("closing_stock", sa.Double),
+        sa.Column("late_cost", sa.Double),
+    )
+    add_input_columns("routings", sa.Column("setup_hours", sa.Double))
+    create_input_table(
+        "stocks",
+        ["plant", "item", "valid_from"],
+        sa.Column("plant", sa.Text),
+        sa.Column("item", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
