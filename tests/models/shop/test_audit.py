@@ -1,13 +1,16 @@
 """The solver's formulation as a second opinion on ``check``."""
 
+import datetime as dt
 import random
 
 import pytest
 
+from steadyplan.inquiry.replay import Gated
+from steadyplan.models.protocol import Night
 from steadyplan.models.shop import Sequences, ShopModel
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.model import Tonight
 from steadyplan.policy import Policy
+from tests.frames import tables_of
 from tests.models.shop import oracle
 
 MODEL = ShopModel()
@@ -20,7 +23,7 @@ def test_the_formulation_admits_just_the_sequences_that_can_be_worked():
         facts, machines = oracle.facts(shop), {}
         for o in sorted(shop.operations, key=lambda o: facts.get(o.key, (99 + rng.random(),))):
             machines[o.machine] = (*machines.get(o.machine, ()), o.key)
-        verdicts.append(MODEL.admits(Tonight(Floor(shop), Policy(), None), Sequences(machines)))
+        verdicts.append(MODEL.admits(Floor(shop, Policy()), Sequences(machines)))
         assert verdicts[-1] == (oracle.timed(shop, machines) is not None), seed
     assert 5 < sum(verdicts) < 35
 
@@ -31,4 +34,16 @@ def test_the_formulation_admits_just_the_sequences_that_can_be_worked():
 def test_it_refuses_work_that_is_missing_misplaced_or_ahead_of_a_fact(machines):
     shop = oracle.Shop((*oracle.route("A", ("m", 5, 0)), *oracle.route("B", ("m", 5))))
     plan = Sequences({name: tuple((job, 1) for job in jobs) for name, jobs in machines.items()})
-    assert not MODEL.admits(Tonight(Floor(shop), Policy(), None), plan)
+    assert not MODEL.admits(Floor(shop, Policy()), plan)
+
+
+def test_a_back_test_sees_through_a_broken_check(monkeypatch):
+    def play(shop):
+        night = Night(dt.date(2026, 3, 2), "Works", Policy())
+        gated.play(tables_of(MODEL, **oracle.tables(shop)), night, None)
+
+    gated, first = Gated(MODEL, "Works", None), oracle.route("A", ("m", 5))
+    play(oracle.Shop((*first, *oracle.route("B", ("m", 1)))))
+    monkeypatch.setattr(ShopModel, "check", lambda *_: [])
+    play(oracle.Shop((*first, *oracle.route("B", ("m", 1, 0)))))
+    assert gated.tally.wrong_keeps == gated.tally.keeps == 1

@@ -126,10 +126,8 @@ def test_the_gate_is_asked_replayed_and_heard(site):
     assert night(site, NIGHTS[1], replace(BAKERY, jobs=(Job("007", 30),)))["objective"] == 120
     (alert,) = site.sql("SELECT * FROM report_alert WHERE plan_date = :date", date=NIGHTS[1])
     assert any("the release of 007 rose from 0 to 30" in str(cell) for cell in alert.values())
-    replay = site.command("backtest", "--from", NIGHTS[0], "--to", NIGHTS[2])
-    assert replay.status == 0
-    gated = next(line for line in replay.out.splitlines() if "gate at" in line).split()
-    assert (gated[4], gated[-1]) == ("1", "0")  # replans, wrong keeps
+    _, gated = site.command("backtest", "--from", NIGHTS[0], "--to", NIGHTS[2], "--json").json
+    assert (gated["replans"], gated["wrong_keeps"]) == (1, 0)
 
 
 def test_what_cannot_start_within_the_horizon_is_left(site):

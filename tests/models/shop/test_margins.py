@@ -9,7 +9,6 @@ import pytest
 from steadyplan.models import shop as shops
 from steadyplan.models.shop import Indicator, Job, Limit, Outage, Rule, Shop, Stable
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.model import Tonight
 from steadyplan.policy import Policy
 from tests.models.shop import oracle
 from tests.models.shop.oracle import route
@@ -84,7 +83,7 @@ class Judge:
         return 0
 
     def try_margins(self):
-        problem = Tonight(Floor(self.shop), self.policy, None)
+        problem = Floor(self.shop, self.policy)
         analysis = MODEL.analyse(problem, self.best, self.best.plan.proof, self.policy)
         for m in analysis.margins:
             exact = m.lower.exact, m.upper.exact
@@ -117,7 +116,7 @@ def test_solves_make_the_margins_exact(seed):
 @pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=3))
 def test_structural_and_functional_ranges(seed, rule):
     judge = Judge(oracle.random_shop(seed, rule=rule, horizon=True, zeros=seed % 3 == 0))
-    rows = MODEL.rows(Tonight(Floor(judge.shop), POLICY, None), judge.best.plan)
+    rows = MODEL.rows(Floor(judge.shop, POLICY), judge.best.plan)
     refuted = 0
     for row in rows["report_shop_stability"].fillna(math.inf).itertuples():
         if row.parameter not in ("breakdown_during", "breakdown_of_each"):

@@ -8,7 +8,6 @@ from steadyplan.models import shop as shops
 from steadyplan.models.protocol import Night, Status
 from steadyplan.models.shop import Indicator, Job, Limit, Operation, Outage, Rule, Shop, Upheaval
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.model import Tonight
 from steadyplan.pipeline.gate import Gate
 from steadyplan.policy import Policy
 from tests.frames import tables_of
@@ -87,7 +86,7 @@ def test_a_time_limit_gives_a_feasible_plan_and_a_true_bound():
 
 
 def test_the_foreman_is_told_when_a_plan_is_not_proved():
-    problem, best = Tonight(Floor(WAIT_PAYS), Policy(), None), shops.solve(WAIT_PAYS).plan
+    problem, best = Floor(WAIT_PAYS, Policy()), shops.solve(WAIT_PAYS).plan
     poor = replace(best, machines=best.machines | {"lathe": best.machines["lathe"][::-1]})
     for plan, warned in (best, False), (poor, True):
         remarks = MODEL.explain(problem, plan, Policy())
@@ -124,7 +123,7 @@ def test_a_stored_proof_bounds_the_optimum_of_any_later_data():
         shop = oracle.random_shop(seed)
         plan = shops.solve(shop).plan
         later = disturbed(shop, plan, random.Random(seed))
-        problem = Tonight(Floor(later), Policy(), None)
+        problem = Floor(later, Policy())
         bound = MODEL.bound(problem, MODEL.relax(problem, plan.proof, Policy()))
         assert MODEL.bound(problem, plan.proof) <= bound + 1e-9 <= oracle.optimum(later) + 1e-7, (
             seed
@@ -161,7 +160,7 @@ def test_a_replan_reverses_the_fewest_pairs(seed):
         pairs = ((machines[m], *pair) for m, keys in old.items() for pair in combinations(keys, 2))
         return sum(keys.index(a) > keys.index(b) for keys, a, b in pairs)
 
-    best, problem = shops.solve(shop), Tonight(Floor(shop), Policy(), None)
+    best, problem = shops.solve(shop), Floor(shop, Policy())
     plan = MODEL.nearest(problem, best, shops.Sequences(old), 0.1 * best.objective, Policy())
     good = [m for m, times in every if oracle.makespan(times) <= 1.1 * best.objective + 1e-9]
     assert plan.machines in good

@@ -4,15 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from steadyplan.models.shop.problem import (
-    Indicator,
-    Job,
-    Limit,
-    Operation,
-    Outage,
-    Shop,
-    Upheaval,
-)
+from steadyplan.models.shop.problem import Indicator, Job, Limit, Operation, Outage, Shop, Upheaval
 from steadyplan.models.shop.tables import JOBS, LIMITS, OPERATIONS, OUTAGES, SHOPS
 from steadyplan.tables import InputTable, Tables
 

@@ -19,7 +19,7 @@ import numpy as np
 from steadyplan.arrays import Floats
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Proof, Waiting
-from steadyplan.models.shop.timing import Trial
+from steadyplan.models.shop.timing import Timetable, Trial
 from steadyplan.solvers.working_time import Spell, WorkingTime
 
 _NOISE = 1e-9
@@ -44,17 +44,22 @@ def certify(floor: Floor, bound: float, without_outages: float) -> Proof:
     return Proof(bound, operations, outages, without_outages)
 
 
-def bound(floor: Floor, proof: Proof) -> float:
-    return float(Bounds(floor, proof).under(Trial.as_planned(floor))[0])
+def bound(problem: Floor, certificate: Proof) -> float:
+    return float(Bounds(problem, certificate).under(Trial.as_planned(problem))[0])
 
 
-def relax(floor: Floor, proof: Proof) -> Proof:
-    """The better of ``proof`` and each machine by itself, if its work could be interrupted."""
-    trial = Trial.as_planned(floor)
-    head, tail = _heads(floor, trial)[:, 0], floor.after(trial.duration)[:, 0]
-    loads = (floor.waiting_on(machine) for machine in range(len(floor.machines)))
-    alone = max(_interrupted(head[own], floor.duration[own], tail[own]) for own in loads)
-    return certify(floor, alone, alone) if alone > bound(floor, proof) else proof
+def relax(problem: Floor, certificate: Proof) -> Proof:
+    """The better of that one and each machine by itself, if its work could be interrupted."""
+    trial = Trial.as_planned(problem)
+    head, tail = _heads(problem, trial)[:, 0], problem.after(trial.duration)[:, 0]
+    loads = (problem.waiting_on(machine) for machine in range(len(problem.machines)))
+    alone = max(_interrupted(head[own], problem.duration[own], tail[own]) for own in loads)
+    return certify(problem, alone, alone) if alone > bound(problem, certificate) else certificate
+
+
+def proves(table: Timetable, proof: Proof) -> bool:
+    """Whether ``proof`` or a relaxation shows that the schedule is within the tolerance."""
+    return table.tolerated(bound(table.floor, relax(table.floor, proof)))
 
 
 class Bounds:

@@ -10,11 +10,11 @@ import numpy as np
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.shop.floor import Floor, Queues
 from steadyplan.models.shop.problem import Rule
-from steadyplan.models.shop.timing import Times, Trial
+from steadyplan.models.shop.timing import Times, Timetable, Trial
 from steadyplan.solvers.working_time import snapped
 
 
-def dispatch(floor: Floor, rule: Rule) -> Queues:
+def dispatch(floor: Floor, rule: Rule) -> Timetable:
     queues = [list(history) for history in floor.history]
     rank = _ranks(floor, rule, Trial.as_planned(floor))[:, 0]
     free = np.array([floor.actual_finish[queue].max(initial=0.0) for queue in queues])
@@ -33,7 +33,7 @@ def dispatch(floor: Floor, rule: Rule) -> Queues:
         ready[job] = free[machine] = finish
         following[job] += 1
         queues[machine].append(i)
-    return queues
+    return Timetable(floor, queues)
 
 
 def repeats(floor: Floor, queues: Queues, early: Times, late: Times) -> Bools:

@@ -8,10 +8,12 @@ import pandas as pd
 from steadyplan import prose
 from steadyplan.models.exhibits import Figure
 from steadyplan.models.protocol import Remark
-from steadyplan.models.shop import reports
-from steadyplan.models.shop.problem import Indicator, Rule, spoken, spoken_machine
+from steadyplan.models.shop import certificate, reports
+from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.problem import Indicator, Rule, Sequences, spoken, spoken_machine
 from steadyplan.models.shop.tables import DEFERRED, INDICATORS, MACHINES
 from steadyplan.models.shop.timing import Timetable
+from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Tables
 
 BREAKDOWNS = "What a breakdown would do"
@@ -21,11 +23,12 @@ _UNPROVED = (
 )
 
 
-def explain(table: Timetable, nightly: Tables, *, proved: bool) -> list[Remark]:
+def explain(problem: Floor, plan: Sequences, policy: BasePolicy) -> list[Remark]:
+    table, nightly = Timetable.of(problem, plan), reports.nightly_rows(problem, plan)
     limits = [critical_path(table), *lateness(table), *left_over(table, nightly)]
     return [
         *(Remark("What limits the plan", text) for text in limits),
-        *(Remark(BREAKDOWNS, text) for text in downtimes(nightly, proved)),
+        *(Remark(BREAKDOWNS, text) for text in downtimes(table, plan, nightly)),
         *(
             Remark("Its indicators", prose.sentence(f"{f.label} is {f.value}, {f.note}"))
             for f in gauges(nightly)
@@ -73,8 +76,8 @@ def left_over(table: Timetable, nightly: Tables) -> Iterator[str]:
         )
 
 
-def downtimes(nightly: Tables, proved: bool) -> Iterator[str]:
-    if not proved:
+def downtimes(table: Timetable, plan: Sequences, nightly: Tables) -> Iterator[str]:
+    if table.floor.shop.rule is Rule.OPTIMAL and not certificate.proves(table, plan.proof):
         yield _UNPROVED
     for row in by_machine(nightly[MACHINES.name]).fillna(math.inf).to_records():
         machine = spoken_machine(row.machine)

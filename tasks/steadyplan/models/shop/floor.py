@@ -1,25 +1,31 @@
 """A shop as arrays, with the work that has started pinned to its times."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Bools, Floats, Ints
-from steadyplan.models.shop.problem import Job, Key, Shop, spoken, spoken_machine
+from steadyplan.models.shop.problem import Job, Key, Sequences, Shop, spoken, spoken_machine
 from steadyplan.solvers.working_time import Spell, WorkingTime, snapped
+from steadyplan.stability.policy import BasePolicy
 
 Queues = Sequence[Sequence[int]]
 """For each machine, its operations in order."""
+DEFAULTS = BasePolicy()
 
 
 class Floor:
     """Operations are numbered by job name and then by step, so a route is a run of numbers."""
 
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
+    def __init__(
+        self, shop: Shop, policy: BasePolicy = DEFAULTS, standing: Sequences | None = None
+    ) -> None:
+        self.shop, self.policy, self.standing = shop, policy, standing
         self.operations = operations = sorted(shop.operations, key=lambda each: each.key)
         self.keys = [operation.key for operation in operations]
         self.number = {key: i for i, key in enumerate(self.keys)}
@@ -32,9 +38,9 @@ class Floor:
         self.last: Ints = np.append(self.first[1:], self.size) - 1
         self.previous: Ints = np.arange(self.size) - 1
         self.previous[self.first] = -1
-        self.release = _floats([job.release for job in self.jobs])
-        self.due = _floats([math.inf if job.due is None else job.due for job in self.jobs])
-        self.weight = _floats([job.weight for job in self.jobs])
+        self.release = np.array([job.release for job in self.jobs], float)
+        self.due = np.array([math.inf if job.due is None else job.due for job in self.jobs], float)
+        self.weight = np.array([job.weight for job in self.jobs], float)
 
         self.machines, self.machine = _numbered([operation.machine for operation in operations])
         self.calendars = [
@@ -43,12 +49,16 @@ class Floor:
             )
             for name in self.machines
         ]
-        self.duration = _floats([operation.duration for operation in operations])
+        self.duration = np.array([operation.duration for operation in operations], float)
         self._pin_started_work()
 
     def _pin_started_work(self) -> None:
-        self.actual_start = snapped(_floats([each.actual_start for each in self.operations]))
-        self.actual_finish = snapped(_floats([each.actual_finish for each in self.operations]))
+        self.actual_start = snapped(
+            np.array([each.actual_start for each in self.operations], float)
+        )
+        self.actual_finish = snapped(
+            np.array([each.actual_finish for each in self.operations], float)
+        )
         """Of an operation that has started but has none, the one expected."""
         self.started: Bools = ~np.isnan(self.actual_start)
         self.over: Bools = ~np.isnan(self.actual_finish)
@@ -94,6 +104,10 @@ class Floor:
                 found.append((self.keys[i], f"{began}, but {other} {where} until {until}"))
         return found
 
+    def changed(self, **fields: Any) -> "Floor":
+        """Of the shop with these fields replaced."""
+        return Floor(replace(self.shop, **fields), self.policy, self.standing)
+
     def waiting_on(self, machine: int) -> Ints:
         return np.flatnonzero((self.machine == machine) & ~self.started)
 
@@ -114,9 +128,6 @@ class Floor:
         earliest: Floats = np.maximum.reduce([released, arrived, free[self.machine]])
         return earliest
 
-    def queues(self, machines: Mapping[str, Sequence[Key]]) -> Queues:
-        return [[self.number[key] for key in machines[name]] for name in self.machines]
-
     def by_name(self, queues: Queues) -> dict[str, tuple[Key, ...]]:
         return {
             name: tuple(self.keys[i] for i in queue)
@@ -127,7 +138,3 @@ class Floor:
 def _numbered(names: Sequence[str]) -> tuple[list[str], Ints]:
     number = {name: i for i, name in enumerate(sorted(set(names)))}
     return list(number), np.array([number[name] for name in names], dtype=np.int64)
-
-
-def _floats(values: Sequence[float | None]) -> Floats:
-    return np.array(values, dtype=np.float64)

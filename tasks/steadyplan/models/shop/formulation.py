@@ -62,7 +62,7 @@ class Formulation:
         listed = sorted((machine, key) for machine, keys in plan.machines.items() for key in keys)
         if listed != sorted((each.machine, each.key) for each in floor.operations):
             return False
-        for queue in floor.queues(plan.machines):
+        for queue in ([floor.number[key] for key in keys] for keys in plan.machines.values()):
             if any(floor.started[b] and not floor.started[a] for a, b in pairwise(queue)):
                 return False
             arcs += pairwise(self._number[i] for i in queue if i in self._number)

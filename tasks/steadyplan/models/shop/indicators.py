@@ -5,15 +5,15 @@ import numpy as np
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Indicator
-from steadyplan.models.shop.timing import Times
+from steadyplan.models.shop.timing import Times, Timetable
 
 DEFAULT_WORSENING = 0.1
 _NOISE = 1e-9
 
 
-def indicators(floor: Floor, times: Times) -> dict[Indicator, float]:
-    """Of a single trial."""
-    return {name: float(values[0]) for name, values in worst(floor, times, times).items()}
+def indicators(table: Timetable) -> dict[Indicator, float]:
+    values = worst(table.floor, table.planned, table.planned)
+    return {name: float(value[0]) for name, value in values.items()}
 
 
 def worst(floor: Floor, early: Times, late: Times) -> dict[Indicator, Floats]:
@@ -32,11 +32,11 @@ def worst(floor: Floor, early: Times, late: Times) -> dict[Indicator, Floats]:
     }
 
 
-def limits(floor: Floor, times: Times) -> dict[Indicator, float]:
+def limits(table: Timetable) -> dict[Indicator, float]:
     return {
         name: value * (1 + name.sign * DEFAULT_WORSENING) if given is None else given
-        for name, value in indicators(floor, times).items()
-        for given in [floor.shop.limit(name).worst]
+        for name, value in indicators(table).items()
+        for given in [table.floor.shop.limit(name).worst]
     }
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from steadyplan import prose
+from steadyplan.models.protocol import Night
 from steadyplan.models.shop.building import build
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.tables import JOBS, OPERATIONS, OUTAGES
 from steadyplan.tables import Finding, Severity, Tables
 
 
-def inspect(tables: Tables) -> list[Finding]:
+def inspect(tables: Tables, night: Night) -> list[Finding]:
     return [*_warnings(tables), *_contradictions(tables)]
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from steadyplan import prose
 from steadyplan.models.protocol import Solution
 from steadyplan.models.shop import solving
-from steadyplan.models.shop.check import check
-from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.check import misfits
+from steadyplan.models.shop.floor import DEFAULTS, Floor
 from steadyplan.models.shop.indicators import indicators
 from steadyplan.models.shop.margins import cancelling, directions
 from steadyplan.models.shop.margins.cancelling import Cancellation
@@ -17,12 +17,10 @@ from steadyplan.models.shop.timing import Timetable
 from steadyplan.stability.margin import End
 from steadyplan.stability.policy import BasePolicy
 
-_DEFAULT = BasePolicy()
 
-
-def solve(shop: Shop, policy: BasePolicy = _DEFAULT) -> Solution[Sequences]:
+def solve(shop: Shop, policy: BasePolicy = DEFAULTS) -> Solution[Sequences]:
     """By the shop's rule. The status and the bound are about the least makespan in any case."""
-    return solving.solve(_floor(shop), policy.solve_seconds)
+    return solving.solve(_floor(shop, policy), policy.solve_seconds)
 
 
 @dataclass(frozen=True)
@@ -41,23 +39,23 @@ class Schedule:
     Answers by ``Stable`` lack INDICATORS if one of them is past its limit already.
     """
 
-    def __init__(self, shop: Shop, plan: Sequences, policy: BasePolicy = _DEFAULT) -> None:
-        self._floor, self._plan, self._policy = _floor(shop), plan, policy
-        if faults := check(self._floor, plan):
+    def __init__(self, shop: Shop, plan: Sequences, policy: BasePolicy = DEFAULTS) -> None:
+        self._floor, self._plan = _floor(shop, policy), plan
+        if faults := misfits(self._floor, plan):
             raise ValueError(f"The plan does not fit the shop: {prose.listed(faults)}.")
         self._table = Timetable.of(self._floor, plan)
-        self._stability = Stability(self._table, plan.proof, policy)
+        self._stability = Stability(self._table, plan.proof)
 
     @property
     def slots(self) -> dict[Key, Slot]:
         table, times = self._table, self._table.planned
-        slack, deferred = table.slack(table.makespan), ~table.within_horizon(times)[:, 0]
+        slack, deferred = table.slack(table.makespan), ~table.inside
         columns = (a.tolist() for a in (times.start[:, 0], times.finish[:, 0], slack, deferred))
         return dict(zip(self._floor.keys, map(Slot, *columns), strict=True))
 
     @property
     def indicators(self) -> dict[Indicator, float]:
-        return indicators(self._floor, self._table.planned)
+        return indicators(self._table)
 
     def lengthening(self, operations: Collection[Key]) -> dict[Stable, Range]:
         """The minutes that may be added to each of these operations, or taken off, all at once."""
@@ -96,8 +94,8 @@ class Schedule:
         numbers = self._numbers(operations)
         if self._floor.started[numbers].any() or len(set(numbers)) == self._floor.size:
             raise ValueError("Only waiting work can be cancelled, and some work must remain.")
-        seconds = self._policy.solve_seconds
-        return cancelling.cancel(self._table, self._plan, operations, self._policy, seconds)
+        seconds = self._floor.policy.solve_seconds
+        return cancelling.cancel(self._table, self._plan, operations, seconds)
 
     def _ranges(self, delay: directions.Delay) -> dict[Stable, Range]:
         return {found.keeps: found for found in self._stability.ranges([delay])}
@@ -116,8 +114,8 @@ class Schedule:
             raise ValueError(f"The shop has no machine {prose.listed(unknown)}.")
 
 
-def _floor(shop: Shop) -> Floor:
-    floor = Floor(shop)
+def _floor(shop: Shop, policy: BasePolicy) -> Floor:
+    floor = Floor(shop, policy)
     if found := floor.contradictions():
         raise ValueError(prose.sentence(found[0][1]))
     return floor

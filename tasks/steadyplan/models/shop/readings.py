@@ -3,22 +3,22 @@
 from collections.abc import Sequence
 
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.problem import Rule, named
+from steadyplan.models.shop.problem import Proof, Rule, Sequences, named
 from steadyplan.stability.inputs import Input, Move, Readings
 
 
-def readings(floor: Floor) -> Readings:
-    shop = floor.shop
+def readings(problem: Floor) -> Readings:
+    shop = problem.shop
     found: dict[Input, float | None] = {
         Input("horizon", "the shop"): shop.horizon,
-        Input("clock", "the shop"): floor.now,
+        Input("clock", "the shop"): problem.now,
     }
-    for operation in floor.operations:
+    for operation in problem.operations:
         item = named(operation.key)
         found[Input("duration", item)] = operation.duration
         found[Input("actual_start", item)] = operation.actual_start
         found[Input("actual_finish", item)] = operation.actual_finish
-    for job in floor.jobs:
+    for job in problem.jobs:
         found[Input("release", job.name)] = job.release
         found[Input("due_date", job.name)] = job.due
         found[Input("weight", job.name)] = job.weight
@@ -27,11 +27,13 @@ def readings(floor: Floor) -> Readings:
     return {name: float(value) for name, value in found.items() if value is not None}
 
 
-def blame(floor: Floor, moves: Sequence[Move]) -> list[float]:
+def blame(
+    problem: Floor, plan: Sequences, certificate: Proof, moves: Sequence[Move]
+) -> list[float]:
     """The minutes by which each input moved; for a finish, those by which it was off."""
     overrun = {
         named(each.key): abs(each.actual_finish - each.actual_start - each.duration)
-        for each in floor.operations
+        for each in problem.operations
         if each.actual_start is not None and each.actual_finish is not None
     }
 
@@ -42,7 +44,7 @@ def blame(floor: Floor, moves: Sequence[Move]) -> list[float]:
         if parameter == "release" and None in (move.before, move.after):
             return 0.0  # a job that came or went counts by its work
         counts = parameter in ("duration", "release", "outage")
-        counts |= parameter == "due_date" and floor.shop.rule in (Rule.EDD, Rule.SLACK)
+        counts |= parameter == "due_date" and problem.shop.rule in (Rule.EDD, Rule.SLACK)
         return abs((move.after or 0.0) - (move.before or 0.0)) if counts else 0.0
 
     return [harm(move) for move in moves]

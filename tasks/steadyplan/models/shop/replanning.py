@@ -1,27 +1,32 @@
 """From one plan to the next: carrying, the nearest plan, and how much it upsets the old one."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from steadyplan import prose
-from steadyplan.models.protocol import OutdatedPlanError
-from steadyplan.models.shop.check import check
+from steadyplan.models.protocol import OutdatedPlanError, Solution
+from steadyplan.models.shop.check import misfits
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.formulation import Formulation
-from steadyplan.models.shop.problem import Key, Sequences, Shop, named, spoken, spoken_machine
+from steadyplan.models.shop.problem import Key, Rule, Sequences, Shop, named, spoken, spoken_machine
 from steadyplan.models.shop.solving import as_plan, meets
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.solvers import cpsat, pausing
 from steadyplan.stability.difference import Change, Difference
+from steadyplan.stability.inputs import Readings
+from steadyplan.stability.policy import BasePolicy
+
+_NEAREST_SHARE = 0.25
+"""Of the time for a solve: what a replan may take to get near the old plan."""
 
 
-def carry(floor: Floor, plan: Sequences) -> Sequences:
+def carry(problem: Floor, plan: Sequences) -> Sequences:
     """Cancelled work leaves the sequences. New work is for ``check`` to find."""
-    if plan.rule is not floor.shop.rule:
-        raise OutdatedPlanError(f"the rule has changed from {plan.rule} to {floor.shop.rule}")
+    if plan.rule is not problem.shop.rule:
+        raise OutdatedPlanError(f"the rule has changed from {plan.rule} to {problem.shop.rule}")
     planned = {key for keys in plan.machines.values() for key in keys}
-    plan = without(plan, planned - floor.number.keys())
-    return plan if check(floor, plan) else as_plan(Timetable.of(floor, plan), plan.proof)
+    plan = without(plan, planned - problem.number.keys())
+    return plan if misfits(problem, plan) else as_plan(Timetable.of(problem, plan), plan.proof)
 
 
 def without(plan: Sequences, gone: Collection[Key]) -> Sequences:
@@ -30,19 +35,26 @@ def without(plan: Sequences, gone: Collection[Key]) -> Sequences:
 
 
 def nearest(
-    floor: Floor, best: Sequences, old: Sequences, ceiling: float, seconds: float
+    problem: Floor,
+    best: Solution[Sequences],
+    old: Sequences,
+    allowance: float,
+    policy: BasePolicy,
+    history: Sequence[Readings] = (),
 ) -> Sequences:
-    """The plan that reverses the fewest pairs on a machine, with a makespan up to ``ceiling``."""
-    waiting, draft = Formulation(floor), Timetable.of(floor, best)
+    """The plan that reverses the fewest pairs on a machine."""
+    plan, ceiling = best.plan, best.objective + allowance
+    seconds = policy.solve_seconds * _NEAREST_SHARE
+    waiting, draft = Formulation(problem), Timetable.of(problem, plan)
     pairs, hint = waiting.pairs_of(old), waiting.starts(draft)
-    if set(pairs) <= set(waiting.pairs_of(best)):
-        return best
+    if problem.shop.rule is not Rule.OPTIMAL or set(pairs) <= set(waiting.pairs_of(plan)):
+        return plan
     if waiting.pauses:
         sequence = pausing.nearest(waiting.problem, pairs, ceiling, seconds, hint)
     else:
         sequence = cpsat.nearest(waiting.problem, pairs, ceiling, seconds, hint).sequence
     table = draft if sequence is None else waiting.timetable(sequence)
-    return as_plan(table, best.proof) if meets(table.makespan, ceiling) else best
+    return as_plan(table, plan.proof) if meets(table.makespan, ceiling) else plan
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.models.shop import indicators
+from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.margins import directions
 from steadyplan.models.shop.margins.cancelling import cancel
 from steadyplan.models.shop.margins.stability import Stability, Stable
@@ -25,7 +26,6 @@ from steadyplan.models.shop.tables import (
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.inputs import ALL
-from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import ReportTable, Tables
 
 _EXTRA_SHARE = 0.05
@@ -34,33 +34,34 @@ _FREE_CANCELLING = 20_000
 """Operations times cancellations: so many are always tried. Any more need time to spare."""
 
 
-def rows(table: Timetable, plan: Sequences, old: Sequences | None, policy: BasePolicy) -> Tables:
-    seconds = policy.margin_seconds * _EXTRA_SHARE
-    upset = [] if old is None else [astuple(disruption(table.floor.shop, old, plan))]
+def rows(problem: Floor, plan: Sequences) -> Tables:
+    table, old = Timetable.of(problem, plan), problem.standing
+    seconds = problem.policy.margin_seconds * _EXTRA_SHARE
+    upset = [] if old is None else [astuple(disruption(problem.shop, old, plan))]
     return {
         SCHEDULE.name: timed(table)[0],
-        STABILITY.name: _frame(STABILITY, _ranges(table, plan, policy, seconds)),
-        CANCELLATION.name: _frame(CANCELLATION, _cancellations(table, plan, policy, seconds)),
+        STABILITY.name: _frame(STABILITY, _ranges(table, plan, seconds)),
+        CANCELLATION.name: _frame(CANCELLATION, _cancellations(table, plan, seconds)),
         DISRUPTION.name: _frame(DISRUPTION, upset),
     }
 
 
-def nightly_rows(table: Timetable, plan: Sequences, policy: BasePolicy) -> Tables:
-    floor, (inside, beyond) = table.floor, timed(table)
-    values = indicators.indicators(floor, table.planned)
+def nightly_rows(problem: Floor, plan: Sequences) -> Tables:
+    table = Timetable.of(problem, plan)
+    (inside, beyond), values = timed(table), indicators.indicators(table)
     gauges = [
         (name.value, values[name], limit, bool(indicators.within(name, values[name], limit)))
-        for name, limit in indicators.limits(floor, table.planned).items()
+        for name, limit in indicators.limits(table).items()
     ]
     downtime = {
         (found.input.item, found.keeps): found.upper.value
-        for found in Stability(table, plan.proof, policy).breakdowns()
+        for found in Stability(table, plan.proof).breakdowns()
         if found.input.parameter == "breakdown"
     }
-    loads = np.bincount(floor.machine, floor.duration).tolist()
+    loads = np.bincount(problem.machine, problem.duration).tolist()
     machines = [
         (name, work, *(_finite(downtime.get((name, keeps), 0.0)) for keeps in Stable))
-        for name, work in zip(floor.machines, loads, strict=True)
+        for name, work in zip(problem.machines, loads, strict=True)
     ]
     return {
         SCHEDULE_NIGHT.name: inside,
@@ -86,14 +87,12 @@ def timed(table: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:
             "started": floor.started,
         }
     ).sort_values(["start", "finish"], kind="stable")
-    inside = table.within_horizon(times)[frame.index, 0]
+    inside = table.inside[frame.index]
     return frame[inside].reset_index(drop=True), frame[~inside].reset_index(drop=True)
 
 
-def _ranges(
-    table: Timetable, plan: Sequences, policy: BasePolicy, seconds: float
-) -> Iterator[Sequence[object]]:
-    floor, stability = table.floor, Stability(table, plan.proof, policy, seconds)
+def _ranges(table: Timetable, plan: Sequences, seconds: float) -> Iterator[Sequence[object]]:
+    floor, stability = table.floor, Stability(table, plan.proof, seconds)
     moving = [*directions.groups(floor), *directions.releases(floor), *directions.durations(floor)]
     for found in (*stability.breakdowns(), *stability.ranges(moving)):
         lower, upper = found.lower, found.upper
@@ -103,9 +102,7 @@ def _ranges(
         yield "breakdown_of_each", ALL, keeps.value, 0, 0, end.value, True, end.exact
 
 
-def _cancellations(
-    table: Timetable, plan: Sequences, policy: BasePolicy, seconds: float
-) -> Iterator[Sequence[object]]:
+def _cancellations(table: Timetable, plan: Sequences, seconds: float) -> Iterator[Sequence[object]]:
     floor, deadline = table.floor, Deadline(seconds)
     waiting = [floor.keys[i] for i in np.flatnonzero(~floor.started)]
     cases: list[tuple[str, int | None]] = [(job.name, None) for job in floor.jobs]
@@ -114,7 +111,7 @@ def _cancellations(
             return
         gone = {key for key in waiting if key[0] == job and step in (None, key[1])}
         if 0 < len(gone) < floor.size:
-            yield job, step, *astuple(cancel(table, plan, gone, policy, deadline.seconds_left / 4))
+            yield job, step, *astuple(cancel(table, plan, gone, deadline.seconds_left / 4))
 
 
 def _finite(value: float) -> float:

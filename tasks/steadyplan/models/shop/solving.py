@@ -26,15 +26,15 @@ def solve(floor: Floor, seconds: float, start: Sequences | None = None) -> Solut
     bound = certificate.bound(floor, certificate.relax(floor, start.proof if start else Proof()))
     deadline, without_outages = Deadline(seconds), 0.0
     if floor.shop.rule is Rule.OPTIMAL:
-        drafts = [floor.queues(start.machines)] if start else []
+        drafts = [Timetable.of(floor, start)] if start else []
         drafts += [dispatch(floor, rule) for rule in _DRAFTS]
-        table = min((Timetable(floor, queues) for queues in drafts), key=lambda t: t.makespan)
+        table = min(drafts, key=lambda draft: draft.makespan)
         without_outages = _bound_without_outages(table, seconds * _WITHOUT_OUTAGES)
         bound = max(bound, without_outages)
         if not meets(table.makespan, bound):
             table, bound = _search(table, bound, deadline.seconds_left)
     else:
-        table = Timetable(floor, dispatch(floor, floor.shop.rule))
+        table = dispatch(floor, floor.shop.rule)
     proved = meets(table.makespan, bound)
     bound = table.makespan if proved else bound
     plan = as_plan(table, certificate.certify(floor, bound, without_outages))
@@ -43,13 +43,12 @@ def solve(floor: Floor, seconds: float, start: Sequences | None = None) -> Solut
 
 def as_plan(table: Timetable, proof: Proof) -> Sequences:
     floor = table.floor
-    promised = table.within_horizon(table.planned)[:, 0] & ~floor.started
     return Sequences(
         floor.by_name(table.queues),
         floor.shop.rule,
         proof,
-        tuple(floor.keys[i] for i in np.flatnonzero(promised)),
-        indicators(floor, table.planned),
+        tuple(floor.keys[i] for i in np.flatnonzero(table.inside & ~floor.started)),
+        indicators(table),
     )
 
 

@@ -1,5 +1,7 @@
 """A shop's input and report tables. Times are minutes on the shop's own clock."""
 
+from enum import StrEnum
+
 from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.models.shop.problem import Indicator, Rule
 from steadyplan.tables import Column, InputTable, Kind, ReportTable
@@ -9,8 +11,14 @@ _JOB = Column("job", Kind.TEXT, "A job: one route of operations.", required=True
 _MACHINE = Column("machine", Kind.TEXT, "It does one operation at a time.", required=True)
 
 
-def _time(name: str, doc: str, blank: str) -> Column:
+def _amount(name: str, doc: str, blank: str) -> Column:
     return Column(name, Kind.NUMBER, doc, blank=blank, at_least=0)
+
+
+def _choice(name: str, doc: str, default: StrEnum) -> Column:
+    return Column(
+        name, Kind.TEXT, doc, default=default.value, choices=tuple(map(str, type(default)))
+    )
 
 
 def _weight(name: str, doc: str) -> Column:
@@ -22,15 +30,9 @@ SHOPS = InputTable(
     "How each shop is planned. All of a shop's times are minutes from a zero of your choice.",
     (
         _SHOP,
-        _time("horizon", "What cannot start before this time is left for the next one.", "none"),
-        Column(
-            "rule",
-            Kind.TEXT,
-            "`optimal` for the least makespan, or a dispatching rule.",
-            default=Rule.OPTIMAL.value,
-            choices=tuple(rule.value for rule in Rule),
-        ),
-        _time("now", "Work that has not started cannot start before it.", "the last actual time"),
+        _amount("horizon", "What cannot start before this time is left for the next one.", "none"),
+        _choice("rule", "`optimal` for the least makespan, or a dispatching rule.", Rule.OPTIMAL),
+        _amount("now", "Work that has not started cannot start before it.", "the last actual time"),
         _weight("shift_weight", "Disruption of moving an operation one place on its machine."),
         _weight("drop_weight", "Disruption of an operation that leaves the horizon's plan."),
         _weight("add_weight", "Disruption of an operation that joins it."),
@@ -60,8 +62,8 @@ OPERATIONS = InputTable(
         Column("step", Kind.INTEGER, "Rises along the route.", required=True),
         _MACHINE,
         Column("duration", Kind.NUMBER, "Minutes of work.", required=True, at_least=0),
-        _time("actual_start", "When it started.", "not started"),
-        _time("actual_finish", "When it finished.", "not finished"),
+        _amount("actual_start", "When it started.", "not started"),
+        _amount("actual_finish", "When it finished.", "not finished"),
     ),
     key=("shop", "job", "step"),
     required=True,
@@ -90,14 +92,12 @@ LIMITS = InputTable(
             Kind.TEXT,
             "The indicator.",
             required=True,
-            choices=tuple(indicator.value for indicator in Indicator),
+            choices=tuple(map(str, Indicator)),
         ),
-        Column(
+        _amount(
             "worst",
-            Kind.NUMBER,
             "Its highest acceptable value; for utilisation, its lowest.",
-            blank="10% worse than the schedule's own",
-            at_least=0,
+            "10% worse than the schedule's own",
         ),
         _weight("weight", "Disruption of each unit by which a replan worsens it."),
     ),
@@ -110,9 +110,6 @@ INPUTS = (OPERATIONS, SHOPS, JOBS, OUTAGES, LIMITS)
 def _number(name: str, doc: str) -> Column:
     return Column(name, Kind.NUMBER, doc)
 
-
-_ITS_JOB = Column("job", Kind.TEXT, "The job.")
-_ITS_MACHINE = Column("machine", Kind.TEXT, "The machine.")
 
 STABILITY = ReportTable(
     "report_shop_stability",
@@ -132,7 +129,7 @@ CANCELLATION = ReportTable(
     "report_shop_cancellation",
     "What cancelling one job's waiting work, or one operation, would do to the schedule.",
     (
-        _ITS_JOB,
+        _JOB,
         Column("step", Kind.INTEGER, "The operation; blank for the whole job."),
         _number("makespan", "Of the rest, in the same order."),
         Column("structural", Kind.BOOLEAN, "No sequence would change; blank if not settled."),
@@ -165,7 +162,7 @@ MACHINES = ReportTable(
     "report_shop_machine",
     "Each machine's load, and the breakdown that it can take at any moment, on each night's data.",
     (
-        _ITS_MACHINE,
+        _MACHINE,
         _number("work", "Minutes of it."),
         _number("structural_downtime", "Minutes with no sequence changed; blank if unlimited."),
         _number("functional_downtime", "Minutes with the indicators within their limits."),
@@ -176,9 +173,9 @@ DEFERRED = ReportTable(
     "report_shop_deferred",
     "The operations left for the next horizon, on each night's data.",
     (
-        _ITS_JOB,
+        _JOB,
         Column("step", Kind.INTEGER, "The operation."),
-        _ITS_MACHINE,
+        _MACHINE,
         _number("start", "When it would start if the plan ran on."),
     ),
     per="night",

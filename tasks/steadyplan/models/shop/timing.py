@@ -72,7 +72,7 @@ class Timetable:
 
     @classmethod
     def of(cls, floor: Floor, plan: Sequences) -> Self:
-        return cls(floor, floor.queues(plan.machines))
+        return cls(floor, [[floor.number[key] for key in plan.machines[m]] for m in floor.machines])
 
     @cached_property
     def planned(self) -> Times:
@@ -81,6 +81,10 @@ class Timetable:
     @property
     def makespan(self) -> float:
         return float(self.planned.makespan[0])
+
+    def tolerated(self, least: float) -> bool:
+        """Whether its regret is within the tolerance, if the optimum is ``least``."""
+        return self.makespan - least <= self.floor.policy.tolerated(self.makespan) + 1e-8
 
     def under(self, trial: Trial) -> Times:
         times = self._blank(trial)
@@ -132,6 +136,11 @@ class Timetable:
         spans = zip(calendars, times.finish[:, 0], needed, strict=True)
         spare = np.array([calendar.worked(b) - calendar.worked(a) for calendar, a, b in spans])
         return np.where(floor.over, 0.0, np.maximum(snapped(spare), 0.0))
+
+    @property
+    def inside(self) -> Bools:
+        """The operations that start within the horizon."""
+        return self.within_horizon(self.planned)[:, 0]
 
     def within_horizon(self, times: Times) -> Bools:
         horizon = self.floor.shop.horizon

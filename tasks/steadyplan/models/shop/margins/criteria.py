@@ -78,7 +78,7 @@ def structural(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterio
 def functional(table: Timetable) -> Criterion:
     """Worked in the same order, the schedule keeps every indicator within its limit."""
     floor = table.floor
-    limits = indicators.limits(floor, table.planned)
+    limits = indicators.limits(table)
 
     def holds(early: Times, late: Times) -> Bools:
         worst = indicators.worst(floor, early, late)

@@ -1,14 +1,14 @@
 """The ways in which a shop's data may move, and how far a criterion lasts along each."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
 
 import numpy as np
 
-from steadyplan.arrays import Floats
+from steadyplan.arrays import Bools, Floats
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.margins.sweep import Criterion, Sweep
 from steadyplan.models.shop.problem import Rule, named
@@ -52,14 +52,7 @@ def shift(floor: Floor, operations: Collection[int], item: str) -> Delay:
 
 
 def durations(floor: Floor) -> list[Delay]:
-    return [
-        Delay(
-            input=Input("duration", named(floor.keys[i])),
-            base=float(floor.duration[i]),
-            members=[i],
-        )
-        for i in np.flatnonzero(~floor.over).tolist()
-    ]
+    return list(_each(floor, "duration", "duration", floor.duration, ~floor.over))
 
 
 def releases(floor: Floor) -> list[Delay]:
@@ -72,12 +65,14 @@ def releases(floor: Floor) -> list[Delay]:
 
 def hold_ups(floor: Floor) -> list[Delay]:
     """A breakdown as each operation begins, which is the worst moment for one that it meets."""
-    return [
-        Delay(
-            input=Input("breakdown_during", named(floor.keys[i])), base=0, moves="held", members=[i]
-        )
-        for i in np.flatnonzero(~floor.over & (floor.duration > 0)).tolist()
-    ]
+    lasting = ~floor.over & (floor.duration > 0)
+    return list(_each(floor, "breakdown_during", "held", np.zeros(floor.size), lasting))
+
+
+def _each(floor: Floor, name: str, moves: str, bases: Floats, which: Bools) -> Iterator[Delay]:
+    for i in np.flatnonzero(which).tolist():
+        item = Input(name, named(floor.keys[i]))
+        yield Delay(input=item, base=float(bases[i]), moves=moves, members=[i])
 
 
 def along(floor: Floor, delays: Sequence[Delay], steps: Floats) -> Trial:

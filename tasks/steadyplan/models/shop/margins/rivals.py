@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from steadyplan.models.protocol import Solution
 from steadyplan.models.scheduling.core import Curve, OrderGraph, Probe, Rates, Squeeze, floor_from
 from steadyplan.models.shop import solving
-from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.margins.directions import Delay, along
-from steadyplan.models.shop.problem import Sequences
+from steadyplan.models.shop.problem import Rule, Sequences
 from steadyplan.models.shop.replanning import difference
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.stability.direction import SIDES
+from steadyplan.stability.driver import Search
 from steadyplan.stability.inputs import ALL, Input
 from steadyplan.stability.margin import Breakpoint, End, Keeps
 from steadyplan.stability.policy import Tolerance
@@ -24,49 +25,77 @@ _SHARE_OF_A_SOLVE = 0.5
 _FACTOR = Input("duration", ALL)
 
 
-def is_linear(floor: Floor) -> bool:
-    """Whether no work can still meet an outage, at which its finish would jump."""
-    since = floor.actual_start[floor.started & ~floor.over].min(initial=floor.now)
-    return all(end <= since for calendar in floor.calendars for _, end, _ in calendar.spells)
+class Rivals(Search):
+    """Widens the ``ends`` that a sweep has proved."""
 
+    direction: Delay
 
-class Rivals:
     def __init__(
-        self, table: Timetable, solution: Solution[Sequences], delay: Delay, sign: int
+        self,
+        table: Timetable,
+        best: Solution[Sequences],
+        delay: Delay,
+        ends: dict[tuple[Keeps, int], End],
     ) -> None:
-        self._floor, self._plan = table.floor, solution.plan
-        self._delay, self._sign = delay, sign
-        floor = table.floor
+        self._floor = floor = table.floor
+        self._best, self.direction, self._ends = best, delay, ends
+        self.meanings = list(dict.fromkeys(keeps for keeps, _ in ends))
         self._all_work = float(floor.duration.sum() + max(table.makespan, floor.release.max()))
-        self._search = Squeeze(
-            solution.plan,
-            self._makespan(solution.plan),
-            self._floor_from(0.0, solution.bound),
-            edge=delay.room(sign),
-            far=1.0 if delay.input == _FACTOR else self._all_work / len(delay.members),
-        )
+        self._exhausted: set[tuple[Keeps, int]] = set()
 
-    def end(self, keeps: Keeps, tolerance: Tolerance, deadline: Deadline) -> End:
-        reach = self._search.reach(keeps, tolerance, partial(self._solve, deadline))
-        change = reach.rival and difference(self._plan, reach.rival)
+    def end(self, keeps: Keeps, side: int) -> End:
+        return self._ends[keeps, side]
+
+    def sharpen(self, keeps: Keeps, side: int, deadline: Deadline) -> None:
+        known, given = self._ends[keeps, side], deadline.seconds_left
+        if known.exact or (keeps, side) in self._exhausted or not self._squeezes:
+            return
+        tolerance, solve = Tolerance.of(self._floor.policy), partial(self._solve, side, deadline)
+        reach = self._squeezes[side].reach(keeps, tolerance, solve)
+        change = reach.rival and difference(self._best.plan, reach.rival)
         beyond = str(change) if change and change.changes and keeps is not Keeps.OBJECTIVE else None
-        return End(self._value(reach.step), reach.exact, beyond)
+        found = End(self._value(side * reach.step), reach.exact, beyond)
+        if found.exact or side * (found.value - known.value) > 0:
+            self._ends[keeps, side] = found
+        if deadline.seconds_left > given / 2:  # no solve ran out of time
+            self._exhausted.add((keeps, side))
 
-    def breakpoints(self, deadline: Deadline) -> Iterator[Breakpoint]:
-        for step, optimum, before, after in self._search.breakpoints(
-            partial(self._solve, deadline)
+    def breakpoints(self, side: int, deadline: Deadline) -> Iterator[Breakpoint]:
+        solve = partial(self._solve, side, deadline.share(0.25))
+        for step, optimum, *plans in (
+            self._squeezes[side].breakpoints(solve) if self._squeezes else ()
         ):
-            change = str(difference(before, after))
-            yield Breakpoint(self._delay.input, self._value(step), optimum, change)
+            change = str(difference(*plans))
+            yield Breakpoint(self.direction.input, self._value(side * step), optimum, change)
 
-    def _value(self, step: float) -> float:
-        return max(self._delay.lowest, self._delay.base + self._sign * step)
+    @cached_property
+    def _squeezes(self) -> dict[int, Squeeze[Sequences]]:
+        """For each side; none if work can still meet an outage, at which its finish would jump."""
+        floor, delay, plan = self._floor, self.direction, self._best.plan
+        since = floor.actual_start[floor.started & ~floor.over].min(initial=floor.now)
+        jumps = any(spell.end > since for each in floor.calendars for spell in each.spells)
+        far = 1.0 if delay.input == _FACTOR else self._all_work / len(delay.members)
+        return {
+            side: Squeeze(
+                plan,
+                self._makespan(side, plan),
+                self._floor_from(side, 0.0, self._best.bound),
+                delay.room(side),
+                far,
+            )
+            for side in (SIDES if floor.shop.rule is Rule.OPTIMAL and not jumps else ())
+        }
 
-    def _solve(self, deadline: Deadline, step: float, start: Sequences) -> Probe[Sequences] | None:
+    def _value(self, move: float) -> float:
+        return max(self.direction.lowest, self.direction.base + move)
+
+    def _solve(
+        self, side: int, deadline: Deadline, step: float, start: Sequences
+    ) -> Probe[Sequences] | None:
         if deadline.passed:
             return None
         floor = self._floor
-        trial = along(floor, [self._delay], np.array([self._sign * step]))
+        trial = along(floor, [self.direction], np.array([side * step]))
         durations, releases = trial.duration[:, 0].tolist(), trial.release[:, 0].tolist()
         operations = tuple(
             each if over else replace(each, duration=duration)
@@ -76,13 +105,15 @@ class Rivals:
             replace(job, release=max(0.0, release))
             for job, release in zip(floor.jobs, releases, strict=True)
         )
-        moved = Floor(replace(floor.shop, operations=operations, jobs=jobs))
+        moved = floor.changed(operations=operations, jobs=jobs)
         best = solving.solve(moved, deadline.seconds_left * _SHARE_OF_A_SOLVE, start)
-        return Probe(best.plan, self._makespan(best.plan), self._floor_from(step, best.bound))
+        return Probe(
+            best.plan, self._makespan(side, best.plan), self._floor_from(side, step, best.bound)
+        )
 
-    def _makespan(self, plan: Sequences) -> Curve:
+    def _makespan(self, side: int, plan: Sequences) -> Curve:
         """The clock is one more activity, which all waiting work follows."""
-        floor, delay, clock = self._floor, self._delay, self._floor.size
+        floor, delay, clock = self._floor, self.direction, self._floor.size
         arcs = Timetable.of(floor, plan).arcs
         lasts = np.where(floor.over, floor.actual_finish - floor.actual_start, floor.duration)
         graph = OrderGraph(
@@ -93,23 +124,23 @@ class Rivals:
         )
         growth, drift = np.zeros(clock + 1), np.zeros(clock + 1)
         if delay.moves == "release":
-            drift[:clock][floor.job == delay.members[0]] = self._sign
+            drift[:clock][floor.job == delay.members[0]] = side
         else:
-            growth[list(delay.members)] = self._sign * np.array(delay.rate)
+            growth[list(delay.members)] = side * np.array(delay.rate)
         return graph.makespan_along(Rates(growth, drift))
 
-    def _floor_from(self, step: float, bound: float) -> Curve:
+    def _floor_from(self, side: int, step: float, bound: float) -> Curve:
         """The optimum never falls as the input rises, and never rises faster than all its members
         together. Under a common factor, it rises at most in proportion."""
-        floor, delay = self._floor, self._delay
+        floor, delay = self._floor, self.direction
         fastest, slowest = float(len(delay.members)), 0.0
         if delay.input == _FACTOR:
-            factor = 1 + self._sign * step
+            factor = 1 + side * step
             fastest = bound / factor if factor > 0 else 0.0
             if not (floor.started.any() or floor.earliest.any()):
                 slowest = fastest
-        elif self._sign > 0 and step >= self._all_work:
+        elif side > 0 and step >= self._all_work:
             slowest = 1.0  # so long or so late, a member is on every schedule's critical path
-        if self._sign > 0:
+        if side > 0:
             return floor_from(step, bound, fastest, -slowest)
         return floor_from(step, bound, -slowest if delay.input == _FACTOR else 0.0, fastest)

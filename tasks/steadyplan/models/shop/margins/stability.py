@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.shop import certificate
-from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.margins import criteria, directions
 from steadyplan.models.shop.margins.directions import Delay
 from steadyplan.models.shop.margins.sweep import Criterion, Sweep
@@ -19,7 +18,7 @@ from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.direction import SIDES
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import End
-from steadyplan.stability.policy import BasePolicy, Tolerance
+from steadyplan.stability.policy import Tolerance
 
 _NO_LESS = End(0.0, exact=True)
 
@@ -47,12 +46,10 @@ class Range:
 class Stability:
     """Of one schedule. If an indicator is past its limit already, it has no functional ranges."""
 
-    def __init__(
-        self, table: Timetable, proof: Proof, policy: BasePolicy, seconds: float = 0
-    ) -> None:
+    def __init__(self, table: Timetable, proof: Proof, seconds: float = 0) -> None:
         self._table, self._floor, self._deadline = table, table.floor, Deadline(seconds)
         floor, proof = table.floor, certificate.relax(table.floor, proof)
-        tolerance = Tolerance.of(policy)
+        tolerance = Tolerance.of(floor.policy)
         self._criteria = {Stable.STRUCTURE: criteria.structural(table, proof, tolerance)}
         if (functional := criteria.functional(table)).holds(table.planned, table.planned)[0]:
             self._criteria[Stable.INDICATORS] = functional
@@ -93,7 +90,7 @@ class Stability:
 
         def times_at(minutes: Floats) -> Times:
             added = (Outage(name, moment, float(minutes[0])) for name, moment in moments.items())
-            floor = Floor(replace(shop, outages=(*shop.outages, *added)))
+            floor = self._floor.changed(outages=(*shop.outages, *added))
             return Timetable(floor, queues).under(Trial.as_planned(floor))
 
         return {
