@@ -42,7 +42,7 @@ class Status(Enum):
             cls.REPLANNED: decided.replanned and not decided.routine,
             cls.HELD: decided.held,
             cls.FIRST_PLAN: decided.decision == Decision.FIRST_PLAN,
-            cls.NOTICE: decided.notices > 0,
+            cls.NOTICE: bool(decided.notices),
             cls.UNSTABLE: decided.unstable,
             cls.NEW_PERIOD: decided.routine,
             cls.ADJUSTED: decided.adjusted,
