@@ -157,6 +157,9 @@ class Gantt:
     now: float | None = None
     outages: Sequence[Task] = ()
     """Hatched over their lanes. They must lie within the span of the tasks."""
+    zero: dt.datetime | None = None
+    """With it, times count ``unit`` from this moment, and are shown as dates and times of day."""
+    unit: dt.timedelta = dt.timedelta(minutes=1)
 
 
 Exhibit = Note | Figures | Table | Bars | Chart | Curve | HeatMap | Gantt

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from steadyplan.reports.wording import short_date
 
 _MOST_TICKS = 6
+_ROUND_MINUTES = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,23 @@ def of_dates(dates: Sequence[dt.date], pad: float) -> Axis:
     days = range(first, last + 1, math.ceil((last - first + 1) / _MOST_TICKS))
     ticks = [(float(day), short_date(dt.date.fromordinal(day))) for day in days]
     return Axis(first - pad, last + pad, ticks)
+
+
+def of_moments(times: Sequence[float], zero: dt.datetime, unit: dt.timedelta) -> Axis:
+    """Over times that count ``unit`` from ``zero``. Ticks fall on round hours, days or Mondays."""
+    first, last = (zero + time * unit for time in (min(times), max(times)))
+    least = (last - first) / dt.timedelta(minutes=_MOST_TICKS - 1)
+    weeks = 10080 * math.ceil(least / 10080)
+    step = dt.timedelta(minutes=next((n for n in _ROUND_MINUTES if n >= least), weeks))
+    first -= (first - dt.datetime.min) % step
+    moments = [first + n * step for n in range(max(1, math.ceil((last - first) / step)) + 1)]
+    ticks = [
+        ((at - zero) / unit, f"{at:%H:%M}" if at.time() != dt.time() else short_date(at.date()))
+        for at in moments
+    ]
+    if not any(at.time() == dt.time() for at in moments):
+        ticks[0] = ticks[0][0], f"{short_date(first.date())} {ticks[0][1]}"
+    return Axis(ticks[0][0], ticks[-1][0], ticks)
 
 
 def of_names(names: Sequence[str], most: int) -> Axis:

@@ -111,7 +111,7 @@ def _plan(connection: sa.Connection, unit: Unit, standing: Standing) -> PlanInFo
     try:
         readings = read_readings(connection, standing.readings)
         judged = recall.judged(connection, unit, standing)
-        plan = replace(plan, basis=judged.in_force.basis, readings=readings)
+        plan = replace(plan, basis=judged.in_force.basis, readings=readings, variant=judged.model)
         nightly = {
             table.name: tables[table.name] for table in model.reports if table.per == "night"
         }

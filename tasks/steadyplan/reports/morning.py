@@ -67,6 +67,8 @@ class PlanInForce:
     basis: Readings
     """The inputs that it was made for. Like ``readings``, empty if they are no longer stored."""
     readings: Readings
+    variant: AnyModel | None = None
+    """The model that judged it, where that is known."""
     fault: str | None = None
     """Why the model could not describe it."""
 
@@ -91,6 +93,10 @@ class UnitMorning:
     @property
     def model(self) -> AnyModel:
         return MODELS[self.unit.model]
+
+    @property
+    def objective_name(self) -> str:
+        return ((self.plan and self.plan.variant) or self.model).objective_name
 
     @property
     def band_used(self) -> float:

@@ -105,7 +105,17 @@ def gantt_plot(gantt: Gantt) -> tuple[Axis, list[tuple[str, list[Task]]]]:
     for task in gantt.tasks:
         lanes[task.lane].append(task)
     times = [time for t in gantt.tasks for time in (t.start, t.finish, t.finish + t.slack)]
-    return axes.of_numbers([*times, gantt.now or 0]), list(lanes.items())
+    times.append(gantt.now or 0)
+    axis = axes.of_moments(times, gantt.zero, gantt.unit) if gantt.zero else axes.of_numbers(times)
+    return axis, list(lanes.items())
+
+
+def span(gantt: Gantt, task: Task) -> str:
+    """``5 to 40``, or ``Mon 02 Mar 08:00 to Mon 02 Mar 09:30``."""
+    return " to ".join(
+        f"{gantt.zero + time * gantt.unit:%a %d %b %H:%M}" if gantt.zero else spelt(time)
+        for time in (task.start, task.finish)
+    )
 
 
 def _x_axis(chart: Chart) -> tuple[list[float], Axis, float]:

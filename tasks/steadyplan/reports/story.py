@@ -30,7 +30,7 @@ _WORTH_LISTING = 0.01
 
 
 def key_figures(unit: UnitMorning, plan: PlanInForce) -> Figures:
-    latest, name = unit.latest, heading(unit.model.objective_name)
+    latest, name = unit.latest, heading(unit.objective_name)
     proved = ", proved optimal then" if plan.row["status"] == "optimal" else ""
     made = Figure("Plan made", plan.row["plan_date"], f"plan {plan.row['plan_id']}{proved}")
     if latest is None or unit.headroom is None:
@@ -101,7 +101,7 @@ def worths(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
         for parameter, item, step, gain, most in gaining[columns].itertuples(index=False)
     ]
     summary = (
-        f"How much the {unit.model.objective_name} would improve with more of one limit, or "
+        f"How much the {unit.objective_name} would improve with more of one limit, or "
         f"without one pin, on the data of {plan.row['plan_date']}."
     )
     table = Table("", ("Limit", "More by", "Gains at least", "At most"), cells)
@@ -120,7 +120,7 @@ def regret(unit: UnitMorning) -> Iterator[Section]:
         "",
         dates,
         [Series("Regret, at most", bounds)],
-        y_name=heading(unit.model.objective_name),
+        y_name=heading(unit.objective_name),
         limit=Series("Tolerance", tolerances),
     )
     summary = (
@@ -149,7 +149,7 @@ def _curve(unit: UnitMorning, plan: PlanInForce, name: Input, rows: pd.DataFrame
         input_name(name),
         [Point(x, y, change or "") for x, y, change in own.itertuples(index=False)],
         x_name=common if name.item == ALL else heading(name.parameter),
-        y_name=f"Best {unit.model.objective_name}",
+        y_name=f"Best {unit.objective_name}",
         chosen=Point(bases[0], plan.row["objective"], "The plan in force") if bases else None,
     )
 
