@@ -46,6 +46,9 @@ def _doubts(
             known = pd.MultiIndex.from_frame(target[[unit, reference.target or reference.column]])
             found = pd.MultiIndex.from_frame(frame[[unit, reference.column]]).isin(known)
             named = frame[reference.column].notna() & frame[unit].isin(target[unit])
+            for other, column in reference.places[1:]:
+                if other in load:
+                    named &= ~frame[reference.column].isin(load[other][column])
             yield (
                 f"the {reference.column} is not among this load's {reference.table}",
                 named & ~found,

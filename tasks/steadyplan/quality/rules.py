@@ -43,14 +43,15 @@ def declared_rules(table: InputTable, frames: Mapping[str, pd.DataFrame]) -> Ite
     if not table.observed_on:
         numbers = frame.groupby([OWNER, *table.key], dropna=False, sort=False).ngroup()
         keys = f"{table.name} " + numbers.astype("str")
+        merge = f"Unless they are copies, give one row with the sum of their {table.summed}."
         message = (
             f"Several rows have the same {prose.listed(table.key)} and the same valid_from. "
-            "Keep one."
+            + (merge if table.summed else "Keep one.")
         )
         yield Rule("ExpectColumnValuesToBeUnique", keys, None, message)
     for reference in table.references:
         if reference.table in frames:
-            yield _reference_rule(reference, frame, frames[reference.table])
+            yield _reference_rule(reference, frame, frames)
     for first, second in table.ordered:
         message = f"{first} is greater than {second}."
         spare = frame[second] - frame[first]
@@ -84,11 +85,14 @@ def _range_rule(column: Column, values: "pd.Series[Any]") -> Rule:
     return Rule("ExpectColumnValuesToBeBetween", values, column.name, message, limits)
 
 
-def _reference_rule(reference: Reference, frame: pd.DataFrame, target: pd.DataFrame) -> Rule:
+def _reference_rule(
+    reference: Reference, frame: pd.DataFrame, frames: Mapping[str, pd.DataFrame]
+) -> Rule:
     def within_unit(rows: pd.DataFrame, column: str) -> "pd.Series[str]":
         return rows[OWNER].astype("str") + ":" + rows[column].astype("str")
 
-    known = within_unit(target, reference.target or reference.column).dropna().unique().tolist()
+    places = [within_unit(frames[table], column) for table, column in reference.places]
+    known = pd.concat(places).dropna().unique().tolist()
     message = f"The table {reference.table} has no such {reference.target or reference.column}."
     values = within_unit(frame, reference.column)
     return Rule(

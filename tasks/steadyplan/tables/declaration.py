@@ -55,6 +55,13 @@ class Reference:
     table: str
     target: str | None = None
     """The column of ``table``, where its name differs."""
+    otherwise: tuple[str, str] | None = None
+    """A second table and column in which the value may occur instead."""
+
+    @property
+    def places(self) -> list[tuple[str, str]]:
+        """Each table and column that may hold the value."""
+        return [(self.table, self.target or self.column), *filter(None, [self.otherwise])]
 
 
 VALIDITY = (
@@ -80,6 +87,8 @@ class InputTable:
     """Pairs of columns in which the first may not exceed the second."""
     aliases: tuple[tuple[str, str | None], ...] = ()
     """Names that margins use, and so what-if takes, each with its column; None for all measures."""
+    summed: str | None = None
+    """The column to add up where an export has several rows for one key."""
     reading: bool = False
     """Its rows are readings of the floor, so one loaded again on a later day is a fresh one."""
     feed: bool = False

@@ -13,7 +13,8 @@ _Fault = tuple[InputTable, str, Severity, str, pd.DataFrame]
 
 
 def inspect(tables: Tables) -> list[Finding]:
-    faults = (*_prices(tables), *_sections(tables), *_products(tables), *_machines(tables))
+    checks = _prices, _sections, _products, _machines, _parts
+    faults = (fault for check in checks for fault in check(tables))
     return [Finding.of_rows(*fault) for fault in faults if len(fault[-1])]
 
 
@@ -85,4 +86,30 @@ def _machines(tables: Tables) -> Iterator[_Fault]:
         Severity.WARNING,
         "Some machine groups have no hours to give, so the products that need them cannot be made.",
         groups[needed & idle],
+    )
+
+
+def _parts(tables: Tables) -> Iterator[_Fault]:
+    bill, routings = tables["bill_of_materials"], tables["routings"]
+    used = bill[bill["quantity"] > 0]
+    others = used[used["material"] != used["product"]]
+    made = {*others["product"], *routings.loc[routings["hours"] > 0, "product"]}
+    listed = bill["material"].isin(tables["materials"]["material"])
+    own = ~listed | bill.index.isin(others.index[others["material"].isin(made)])
+    yield (
+        declared.BILL_OF_MATERIALS,
+        "material",
+        Severity.ERROR,
+        "Some products are parts of others, and a plan for one period cannot make parts. Give the "
+        "plant a row in plant_horizons, or list each part's own materials and hours under the "
+        "product that uses it. If the part is bought, list it in materials under another name.",
+        bill[own],
+    )
+    yield (
+        declared.BILL_OF_MATERIALS,
+        "material",
+        Severity.WARNING,
+        "Some materials have the name of a product. They are planned as bought, at their price in "
+        "material_prices.",
+        bill[~own & (bill["quantity"] > 0) & bill["material"].isin(tables["products"]["product"])],
     )

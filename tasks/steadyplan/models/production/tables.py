@@ -1,5 +1,7 @@
 """The tables that describe a plant, and those that report its programme."""
 
+from dataclasses import replace
+
 from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
 
@@ -121,6 +123,7 @@ ORDERS = InputTable(
     ordered=(("shipped", "quantity"),),
     references=(_KNOWN_PRODUCT,),
     aliases=(("order_quantity", "quantity"),),
+    summed="quantity",
 )
 
 PINS = InputTable(
@@ -156,10 +159,11 @@ MATERIAL_PRICES = InputTable(
 
 BILL_OF_MATERIALS = InputTable(
     "bill_of_materials",
-    "The materials in each product, flattened to one level.",
+    "The materials in each product. With a horizon, a material may be another product.",
     (_PLANT, _PRODUCT, _MATERIAL, _amount("quantity", "Per unit of the product.")),
     key=("plant", "product", "material"),
-    references=(_KNOWN_PRODUCT, _KNOWN_MATERIAL),
+    references=(_KNOWN_PRODUCT, replace(_KNOWN_MATERIAL, otherwise=("products", "product"))),
+    summed="quantity",
     aliases=(("material_quantity", "quantity"),),
 )
 
@@ -225,6 +229,7 @@ ROUTINGS = InputTable(
     key=("plant", "product", "machine_group"),
     references=(_KNOWN_PRODUCT, Reference("machine_group", "machine_groups")),
     aliases=(("routing_hours", "hours"),),
+    summed="hours",
 )
 
 STOCKS = InputTable(
