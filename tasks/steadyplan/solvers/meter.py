@@ -1,5 +1,6 @@
 """Counts solver calls and their processor time, for back-tests and benchmarks."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -32,3 +33,11 @@ def record(seconds: float, *, integer: bool) -> None:
         meter.integer_solves += integer
         meter.linear_solves += not integer
         meter.seconds += seconds
+
+
+@contextmanager
+def timed(*, integer: bool) -> Iterator[None]:
+    """Records a block, or a decorated function, as one solve."""
+    started = time.process_time()
+    yield
+    record(time.process_time() - started, integer=integer)
