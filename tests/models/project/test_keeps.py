@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from steadyplan.models.project import Job, Project, ProjectModel
-from steadyplan.models.project.problem import ProjectProblem
 from steadyplan.models.protocol import Night
 from steadyplan.pipeline.gate import Gate
 from steadyplan.policy import Policy
@@ -21,7 +20,7 @@ POLICY = Policy(tolerance=0.05)
 
 class InMemory(ProjectModel):
     def build(self, tables, night, standing):
-        return ProjectProblem(tables, (), (), night.policy)
+        return tables
 
 
 def decide(project, old=None):
@@ -68,10 +67,7 @@ def live_through(seed, nights):
         project = next_night(project, old.plan, rng)
         ruling, best = decide(project, old), oracle.optimum(project)
         verdict, plan = ruling.verdict, ruling.in_force.plan
-        assert (
-            InMemory().bound(ProjectProblem(project, (), (), POLICY), old.certificate)
-            <= best + 1e-7
-        )
+        assert InMemory().bound(project, old.certificate) <= best + 1e-7
         own = oracle.worth(project, plan)
         assert own == pytest.approx(verdict.regret.objective)
         assert own - best - 1e-7 <= verdict.regret.bound <= 0.05 * own + 1e-9

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from steadyplan.models.project.problem import (
     Budget,
     Extra,
     Link,
     Objective,
-    Project,
     ProjectJob,
     ProjectProblem,
     overloads,
@@ -30,23 +31,22 @@ from steadyplan.tables import Tables
 
 def build(tables: Tables, policy: BasePolicy) -> ProjectProblem:
     (jobs, standby), links = jobs_of(tables), links_of(tables)
-    planned = {job.name for job in jobs}
-    project = Project(
+    capacities, takes = capacities_of(tables), {job.name: job.takes for job in jobs}
+    fitting = (job for job in standby if not any(overloads([job], capacities)))
+    return ProjectProblem(
         jobs,
-        [link for link in links if planned.issuperset(link)],
-        capacities_of(tables),
+        [link for link in links if takes.keys() >= set(link)],
+        capacities,
         next(iter(tables[PROJECTS.name]["objective"]), Objective.MAKESPAN),
+        extras=tuple(Extra(job, [link for link in links if job.name in link]) for job in fitting),
+        budgets=tuple(budget for budget in budgets_of(tables).values() if budget.admits(takes)),
+        policy=policy,
     )
-    fitting = (job for job in standby if not any(overloads([job], project.capacities)))
-    extras = (Extra(job, [link for link in links if job.name in link]) for job in fitting)
-    takes = {job.name: job.takes for job in jobs}
-    budgets = (budget for budget in budgets_of(tables).values() if budget.admits(takes))
-    return ProjectProblem(project, tuple(extras), tuple(budgets), policy)
 
 
 def jobs_of(tables: Tables) -> tuple[list[ProjectJob], list[ProjectJob]]:
     """Those to plan and those on standby, by name: the order of the rows changes no plan."""
-    demands = _grouped(tables, DEMANDS.name, "job", "resource", "amount")
+    demands = grouped(tables[DEMANDS.name], "job", "resource", "amount")
     rows = tables[JOBS.name].sort_values("job").to_dict("records")
     jobs = [(_job(row, demands[row["job"]]), row["standby"]) for row in rows]
     return [job for job, standby in jobs if not standby], [job for job, standby in jobs if standby]
@@ -58,15 +58,13 @@ def links_of(tables: Tables) -> list[Link]:
 
 
 def capacities_of(tables: Tables) -> dict[str, float]:
-    rows = tables[RESOURCES.name]
-    return dict(sorted(zip(rows["resource"], rows["capacity"], strict=True)))
+    return by_name(tables[RESOURCES.name], "resource", "capacity")
 
 
 def budgets_of(tables: Tables) -> dict[str, Budget]:
-    terms = _grouped(tables, BUDGET_JOBS.name, "budget", "job", "coefficient")
-    rows = tables[BUDGETS.name]
-    limits = sorted(zip(rows["budget"], rows["at_most"], strict=True))
-    return {name: Budget(terms[name], at_most) for name, at_most in limits}
+    terms = grouped(tables[BUDGET_JOBS.name], "budget", "job", "coefficient")
+    limits = by_name(tables[BUDGETS.name], "budget", "at_most")
+    return {name: Budget(terms[name], at_most) for name, at_most in limits.items()}
 
 
 def _job(row: Mapping[Any, Any], demands: Mapping[str, float]) -> ProjectJob:
@@ -88,10 +86,15 @@ def _job(row: Mapping[Any, Any], demands: Mapping[str, float]) -> ProjectJob:
     )
 
 
-def _grouped(
-    tables: Tables, table: str, owner: str, item: str, value: str
-) -> defaultdict[str, dict[str, float]]:
-    groups: defaultdict[str, dict[str, float]] = defaultdict(dict)
-    for name, key, number in sorted(tables[table][[owner, item, value]].to_numpy().tolist()):
+def by_name(rows: pd.DataFrame, name: str, value: str) -> dict[Any, float]:
+    return dict(sorted(zip(rows[name].tolist(), rows[value].tolist(), strict=True)))
+
+
+def grouped(
+    rows: pd.DataFrame, owner: str, item: str, value: str
+) -> Mapping[str, dict[Any, float]]:
+    """An owner with no rows has no items."""
+    groups: defaultdict[str, dict[Any, float]] = defaultdict(dict)
+    for name, key, number in sorted(rows[[owner, item, value]].to_numpy().tolist()):
         groups[name][key] = number
     return groups

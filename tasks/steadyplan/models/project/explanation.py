@@ -15,10 +15,6 @@ from steadyplan.models.scheduling.core import Rates
 from steadyplan.solvers.sequencing import TIME_NOISE
 
 
-def objective_words(project: Project) -> str:
-    return "weighted completion time" if project.weighted else "makespan"
-
-
 def explain(project: Project, order: Order) -> list[Remark]:
     topics = (
         ("What limits the plan", critical_path),
@@ -50,7 +46,7 @@ def bottlenecks(project: Project, order: Order) -> Iterator[str]:
     free, own = objective_of(network, network.arcs), network.objective(graph.starts)
     if own > free * (1 + 1e-9):
         without, within = prose.apart(free, own)
-        words = objective_words(project)
+        words = project.objective.words
         yield f"With unlimited resources the {words} would be {without}, not {within}."
     times = schedule(project, order)
     for resource, capacity in project.capacities.items():
@@ -82,7 +78,7 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
         low, high = (
             prose.number(objective_of(box.network(end), arcs)) for end in (box.low, box.high)
         )
-        words = objective_words(project)
+        words = project.objective.words
         yield f"Within the durations' intervals, this order's {words} is from {low} to {high}."
 
 

@@ -17,12 +17,7 @@ from steadyplan.models.exhibits import (
     Task,
 )
 from steadyplan.models.project.check import Times, loads, schedule, value
-from steadyplan.models.project.explanation import (
-    bottlenecks,
-    critical_path,
-    objective_words,
-    progress,
-)
+from steadyplan.models.project.explanation import bottlenecks, critical_path, progress
 from steadyplan.models.project.orders import objective_of, timed
 from steadyplan.models.project.problem import Order, Project
 
@@ -52,7 +47,7 @@ def page(project: Project, order: Order) -> list[Section]:
 
 
 def _figures(project: Project, order: Order, tasks: Sequence[Task]) -> Figures:
-    network, words = project.network, objective_words(project)
+    network, words = project.network, project.objective.words
     figures = [
         Figure("Last finish", max(task.finish for task in tasks)),
         Figure("With unlimited resources", objective_of(network, network.arcs), f"the {words}"),

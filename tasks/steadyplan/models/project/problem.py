@@ -25,6 +25,10 @@ class Objective(StrEnum):
     MAKESPAN = "makespan"
     WEIGHTED_COMPLETION = "weighted_completion"
 
+    @property
+    def words(self) -> str:
+        return "makespan" if self is Objective.MAKESPAN else "weighted completion time"
+
 
 @dataclass(frozen=True)
 class ProjectJob:
@@ -170,14 +174,13 @@ class Project:
         yield from (message for *_, message in overloads(self.jobs, self.capacities))
 
 
-@dataclass(frozen=True)
-class ProjectProblem:
+@dataclass(frozen=True, kw_only=True)
+class ProjectProblem(Project):
     """A project, with what is to be studied beside each new plan and the time to do it in."""
 
-    project: Project
-    extras: tuple[Extra, ...]
-    budgets: tuple[Budget, ...]
-    policy: BasePolicy
+    extras: tuple[Extra, ...] = ()
+    budgets: tuple[Budget, ...] = ()
+    policy: BasePolicy = field(default_factory=BasePolicy)
 
 
 def latest_report(jobs: Sequence[ProjectJob]) -> float:

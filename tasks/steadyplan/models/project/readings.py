@@ -1,6 +1,6 @@
 """A project's inputs by name, and which of their moves harm an order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from steadyplan.models.project.check import check, schedule
 from steadyplan.models.project.orders import timed
@@ -10,10 +10,6 @@ from steadyplan.stability.inputs import Input, Move, Readings
 
 def pair(first: str, second: str) -> str:
     return f"{first} / {second}"
-
-
-def readings(project: Project) -> Readings:
-    return dict(_readings(project))
 
 
 def blame(project: Project, order: Order, moves: Sequence[Move]) -> list[float]:
@@ -40,19 +36,17 @@ def blame(project: Project, order: Order, moves: Sequence[Move]) -> list[float]:
     return [harm(move) for move in moves]
 
 
-def _readings(project: Project) -> Iterator[tuple[Input, float]]:
+def readings(project: Project) -> Readings:
+    found: dict[Input, float] = {}
+    fields = (
+        "duration",
+        "release",
+        *["weight"] * project.weighted,
+        "actual_start",
+        "actual_finish",
+    )
     for job in project.jobs:
-        yield Input("duration", job.name), job.duration
-        yield Input("release", job.name), job.release
-        if project.weighted:
-            yield Input("weight", job.name), job.weight
-        if job.actual_start is not None:
-            yield Input("actual_start", job.name), job.actual_start
-        if job.actual_finish is not None:
-            yield Input("actual_finish", job.name), job.actual_finish
-        for resource, amount in job.demands.items():
-            yield Input("amount", pair(job.name, resource)), amount
-    for resource, capacity in project.capacities.items():
-        yield Input("capacity", resource), capacity
-    for link in project.links:
-        yield Input("link", pair(*link)), 1.0
+        found |= {Input(f, job.name): x for f in fields if (x := getattr(job, f)) is not None}
+        found |= {Input("amount", pair(job.name, r)): held for r, held in job.demands.items()}
+    found |= {Input("capacity", name): amount for name, amount in project.capacities.items()}
+    return found | {Input("link", pair(*link)): 1.0 for link in project.links}

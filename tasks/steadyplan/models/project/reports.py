@@ -13,13 +13,7 @@ from steadyplan.models.project.intervals.partition import Partition, Polyhedron
 from steadyplan.models.project.intervals.study import study_intervals
 from steadyplan.models.project.orders import timed
 from steadyplan.models.project.problem import Order, Project, ProjectProblem
-from steadyplan.models.project.tables import (
-    ALTERNATIVES,
-    ARRIVALS,
-    INTERVALS,
-    ORDER,
-    POLYHEDRA,
-)
+from steadyplan.models.project.tables import ALTERNATIVES, ARRIVALS, INTERVALS, ORDER, POLYHEDRA
 from steadyplan.models.scheduling.core import SCHEDULE, schedule_rows
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.tables import ReportTable, Tables
@@ -28,32 +22,32 @@ _MOST_POLYHEDRA = 200
 _Row = Sequence[object]
 
 
-def study_seconds(problem: ProjectProblem) -> float:
+def study_seconds(project: ProjectProblem) -> float:
     """The part of the margins' time that goes to intervals and standby jobs."""
-    wanted = problem.extras or Box(problem.project).uncertain
-    return problem.policy.margin_seconds / 3 if wanted else 0.0
+    wanted = project.extras or Box(project).uncertain
+    return project.policy.margin_seconds / 3 if wanted else 0.0
 
 
 def times(project: Project, order: Order) -> pd.DataFrame:
     return schedule_rows(timed(project.network, project.arcs_of(order.arcs)), project.names)
 
 
-def rows(problem: ProjectProblem, order: Order) -> Tables:
-    project, deadline = problem.project, Deadline(study_seconds(problem))
+def rows(project: ProjectProblem, order: Order) -> Tables:
+    deadline = Deadline(study_seconds(project))
     links = set(project.links)
     found = {
         SCHEDULE.name: times(project, order),
         ORDER.name: _frame(ORDER, [(*arc, arc in links) for arc in order.arcs]),
     }
     if Box(project).uncertain:
-        found |= _intervals(problem, deadline.share(0.6 if problem.extras else 1))
-    return found | {ARRIVALS.name: _frame(ARRIVALS, _arrivals(problem, order, deadline))}
+        found |= _intervals(project, deadline.share(0.6 if project.extras else 1))
+    return found | {ARRIVALS.name: _frame(ARRIVALS, _arrivals(project, order, deadline))}
 
 
-def _arrivals(problem: ProjectProblem, order: Order, deadline: Deadline) -> Iterator[_Row]:
-    for place, extra in enumerate(problem.extras):
-        name, seconds = extra.job.name, deadline.seconds_left / (len(problem.extras) - place)
-        for each in by_arrival(problem.project, order, extra, seconds):
+def _arrivals(project: ProjectProblem, order: Order, deadline: Deadline) -> Iterator[_Row]:
+    for place, extra in enumerate(project.extras):
+        name, seconds = extra.job.name, deadline.seconds_left / (len(project.extras) - place)
+        for each in by_arrival(project, order, extra, seconds):
             after = ", ".join(first for first, second in each.order.arcs if second == name)
             before = ", ".join(second for first, second in each.order.arcs if first == name)
             ends = each.since, each.until, each.objective_since, each.objective_until
@@ -61,9 +55,9 @@ def _arrivals(problem: ProjectProblem, order: Order, deadline: Deadline) -> Iter
             yield name, *bounded, after or None, before or None, each.proved
 
 
-def _intervals(problem: ProjectProblem, deadline: Deadline) -> dict[str, pd.DataFrame]:
-    project, seconds = problem.project, deadline.seconds_left
-    study = study_intervals(project, problem.budgets, 0.8 * seconds, problem.policy)
+def _intervals(project: ProjectProblem, deadline: Deadline) -> dict[str, pd.DataFrame]:
+    seconds = deadline.seconds_left
+    study = study_intervals(project, project.budgets, 0.8 * seconds, project.policy)
     polyhedra: list[Polyhedron] = []
     if isinstance(study, Partition):
         worst = study.worst_case(deadline.seconds_left / 2)

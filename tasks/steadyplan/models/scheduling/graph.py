@@ -9,7 +9,7 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.scheduling.curve import Curve, Line, upper_hull
-from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Window, clear_of
+from steadyplan.solvers.sequencing import TIME_NOISE, Arc
 
 
 class CycleError(ValueError):
@@ -60,20 +60,15 @@ class Rates:
     releases: Floats | None = None
 
 
-Direction = Rates
-
-
 @dataclass(frozen=True, eq=False)
 class OrderGraph:
-    """Each activity starts as early as its release, its predecessors and its outages allow."""
+    """Each activity starts as early as its release and its predecessors allow."""
 
     durations: Floats
     releases: Floats
     arcs: Sequence[Arc]
     fixed: Mapping[int, float] = field(default_factory=dict)
     """Starts that are facts. They wait for nothing: arcs into them are ignored."""
-    outages: Mapping[int, Sequence[Window]] = field(default_factory=dict)
-    """By activity, the windows that it may not overlap."""
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
@@ -94,8 +89,6 @@ class OrderGraph:
             ready = starts[activity]
             for other in self.predecessors[activity]:
                 ready = max(ready, starts[other] + durations[other])
-            if activity in self.outages:
-                ready = clear_of(self.outages[activity], ready, durations[activity])
             starts[activity] = self.fixed.get(activity, ready)
         return np.array(starts, dtype=float)
 
@@ -112,9 +105,6 @@ class OrderGraph:
         latest = np.broadcast_to(deadlines, self.durations.shape).astype(float).tolist()
         for activity in reversed(self.order):
             duration = float(self.durations[activity])
-            if activity in self.outages and activity not in self.fixed:
-                mirrored = [(-end, -start) for start, end in self.outages[activity]]
-                latest[activity] = -clear_of(mirrored, -latest[activity], duration)
             for other in self.predecessors[activity]:
                 latest[other] = min(latest[other], latest[activity] - duration)
         return np.array(latest, dtype=float)
@@ -134,7 +124,7 @@ class OrderGraph:
 
     @cached_property
     def critical_path(self) -> list[int]:
-        """A chain without gaps that ends last. It begins at a release, a fact or an outage."""
+        """A chain without gaps that ends last. It begins at a release or a fact."""
         path, candidates, moment = [], self.order, self.makespan
         while tight := [
             activity
@@ -146,11 +136,11 @@ class OrderGraph:
         return path[::-1]
 
     def finishes_along(self, rates: Rates) -> list[Curve]:
-        """Each finish as the data moves: convex. Only for a graph without outages."""
+        """Each finish as the data moves: convex."""
         return [Curve.highest(lines) for lines in self._paths_along(rates)]
 
     def makespan_along(self, rates: Rates) -> Curve:
-        """The longest path as the data moves, on the same terms as ``finishes_along``."""
+        """The longest path as the data moves: convex."""
         paths = self._paths_along(rates)
         return Curve.highest([(0.0, 0.0), *(line for lines in paths for line in lines)])
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from steadyplan.models.scheduling.curve import Curve
 from steadyplan.stability.margin import Keeps
-from steadyplan.stability.policy import BasePolicy, Tolerance
+from steadyplan.stability.policy import Tolerance
 
 Plan = TypeVar("Plan")
 
@@ -86,11 +86,9 @@ class Squeeze(Generic[Plan]):
         self.floor = self.floor.maximum(floor)
 
     def reach(
-        self, keeps: Keeps, tolerance: Tolerance | BasePolicy, solve: Solve[Plan] | None = None
+        self, keeps: Keeps, tolerance: Tolerance, solve: Solve[Plan] | None = None
     ) -> Reach[Plan]:
         """How far ``keeps`` holds for the first plan. It must hold at step 0."""
-        if isinstance(tolerance, BasePolicy):
-            tolerance = Tolerance.of(tolerance)
         if keeps is Keeps.FEASIBLE:
             return Reach(self.edge, exact=True)
         for _ in range(_MOST_PROBES):

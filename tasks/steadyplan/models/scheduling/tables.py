@@ -31,18 +31,13 @@ SCHEDULE_NIGHT = ReportTable(
 )
 
 
-def schedule_rows(
-    graph: OrderGraph,
-    jobs: Sequence[str],
-    steps: Sequence[int] | None = None,
-    machines: Sequence[str] | None = None,
-) -> pd.DataFrame:
+def schedule_rows(graph: OrderGraph, jobs: Sequence[str]) -> pd.DataFrame:
     """One row for each activity, earliest first. It suits both tables."""
     rows = pd.DataFrame(
         {
             "job": jobs,
-            "step": 1 if steps is None else steps,
-            "machine": machines,
+            "step": 1,
+            "machine": None,
             "start": graph.starts,
             "finish": graph.finishes,
             "slack": graph.slack,

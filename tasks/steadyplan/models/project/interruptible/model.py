@@ -4,12 +4,8 @@ from collections.abc import Sequence
 
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
-from steadyplan.models.project.interruptible import (
-    inspection,
-    readings,
-    replanning,
-    solving,
-)
+from steadyplan.models.project import tables as project_tables
+from steadyplan.models.project.interruptible import inspection, readings, replanning, solving
 from steadyplan.models.project.interruptible.building import build
 from steadyplan.models.project.interruptible.check import check
 from steadyplan.models.project.interruptible.explanation import explain
@@ -17,10 +13,10 @@ from steadyplan.models.project.interruptible.margins import equal, speeds
 from steadyplan.models.project.interruptible.page import page
 from steadyplan.models.project.interruptible.problem import Layout, TimePrices, Workload
 from steadyplan.models.project.interruptible.reports import headroom_rows, schedule_rows
-from steadyplan.models.project.interruptible.tables import HEADROOM
+from steadyplan.models.project.interruptible.tables import HEADROOM, INPUTS
 from steadyplan.models.protocol import Night, Remark, Solution, Value
 from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
-from steadyplan.stability.difference import Change, Difference
+from steadyplan.stability.difference import Change
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
@@ -32,11 +28,12 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
     unit_column = "project"
     objective_name = "completion time"
     sense = protocol.Sense.MINIMISE
-    inputs = tuple(inspection.DECLARED.values())
+    inputs = (*project_tables.INPUTS, *INPUTS)
     reports = (SCHEDULE, SCHEDULE_NIGHT, HEADROOM)
     switch = Change("preemptive", 0.0, 1.0, "jobs may now be interrupted")
     plan_type = Layout
     certificate_type = TimePrices
+    difference = staticmethod(replanning.difference)
 
     def claims(self, tables: Tables) -> bool:
         return bool(tables["projects"]["preemptive"].any())
@@ -100,9 +97,6 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
 
     def nightly_rows(self, problem: Workload, plan: Layout) -> Tables:
         return {SCHEDULE_NIGHT.name: schedule_rows(problem, plan)}
-
-    def difference(self, old: Layout, new: Layout) -> Difference:
-        return replanning.difference(old, new)
 
     def analyse(
         self,

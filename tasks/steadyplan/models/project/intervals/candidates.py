@@ -8,14 +8,7 @@ import numpy as np
 from steadyplan.arrays import Floats
 from steadyplan.models.project.bounds import heavy_groups, shares
 from steadyplan.models.project.intervals.box import Box
-from steadyplan.models.project.orders import (
-    Ancestry,
-    clash,
-    objective_of,
-    secured,
-    timed,
-    ways_out,
-)
+from steadyplan.models.project.orders import Ancestry, clash, objective_of, secured, timed, ways_out
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.forbidden_sets import minimal_forbidden_sets
 from steadyplan.solvers.sequencing import Arc
