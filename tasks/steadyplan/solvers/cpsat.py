@@ -101,6 +101,39 @@ def stage(deadline: Deadline, *, alone: bool) -> Deadline:
     return deadline.share(_REPEATABLE_SHARE) if alone else deadline
 
 
+def run(
+    model: Any,
+    deadline: Deadline,
+    *,
+    alone: bool,
+    work: float = _REPEATABLE_WORK,
+    linear: bool = True,
+) -> tuple[Any | None, float]:
+    """The solver, if it holds a solution, and the bound on the objective: infinite if none exists.
+
+    ``alone`` is one repeatable thread that stops after ``work``. ``linear`` allows LPs.
+    """
+    from ortools.sat.python import cp_model  # half a second to import
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = deadline.seconds_left
+    solver.parameters.random_seed = 1
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.num_workers = 1 if alone else max(2, min(cores(), _MOST_WORKERS))
+    if alone:
+        solver.parameters.max_deterministic_time = work
+    if not linear:
+        solver.parameters.linearization_level = 0
+        if 1 < solver.parameters.num_workers < _PORTFOLIO:
+            solver.parameters.subsolvers.append("no_lp")
+    status = _interruptibly(solver, model)
+    if status == cp_model.MODEL_INVALID:
+        raise SolverError("CP-SAT refused the problem: its numbers are too large or too small.")
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return solver, solver.best_objective_bound
+    return None, math.inf if status == cp_model.INFEASIBLE else 0.0
+
+
 def _interruptibly(solver: Any, model: Any) -> Any:
     """Python hears of Ctrl-C only between its own steps, so the search runs in another thread."""
     with ThreadPoolExecutor(1) as pool:
@@ -160,10 +193,7 @@ class Formulation:
         """Times that miss a tick only by rounding count as on it."""
         for variable, start in zip(self._starts, starts, strict=True):
             self._model.add(variable == self._ticks(start * (1 + TIME_NOISE)))
-        solver = self._api.CpSolver()
-        solver.parameters.num_workers = 1
-        solver.parameters.catch_sigint_signal = False
-        return _interruptibly(solver, self._model) in (self._api.OPTIMAL, self._api.FEASIBLE)
+        return run(self._model, Deadline(), alone=True, work=math.inf)[0] is not None
 
     def search(
         self, hint: Floats, deadline: Deadline, *, alone: bool, work: float = _REPEATABLE_WORK
@@ -172,24 +202,12 @@ class Formulation:
         for activity, start in enumerate(self._starts):
             if activity not in self._problem.fixed:
                 self._model.add_hint(start, self._ticks(hint[activity]))
-        solver = self._api.CpSolver()
-        solver.parameters.max_time_in_seconds = deadline.seconds_left
-        solver.parameters.random_seed = 1
-        solver.parameters.catch_sigint_signal = False
-        solver.parameters.num_workers = 1 if alone else max(2, min(cores(), _MOST_WORKERS))
-        if alone:
-            solver.parameters.max_deterministic_time = work
-        if self._problem.tardiness is None:
-            # The linear relaxation of a makespan proves little and slows every node.
-            solver.parameters.linearization_level = 0
-            if 1 < solver.parameters.num_workers < _PORTFOLIO:
-                solver.parameters.subsolvers.append("no_lp")
-        status = _interruptibly(solver, self._model)
-        if status == self._api.MODEL_INVALID:
-            raise SolverError("CP-SAT refused the problem: its numbers are too large or too small.")
-        if status not in (self._api.OPTIMAL, self._api.FEASIBLE):
+        # The linear relaxation of a makespan proves little and slows every node.
+        linear = self._problem.tardiness is not None
+        solver, bound = run(self._model, deadline, alone=alone, work=work, linear=linear)
+        if solver is None:
             return None, 0.0
-        return self._retimed(solver), solver.best_objective_bound / self._grids.ticks_per_objective
+        return self._retimed(solver), bound / self._grids.ticks_per_objective
 
     def _retimed(self, solver: Any) -> Timetable:
         starts = np.array([solver.value(start) for start in self._starts], dtype=float)
