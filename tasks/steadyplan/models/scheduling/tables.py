@@ -8,6 +8,7 @@ import pandas as pd
 from steadyplan.models.scheduling.graph import OrderGraph
 from steadyplan.tables import Column, Kind, ReportTable
 
+_UNDATED = "the unit has no start"
 _TIMES = (
     Column("job", Kind.TEXT, "The job."),
     Column("step", Kind.INTEGER, "A shop's operation, or a piece of an interrupted job; else 1."),
@@ -18,6 +19,8 @@ _TIMES = (
     Column("free_slack", Kind.NUMBER, "How much later it may finish without delaying anything."),
     Column("critical", Kind.BOOLEAN, "It has no slack."),
     Column("started", Kind.BOOLEAN, "Its start is a reported fact."),
+    Column("start_at", Kind.TIMESTAMP, "The start as a date and time.", blank=_UNDATED),
+    Column("finish_at", Kind.TIMESTAMP, "The finish as a date and time.", blank=_UNDATED),
 )
 
 SCHEDULE = ReportTable("report_schedule", "A schedule's times when it was made.", _TIMES)

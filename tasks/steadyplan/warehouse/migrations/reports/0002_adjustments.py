@@ -25,4 +25,8 @@ def upgrade() -> None:
         sa.Column("told_size", sa.Double),
     )
     op.create_index("ix_report_notice", "report_notice", ["plan_date", "model", "unit"])
+    op.add_column("report_schedule", sa.Column("start_at", sa.DateTime(timezone=False)))
+    op.add_column("report_schedule", sa.Column("finish_at", sa.DateTime(timezone=False)))
+    op.add_column("report_schedule_night", sa.Column("start_at", sa.DateTime(timezone=False)))
+    op.add_column("report_schedule_night", sa.Column("finish_at", sa.DateTime(timezone=False)))
     op.execute("UPDATE report_decision SET adjusted = FALSE, routine = FALSE, notices = 0")
