@@ -132,10 +132,12 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         """Each unit's rows. They are not validated yet, so any cell may be blank."""
         column = self.unit_column
         owned = {name: frame for name, frame in tables.items() if column in frame}
-        units = sorted({unit for frame in owned.values() for unit in frame[column].dropna()})
+        rows = {name: frame.groupby(column).indices for name, frame in owned.items() if len(frame)}
+        none = {name: frame[:0] for name, frame in owned.items()}
         return {
-            unit: {name: frame[frame[column] == unit] for name, frame in owned.items()}
-            for unit in units
+            unit: none
+            | {name: owned[name].take(of[unit]) for name, of in rows.items() if unit in of}
+            for unit in sorted({str(unit) for of in rows.values() for unit in of})
         }
 
     def claims(self, tables: Tables) -> bool:

@@ -89,9 +89,8 @@ def _cases_of(
 
 def _own(tables: Tables) -> Tables:
     """Free of any trace of other units, whose faults must not change this one's fingerprint."""
-    return {
-        name: drop_unused_unreadable(frame).reset_index(drop=True) for name, frame in tables.items()
-    }
+    own = {name: drop_unused_unreadable(frame) for name, frame in tables.items()}
+    return {name: rows.reset_index(drop=True) if len(rows) else rows for name, rows in own.items()}
 
 
 def _ownerless(model: AnyModel, tables: Tables) -> list[Finding]:

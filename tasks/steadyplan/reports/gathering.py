@@ -4,7 +4,10 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
@@ -131,14 +134,27 @@ def _rows(
     connection: sa.Connection, table: ReportTable, owner: Mapping[str, object]
 ) -> pd.DataFrame:
     """Its declared columns. Numbers are floats, with NaN for a blank; other blanks are None."""
-    stored, names = schema.REPORTS.tables[table.name], [column.name for column in table.columns]
-    query = sa.select(*(stored.c[name] for name in names))
-    rows = connection.execute(query.where(*(stored.c[c] == v for c, v in owner.items()))).all()
-    columns = zip(*rows, strict=True) if rows else [() for _ in names]
-    numeric = (Kind.NUMBER, Kind.INTEGER)
-    return pd.DataFrame(
-        {
-            column.name: pd.Series(cells, dtype=float if column.kind in numeric else object)
-            for column, cells in zip(table.columns, columns, strict=True)
-        }
-    )
+    rows = [tuple(row) for row in connection.execute(_query(table, tuple(owner)), owner)]
+    return _frame(table, rows) if rows else _no_rows(table).copy(deep=False)
+
+
+@cache
+def _query(table: ReportTable, owner: tuple[str, ...]) -> sa.Executable:
+    stored = schema.REPORTS.tables[table.name]
+    query = sa.select(*(stored.c[column.name] for column in table.columns))
+    return query.where(*(stored.c[name] == sa.bindparam(name) for name in owner))
+
+
+@cache
+def _no_rows(table: ReportTable) -> pd.DataFrame:
+    return _frame(table, np.empty((0, len(table.columns))))
+
+
+def _frame(table: ReportTable, rows: Any) -> pd.DataFrame:
+    columns = {
+        column.name: cells.astype(float)
+        if column.kind in (Kind.NUMBER, Kind.INTEGER)
+        else pd.Series(cells, dtype=object)
+        for column, cells in zip(table.columns, np.array(rows, dtype=object).T, strict=True)
+    }
+    return pd.DataFrame(columns, copy=False)

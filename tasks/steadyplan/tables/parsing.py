@@ -50,8 +50,9 @@ def unreadable(column: str) -> str:
 
 def drop_unused_unreadable(frame: pd.DataFrame) -> pd.DataFrame:
     """For a part of a conformed frame, whose own cells may all be readable."""
-    extra = [name for name in map(unreadable, frame.columns) if name in frame]
-    return frame.drop(columns=[name for name in extra if frame[name].isna().all()])
+    extra = [name for name in frame.columns.tolist() if name.endswith(unreadable(""))]
+    unused = [name for name in extra if frame[name].isna().all()]
+    return frame.drop(columns=unused) if unused else frame
 
 
 def conform(table: InputTable, raw: pd.DataFrame, *, defaults: bool = True) -> pd.DataFrame:
