@@ -8,6 +8,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from steadyplan.arrays import Floats, Ints
 from steadyplan.errors import SolverError
@@ -93,6 +94,12 @@ class Highs:
 
     def set_row_limits(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def add_rows(self, entries: sparse.csr_array, upper: Floats) -> None:
+        """Requires entries·x ≤ upper from now on. The basis is kept."""
+        starts, columns = entries.indptr.astype(np.int32), entries.indices.astype(np.int32)
+        lower = np.full(len(upper), -np.inf)
+        self._highs.addRows(len(upper), lower, upper, entries.nnz, starts, columns, entries.data)
 
     def solve(
         self,
