@@ -127,7 +127,7 @@ def test_a_plan_short_of_the_optimum_has_only_its_tolerance_to_keep(seed):
     plan, minutes = min(worse, key=lambda pair: pair[1])
     solution = Solution(plan, Status.FEASIBLE, minutes, least)
     analysis = analysed(fleet, policy, solution)
-    assert {m.keeps for m in analysis.margins} == set(Keeps) - {Keeps.PLAN}
+    assert {m.keeps for m in analysis.margins} == set(Keeps) - {Keeps.PLAN, Keeps.ADJUSTABLE}
     assert_true(fleet, solution, policy, analysis, np.random.default_rng(seed))
 
 

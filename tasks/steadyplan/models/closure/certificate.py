@@ -8,7 +8,6 @@ The bridge's waiting is far from convex in n, so one price for all n would leave
 takes the price that bounds it best. That is exact where every further bus costs its route more.
 """
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +15,7 @@ import numpy as np
 from steadyplan.models.closure.formulation import baseline
 from steadyplan.models.closure.problem import Closure
 from steadyplan.solvers import meter
+from steadyplan.stability.policy import BasePolicy
 
 
 @dataclass(frozen=True)
@@ -23,15 +23,15 @@ class BusPrices:
     minutes_per_bus: tuple[float, ...]
 
 
-def bound(closure: Closure, certificate: BusPrices) -> float:
+def bound(problem: Closure, certificate: BusPrices) -> float:
     """No plan adds less waiting."""
-    today = baseline(closure).at()
+    today = baseline(problem).at()
     pools, prices = today.baseline.pools, np.array([0.0, *certificate.minutes_per_bus])
     costs = today.below.caused[0] + today.baseline.barred
     gains = np.array([(costs - p * np.arange(costs.shape[1])).min(axis=1) for p in prices])
     caused = np.full(pools.service_of.shape, np.inf)
     for pool, rows in enumerate(pools.members):
-        buses = np.arange(sum(closure.donors[row].spare for row in rows) + 1)
+        buses = np.arange(sum(problem.donors[row].spare for row in rows) + 1)
         floors = gains[:, list(rows)].sum(axis=1)[:, None] + np.outer(prices, buses)
         caused[pool, buses] = floors.max(axis=0)
     best = today.cheapest(caused)
@@ -53,8 +53,6 @@ def certify(closure: Closure) -> BusPrices:
     return BusPrices(tuple(sorted(prices)))
 
 
-def relax(closure: Closure) -> BusPrices:
-    started = time.process_time()
-    prices = certify(closure)
-    meter.record(time.process_time() - started, integer=False)
-    return prices
+@meter.timed(integer=False)
+def relax(problem: Closure, certificate: BusPrices, policy: BasePolicy) -> BusPrices:
+    return certify(problem)

@@ -4,10 +4,10 @@ from steadyplan.models.closure.problem import Closure, Donor, Loans
 from steadyplan.models.transit.core import buses
 
 
-def check(closure: Closure, plan: Loans) -> list[str]:
+def check(problem: Closure, plan: Loans) -> list[str]:
     """A clause for each limit that the plan breaks."""
     broken = []
-    for donor in closure.donors:
+    for donor in problem.donors:
         kept, released = plan.kept.get(donor.name), plan.released.get(donor.name)
         if kept is None or released is None:
             broken.append(f"it leaves out route {donor.name}")

@@ -13,21 +13,22 @@ from steadyplan.models.closure.simulation import Outcome, run_donor, simulate
 from steadyplan.models.closure.solving import solve
 from steadyplan.models.protocol import Remark
 from steadyplan.models.transit.core import buses
+from steadyplan.stability.policy import BasePolicy
 
 _NOTICEABLE = 1e-6
 """Minutes of waiting."""
 
 
-def explain(closure: Closure, plan: Loans) -> list[Remark]:
-    outcome, best = simulate(closure, plan), solve(closure)
-    left_out = list(_not_lending(closure, plan))
+def explain(problem: Closure, plan: Loans, policy: BasePolicy) -> list[Remark]:
+    outcome, best = simulate(problem, plan), solve(problem)
+    left_out = list(_not_lending(problem, plan))
     if (regret := outcome.waiting - best.objective) > _NOTICEABLE:
         left_out.append(
             f"the best plan would save {_minutes(regret)}: {difference(plan, best.plan)}"
         )
     topics = {
-        "What the bridge does": effects(closure, plan, outcome),
-        "What limits the plan": list(_limits(closure, best.plan, best.objective)),
+        "What the bridge does": effects(problem, plan, outcome),
+        "What limits the plan": list(_limits(problem, best.plan, best.objective)),
         "What the plan leaves out": left_out,
     }
     return [

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from steadyplan import prose
 from steadyplan.errors import SteadyplanError
 from steadyplan.models.closure.building import build, closed_stretch, with_current_buses
@@ -11,8 +9,8 @@ from steadyplan.models.closure.formulation import beyond_reach
 from steadyplan.models.closure.problem import Closure
 from steadyplan.models.closure.reports import clock
 from steadyplan.models.closure.tables import CLOSURES, FLOWS, METRO, STATIONS
-from steadyplan.models.transit.core import FLEETS, ROUTES
-from steadyplan.tables import Dataset, Finding, InputTable, Severity, Tables
+from steadyplan.models.transit.core import FLEETS, ROUTES, about
+from steadyplan.tables import Dataset, Finding, Severity, Tables
 
 _ERROR, _WARNING = Severity.ERROR, Severity.WARNING
 
@@ -21,7 +19,7 @@ def metro_faults(tables: Tables) -> list[Finding]:
     row = tables[CLOSURES.name]
     if tables[STATIONS.name].empty:
         message = f"The table metro_stations has no line {row['metro_line'].iloc[0]}."
-        return [*_about(CLOSURES, "metro_line", _ERROR, message, row)]
+        return about(CLOSURES, "metro_line", _ERROR, message, row)
     return [*(list(_line_faults(tables)) or _stretch_faults(tables)), *_flow_faults(tables)]
 
 
@@ -35,20 +33,13 @@ def with_fleet(tables: Tables, fleet: Tables) -> Dataset:
     return Dataset(whole, findings=(*_bus_doubts(fleet), *_closure_doubts(build(whole), whole)))
 
 
-def _about(
-    table: InputTable, column: str, severity: Severity, message: str, rows: pd.DataFrame
-) -> Iterator[Finding]:
-    if len(rows):
-        yield Finding.of_rows(table, column, severity, message, rows)
-
-
 def _line_faults(tables: Tables) -> Iterator[Finding]:
     line = tables[STATIONS.name].sort_values("stop_sequence")
     twice = line[line["station"].duplicated(keep=False)]
-    yield from _about(STATIONS, "station", _ERROR, "A station may be on a line only once.", twice)
+    yield from about(STATIONS, "station", _ERROR, "A station may be on a line only once.", twice)
     blank = line.iloc[1:][line["bus_minutes"].iloc[1:].isna()]
     message = "A value is required, except for the line's first station."
-    yield from _about(STATIONS, "bus_minutes", _ERROR, message, blank)
+    yield from about(STATIONS, "bus_minutes", _ERROR, message, blank)
 
 
 def _stretch_faults(tables: Tables) -> Iterator[Finding]:
@@ -60,7 +51,7 @@ def _stretch_faults(tables: Tables) -> Iterator[Finding]:
             f"Line {row['metro_line']} has no station {row[end]}. "
             f"Its stations are {prose.listed(stations, most=30)}."
         )
-        yield from _about(CLOSURES, end, _ERROR, message, rows)
+        yield from about(CLOSURES, end, _ERROR, message, rows)
     if unknown:
         return
     closed = closed_stretch(tables)
@@ -69,22 +60,22 @@ def _stretch_faults(tables: Tables) -> Iterator[Finding]:
             "from_station and to_station are the same. "
             "Name the stations on either side, where the trains turn back."
         )
-        yield from _about(CLOSURES, "to_station", _ERROR, message, rows)
+        yield from about(CLOSURES, "to_station", _ERROR, message, rows)
     elif closed["bus_minutes"].iloc[1:].sum() == 0:
         message = "A bus must take some time along the closed stretch."
-        yield from _about(STATIONS, "bus_minutes", _ERROR, message, closed.iloc[1:])
+        yield from about(STATIONS, "bus_minutes", _ERROR, message, closed.iloc[1:])
 
 
 def _flow_faults(tables: Tables) -> Iterator[Finding]:
     flows, stations = tables[FLOWS.name], tables[STATIONS.name]["station"]
     for end in ("origin", "destination"):
         message = "The table metro_stations has no such station on this line."
-        yield from _about(FLOWS, end, _ERROR, message, flows[~flows[end].isin(stations)])
+        yield from about(FLOWS, end, _ERROR, message, flows[~flows[end].isin(stations)])
     empty = flows[flows["end_time"] <= flows["start_time"]]
-    yield from _about(FLOWS, "end_time", _ERROR, "A flow must end after it starts.", empty)
+    yield from about(FLOWS, "end_time", _ERROR, "A flow must end after it starts.", empty)
     message = "Riders who leave where they entered ride no train, and are not counted."
     staying = flows[flows["origin"] == flows["destination"]]
-    yield from _about(FLOWS, "destination", _WARNING, message, staying)
+    yield from about(FLOWS, "destination", _WARNING, message, staying)
 
 
 def _bus_doubts(fleet: Tables) -> Iterator[Finding]:
@@ -94,19 +85,19 @@ def _bus_doubts(fleet: Tables) -> Iterator[Finding]:
         "other routes leave of the fleet, so that their riders wait least."
     )
     unknown = routes[routes["current_buses"].isna()]
-    yield from _about(ROUTES, "current_buses", _WARNING, message, unknown)
+    yield from about(ROUTES, "current_buses", _WARNING, message, unknown)
     if (running := routes["current_buses"].sum()) > size:
         message = (
             f"The routes' current_buses add up to {prose.number(running)}, and the fleet has "
             f"{prose.number(size)}. The closure goes by current_buses."
         )
-        yield from _about(FLEETS, "buses", _WARNING, message, fleet[FLEETS.name])
+        yield from about(FLEETS, "buses", _WARNING, message, fleet[FLEETS.name])
 
 
 def _closure_doubts(closure: Closure, tables: Tables) -> Iterator[Finding]:
     row, period = tables[CLOSURES.name], tables[FLEETS.name].iloc[0]
     if reason := beyond_reach(closure):
-        yield from _about(CLOSURES, "minutes", _ERROR, prose.sentence(reason), row)
+        yield from about(CLOSURES, "minutes", _ERROR, prose.sentence(reason), row)
         return
     if closure.start < period["start_time"] or closure.reopening > period["end_time"]:
         message = (
@@ -114,7 +105,7 @@ def _closure_doubts(closure: Closure, tables: Tables) -> Iterator[Finding]:
             f"{clock(period['end_time'])}. Outside it, the routes are taken to run the same buses "
             "for the period's mean riders."
         )
-        yield from _about(CLOSURES, "start_time", _WARNING, message, row)
+        yield from about(CLOSURES, "start_time", _WARNING, message, row)
     if closure.retention and not closure.riders_by(closure.minutes):
         message = "The table metro_flows has no riders on the closed stretch at this time."
-        yield from _about(CLOSURES, "metro_line", _WARNING, message, row)
+        yield from about(CLOSURES, "metro_line", _WARNING, message, row)

@@ -7,6 +7,7 @@ from steadyplan.compiled import compiled
 from steadyplan.models.transit.kernels.affine import (
     Ends,
     Form,
+    along,
     between,
     combined,
     positive_part,
@@ -108,31 +109,6 @@ def enclose_crowding(
         minutes = combined(1.0, minutes, 1.0, product(left, combined(1.0, following, -1.0, now)))
         now = following
     return minutes
-
-
-@compiled
-def along(times: Floats, shares: Floats, now: Form) -> Form:
-    """A broken line at a moving time. It strays most from its chord at a bend."""
-    reach = abs(now[1]) + now[2]
-    low, high = now[0] - reach, now[0] + reach
-    first, last = _height(times, shares, low), _height(times, shares, high)
-    chord = (last - first) / (high - low) if high > low else 0.0
-    error = 0.0
-    for bend in range(len(times)):
-        if low < times[bend] < high:
-            error = max(error, abs(shares[bend] - first - chord * (times[bend] - low)))
-    return (first + last) / 2, chord * now[1], abs(chord) * now[2] + error
-
-
-@compiled
-def _height(times: Floats, shares: Floats, now: float) -> float:
-    if now <= times[0]:
-        return float(shares[0])
-    for piece in range(1, len(times)):
-        if now < times[piece]:
-            part = (now - times[piece - 1]) / (times[piece] - times[piece - 1])
-            return float(shares[piece - 1] + part * (shares[piece] - shares[piece - 1]))
-    return float(shares[-1])
 
 
 @compiled

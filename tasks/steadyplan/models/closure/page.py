@@ -1,41 +1,33 @@
 """A closure's playbook in the morning report."""
 
+from steadyplan.models import exhibits
 from steadyplan.models.closure.explanation import effects
 from steadyplan.models.closure.problem import Closure, Loans
 from steadyplan.models.closure.reports import clock
 from steadyplan.models.closure.simulation import Outcome, simulate
-from steadyplan.models.exhibits import (
-    Bar,
-    Bars,
-    Chart,
-    Exhibit,
-    Figure,
-    Figures,
-    Note,
-    Section,
-    Series,
-    Shape,
-)
+from steadyplan.models.exhibits import Bar, Bars, Chart, Figure, Figures, Note, Section, Series
+from steadyplan.tables import Tables
 
 
-def page(closure: Closure, plan: Loans) -> list[Section]:
-    outcome = simulate(closure, plan)
+def page(problem: Closure, plan: Loans, nightly: Tables) -> list[Section]:
+    outcome = simulate(problem, plan)
     figures = [
-        Figure("Bridge buses", plan.bridge_buses, f"of {closure.spare:,} that can be spared"),
+        Figure("Bridge buses", plan.bridge_buses, f"of {problem.spare:,} that can be spared"),
         Figure("Waiting saved", round(outcome.saved), "minutes, against no bridge"),
         Figure("Waiting caused", round(outcome.caused), "minutes, on the lending routes"),
         Figure(
-            "Queues clear", clock(outcome.clears_at), f"metro back at {clock(closure.reopening)}"
+            "Queues clear", clock(outcome.clears_at), f"metro back at {clock(problem.reopening)}"
         ),
     ]
-    exhibits: list[Exhibit] = [
+    note = Note(" ".join(effects(problem, plan, outcome)))
+    queues = [_queues(problem, outcome)] if outcome.bridge.departures else []
+    shown: list[exhibits.Exhibit] = [
         Figures(figures),
-        Note(" ".join(effects(closure, plan, outcome))),
-        _loans(closure, plan, outcome),
+        note,
+        _loans(problem, plan, outcome),
+        *queues,
     ]
-    if outcome.bridge.departures:
-        exhibits.append(_queues(closure, outcome))
-    return [Section(f"The bridge from {closure.stations[0]} to {closure.stations[-1]}", exhibits)]
+    return [Section(f"The bridge from {problem.stations[0]} to {problem.stations[-1]}", shown)]
 
 
 def _loans(closure: Closure, plan: Loans, outcome: Outcome) -> Bars:
@@ -69,5 +61,5 @@ def _queues(closure: Closure, outcome: Outcome) -> Chart:
         ],
         y_name="riders",
         x_name=f"minutes after {clock(closure.start)}",
-        shape=Shape.LINES,
+        shape=exhibits.Shape.LINES,
     )

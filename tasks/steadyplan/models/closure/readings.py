@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from steadyplan.models.closure.problem import Closure, Loans
-from steadyplan.models.transit.core import size_of
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 
 _CLOSURE = "the closure"
@@ -13,19 +12,19 @@ RETENTION = Input("retention", _CLOSURE)
 _OWN = {FLOW, LENGTH, RETENTION, Input("start_time", _CLOSURE), Input("bus_minutes", _CLOSURE)}
 
 
-def readings(closure: Closure) -> Readings:
+def readings(problem: Closure) -> Readings:
     riders = sum(
-        j.riders_per_hour * max(0.0, min(j.end, closure.reopening) - max(j.start, closure.start))
-        for j in closure.journeys
+        j.riders_per_hour * max(0.0, min(j.end, problem.reopening) - max(j.start, problem.start))
+        for j in problem.journeys
     )
     found = {
-        FLOW: round(riders / closure.minutes, 6),  # or a new length would seem to move it
-        LENGTH: closure.minutes,
-        RETENTION: closure.retention,
-        Input("start_time", _CLOSURE): closure.start,
-        Input("bus_minutes", _CLOSURE): closure.bus_minutes,
+        FLOW: round(riders / problem.minutes, 6),  # or a new length would seem to move it
+        LENGTH: problem.minutes,
+        RETENTION: problem.retention,
+        Input("start_time", _CLOSURE): problem.start,
+        Input("bus_minutes", _CLOSURE): problem.bus_minutes,
     }
-    for donor in closure.donors:
+    for donor in problem.donors:
         route = donor.route
         values = {
             "current_buses": donor.buses,
@@ -40,17 +39,17 @@ def readings(closure: Closure) -> Readings:
     return found
 
 
-def blame(closure: Closure, plan: Loans, moves: Sequence[Move]) -> list[float]:
+def blame(problem: Closure, plan: Loans, certificate: object, moves: Sequence[Move]) -> list[float]:
     """How far each input moved, times the waiting that hangs on it."""
     stakes = {
         donor.name: donor.route.riders * donor.route.cycle_minutes / 2 / max(donor.buses, 1)
-        for donor in closure.donors
+        for donor in problem.donors
     }
-    whole = max(1.0, closure.unbridged_waiting(closure.minutes))
-    for donor in closure.donors:
+    whole = max(1.0, problem.unbridged_waiting(problem.minutes))
+    for donor in problem.donors:
         if plan.released.get(donor.name, 0) > donor.spare:
             stakes[donor.name] += whole
     return [
-        size_of(move) * (whole if move.input in _OWN else stakes.get(move.input.item, whole))
+        move.size * (whole if move.input in _OWN else stakes.get(move.input.item, whole))
         for move in moves
     ]

@@ -1,7 +1,5 @@
 """How two plans differ, and the good one that differs least from the old."""
 
-import time
-
 import numpy as np
 
 from steadyplan.models.closure.formulation import baseline, loans, released_by
@@ -11,11 +9,12 @@ from steadyplan.models.transit import core as transit
 from steadyplan.models.transit.core import ROUNDING, Allocation
 from steadyplan.solvers import meter
 from steadyplan.stability.difference import Difference
+from steadyplan.stability.policy import BasePolicy
 
 
-def carry(closure: Closure, plan: Loans) -> Loans:
+def carry(problem: Closure, plan: Loans) -> Loans:
     """The published plan lists every route, so it does not outlive the list."""
-    today = {donor.name for donor in closure.donors}
+    today = {donor.name for donor in problem.donors}
     if changed := sorted(today ^ plan.released.keys()):
         raise OutdatedPlanError(f"route {changed[0]} is {'new' if changed[0] in today else 'gone'}")
     return plan
@@ -25,16 +24,23 @@ def difference(old: Loans, new: Loans) -> Difference:
     return transit.difference(Allocation(old.released), Allocation(new.released), "from")
 
 
-def nearest(closure: Closure, best: Solution[Loans], old: Loans, allowance: float) -> Loans:
+@meter.timed(integer=True)
+def nearest(
+    problem: Closure,
+    best: Solution[Loans],
+    old: Loans,
+    allowance: float,
+    policy: BasePolicy,
+    history: object = (),
+) -> Loans:
     """Of the plans within ``allowance`` of the best, one with the least Σ|new − old| of buses
     released, and of those the one that adds least waiting."""
     from steadyplan.models.closure.sharing import Sharing  # it imports numba
 
-    started = time.process_time()
-    today = baseline(closure).at()
-    pools, before = today.baseline.pools, released_by(closure, old)
+    today = baseline(problem).at()
+    pools, before = today.baseline.pools, released_by(problem, old)
     costs = today.below.caused[0] + today.baseline.barred
-    farthest = int(np.abs(released_by(closure, best.plan) - before).sum())
+    farthest = int(np.abs(released_by(problem, best.plan) - before).sum())
     moves = np.abs(np.arange(costs.shape[1]) - before[:, None])
     sharing = Sharing(pools, costs, moves, farthest)
     by_moves = sharing.least.reshape(len(pools.members), farthest + 1, -1)
@@ -50,7 +56,6 @@ def nearest(closure: Closure, best: Solution[Loans], old: Loans, allowance: floa
         waiting = today.below.unbridged[0] - saved + caused[pool, buses]
         if waiting <= best.objective * (1 + ROUNDING) + allowance:
             state = int(inside[pool]) * by_moves.shape[2] + buses
-            plan = loans(closure, sharing.released(pool, state))
+            plan = loans(problem, sharing.released(pool, state))
             break
-    meter.record(time.process_time() - started, integer=True)
     return plan

@@ -15,18 +15,18 @@ def clock(minutes: float) -> str:
     return f"{hours:02}:{rest:02}"
 
 
-def rows(closure: Closure, plan: Loans) -> Tables:
-    outcome = simulate(closure, plan)
+def rows(problem: Closure, plan: Loans) -> Tables:
+    outcome = simulate(problem, plan)
     routes: list[tuple[object, ...]] = []
-    for donor, run in zip(closure.donors, outcome.donors, strict=True):
+    for donor, run in zip(problem.donors, outcome.donors, strict=True):
         kept, released = plan.kept[donor.name], plan.released[donor.name]
         headway = donor.route.cycle_minutes / kept if kept else None
-        back = clock(closure.reopening + donor.transfer_minutes) if released else None
+        back = clock(problem.reopening + donor.transfer_minutes) if released else None
         routes.append((donor.name, kept, released, donor.spare, headway, run.caused, back))
     bridge = outcome.bridge
     summary = (
         plan.bridge_buses,
-        *(closure.riders_by(closure.minutes), bridge.carried, bridge.to_metro),
+        *(problem.riders_by(problem.minutes), bridge.carried, bridge.to_metro),
         *(outcome.unbridged, outcome.saved, outcome.caused, outcome.waiting),
         *(clock(bridge.clears_at), clock(outcome.clears_at)),
     )

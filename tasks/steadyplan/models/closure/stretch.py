@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
-from steadyplan.models.closure.kernels import along, enclose_crowding, enclose_saving, timetable
+from steadyplan.models.closure.kernels import enclose_crowding, enclose_saving, timetable
 from steadyplan.models.closure.pools import Pools
 from steadyplan.models.closure.problem import Closure, Donor
-from steadyplan.models.closure.ridership import arrival_curve, may_fill
 from steadyplan.models.closure.sharing import Sharing
-from steadyplan.models.transit.kernels.affine import Ends, between
+from steadyplan.models.closure.simulation import arrival_curve, may_fill
+from steadyplan.models.transit.kernels.affine import Ends, along, between
 from steadyplan.stability.walk import NOISE, last_positive
 
 _BATCH = 32
@@ -98,16 +98,9 @@ class Stretch:
             service = self.baseline.pools.services[number]
             buses = np.array(service.arrivals), np.array(service.capacities)
             departures = timetable(*buses, closure.cycle_minutes, max(self._minutes))
+            run = departures, self._flow, self._minutes
             (out, full), (back, full_back) = (
-                enclose_saving(
-                    w.rates,
-                    w.opens,
-                    w.closes,
-                    w.destinations,
-                    departures,
-                    self._flow,
-                    self._minutes,
-                )
+                enclose_saving(w.rates, w.opens, w.closes, w.destinations, *run)
                 for w in closure.directions
             )
             centre, slope, error = (a + b for a, b in zip(out, back, strict=True))

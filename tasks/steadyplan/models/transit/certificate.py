@@ -12,17 +12,18 @@ no change of riders can undo. So the capped excess may come off the charges, and
 """
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from steadyplan.models.protocol import Solution
 from steadyplan.models.transit.conflicts import conflicts
 from steadyplan.models.transit.formulation import ROUNDING, Relaxation
-from steadyplan.models.transit.problem import Fleet
+from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.simulation import WaitingTable
 from steadyplan.solvers import meter
+from steadyplan.stability.policy import BasePolicy
 
 
 @dataclass(frozen=True)
@@ -36,43 +37,42 @@ class BusPrice:
     """For each route of that fleet, the counts with an excess below the gap, and that excess."""
 
 
-def bound(fleet: Fleet, certificate: BusPrice) -> float:
+def bound(problem: Fleet, certificate: BusPrice) -> float:
     """No allocation waits less."""
-    if conflicts(fleet):
+    if conflicts(problem):
         return -math.inf
-    table = WaitingTable.of(fleet)
+    table = WaitingTable.of(problem)
     price = certificate.minutes_per_bus
-    plain = float(table.least(price).sum()) - price * fleet.usable
-    same_routes = certificate.excess.keys() == {route.name for route in fleet.routes}
-    if not same_routes or certificate.buses != fleet.usable:
+    plain = float(table.least(price).sum()) - price * problem.usable
+    same_routes = certificate.excess.keys() == {route.name for route in problem.routes}
+    if not same_routes or certificate.buses != problem.usable:
         return plain
     capped = np.full(table.minutes.shape, certificate.gap)
-    for row, route in enumerate(fleet.routes):
+    for row, route in enumerate(problem.routes):
         for count, excess in certificate.excess[route.name]:
             capped[row, count] = excess
-    closed = float(table.least(price, capped).sum()) - price * fleet.usable + certificate.gap
+    closed = float(table.least(price, capped).sum()) - price * problem.usable + certificate.gap
     return max(plain, closed)
 
 
-def certify(fleet: Fleet, optimum: float) -> BusPrice:
-    """Its bound on this fleet is ``optimum``, which must be proved."""
-    relaxation = Relaxation.of(fleet)
+def certify(problem: Fleet, solution: Solution[Allocation], policy: BasePolicy) -> BusPrice:
+    """Its bound on this fleet is the solution's, which must be the optimum."""
+    relaxation, optimum = Relaxation.of(problem), solution.bound
     gap = optimum - relaxation.floor
     if gap <= ROUNDING * optimum:
         return BusPrice(relaxation.price)
     excess = {
         route.name: tuple((int(n), float(row[n])) for n in np.flatnonzero(row < gap))
-        for route, row in zip(fleet.routes, relaxation.excess_below(optimum), strict=True)
+        for route, row in zip(problem.routes, relaxation.excess_below(optimum), strict=True)
     }
-    return BusPrice(relaxation.price, gap, fleet.usable, excess)
+    return BusPrice(relaxation.price, gap, problem.usable, excess)
 
 
-def relax(fleet: Fleet, certificate: BusPrice) -> BusPrice:
+@meter.timed(integer=False)
+def relax(problem: Fleet, certificate: BusPrice, policy: BasePolicy) -> BusPrice:
     """The best price for today's data, unless the old certificate proves more."""
-    if conflicts(fleet):
+    if conflicts(problem):
         return certificate
-    started = time.process_time()
-    relaxation = Relaxation.of(fleet)
-    meter.record(time.process_time() - started, integer=False)
-    fresher = relaxation.floor >= bound(fleet, certificate)
+    relaxation = Relaxation.of(problem)
+    fresher = relaxation.floor >= bound(problem, certificate)
     return BusPrice(relaxation.price) if fresher else certificate

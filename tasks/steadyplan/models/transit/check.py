@@ -11,12 +11,12 @@ def buses(count: float) -> str:
     return prose.counted(count, "bus", "buses")
 
 
-def check(fleet: Fleet, plan: Allocation) -> list[str]:
+def check(problem: Fleet, plan: Allocation) -> list[str]:
     """A clause for each limit that the plan breaks."""
     broken = []
-    if (used := sum(plan.buses.values())) > fleet.buses:
-        broken.append(f"it needs {buses(used)}, and the fleet has {fleet.buses:,}")
-    for route in fleet.routes:
+    if (used := sum(plan.buses.values())) > problem.buses:
+        broken.append(f"it needs {buses(used)}, and the fleet has {problem.buses:,}")
+    for route in problem.routes:
         if route.name not in plan.buses:
             broken.append(f"it leaves out route {route.name}")
         elif limit := _broken_limit(route, plan.buses[route.name]):

@@ -8,18 +8,19 @@ from steadyplan.models.transit.check import buses, total_waiting
 from steadyplan.models.transit.formulation import ROUNDING
 from steadyplan.models.transit.problem import Allocation, Fleet, Route
 from steadyplan.models.transit.replanning import difference
-from steadyplan.models.transit.reports import current_waiting, peak_load
+from steadyplan.models.transit.reports import Service
 from steadyplan.models.transit.simulation import waiting
 from steadyplan.models.transit.solving import best_with, solve
+from steadyplan.stability.policy import BasePolicy
 
 
-def explain(fleet: Fleet, plan: Allocation) -> list[Remark]:
-    best = solve(fleet)
+def explain(problem: Fleet, plan: Allocation, policy: BasePolicy) -> list[Remark]:
+    best = solve(problem)
     topics = {
-        "What limits the plan": [*_fleet_size(fleet, plan, best), *_route_limits(fleet, best)],
-        "Where buses are full": _full_buses(fleet, plan),
-        "What the plan leaves out": _left_out(fleet, plan, best),
-        "Against today's allocation": _against_today(fleet, plan),
+        "What limits the plan": [*_fleet_size(problem, plan, best), *_route_limits(problem, best)],
+        "Where buses are full": _full_buses(problem, plan),
+        "What the plan leaves out": _left_out(problem, plan, best),
+        "Against today's allocation": _against_today(problem, plan),
     }
     return [
         Remark(topic, prose.sentence(clause))
@@ -83,7 +84,7 @@ def _full_buses(fleet: Fleet, plan: Allocation) -> Iterator[str]:
         minutes = waiting(route, count)
         extra = minutes - route.riders * route.cycle_minutes / 2 / max(count, 1)
         if extra > 1e-6 * minutes:
-            wanted, room = prose.apart(peak_load(route, count), route.capacity)
+            wanted, room = prose.apart(Service(route, count).peak_load, route.capacity)
             crowd = f"on route {route.name}, up to {wanted} riders want a bus that holds {room}"
             found.append((extra, f"{crowd}. Those left behind add {_minutes(extra)}"))
     return (clause for _, clause in sorted(found, key=lambda pair: -pair[0]))
@@ -103,7 +104,9 @@ def _left_out(fleet: Fleet, plan: Allocation, best: Solution[Allocation]) -> Ite
 
 def _against_today(fleet: Fleet, plan: Allocation) -> Iterator[str]:
     today = {r.name: r.current_buses for r in fleet.routes if r.current_buses is not None}
-    known = [minutes for r in fleet.routes if (minutes := current_waiting(r)) is not None]
+    known = [
+        minutes for r in fleet.routes if (minutes := Service(r, 0).current_waiting) is not None
+    ]
     if len(known) == len(fleet.routes):
         now, planned = prose.apart(sum(known), total_waiting(fleet, plan))
         yield (

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,62 +24,32 @@ from steadyplan.models.exhibits import (
 )
 from steadyplan.models.transit import reports
 from steadyplan.models.transit.check import buses
-from steadyplan.models.transit.problem import Allocation, Fleet, Route
-from steadyplan.models.transit.tables import ALLOCATION, LOAD
+from steadyplan.models.transit.problem import Allocation, Fleet
+from steadyplan.models.transit.reports import Service
+from steadyplan.models.transit.tables import LOAD, OD
+from steadyplan.tables import Tables
 
 _FULLEST = 10
 _ByDirection = Mapping[Any, pd.DataFrame]
 
 
-@dataclass(frozen=True)
-class _Service:
-    """A route with the buses of the plan."""
-
-    route: Route
-    buses: int
-    waiting: float
-    current_waiting: float | None
-    peak_load: float
-
-    @property
-    def title(self) -> str:
-        return f"Route {self.route.name}"
-
-    @property
-    def headway(self) -> float | None:
-        return self.route.cycle_minutes / self.buses if self.buses else None
-
-    @property
-    def change(self) -> int:
-        return 0 if self.route.current_buses is None else self.buses - self.route.current_buses
-
-
-def page(fleet: Fleet, plan: Allocation, od: pd.DataFrame) -> list[Section]:
-    """``od`` has the night's rows of ``report_od``."""
-    tables = reports.rows(fleet, plan)
-    figures = tables[ALLOCATION.name].to_dict("records")
-    services = [_service(route, row) for route, row in zip(fleet.routes, figures, strict=True)]
-    loads = dict(iter(tables[LOAD.name].groupby(["route", "direction"])))
-    journeys = dict(iter(od.groupby(["route", "direction"])))
+def page(problem: Fleet, plan: Allocation, nightly: Tables) -> list[Section]:
+    services = [Service(route, plan.buses[route.name]) for route in problem.routes]
+    loads = dict(iter(reports.rows(problem, plan)[LOAD.name].groupby(["route", "direction"])))
+    journeys = dict(iter(nightly[OD.name].groupby(["route", "direction"])))
     return [
-        _allocation(fleet, services),
+        _allocation(problem, services),
         _bottlenecks(services),
         *(_route_page(each, loads, journeys) for each in sorted(services, key=_by_number)),
     ]
 
 
-def _service(route: Route, row: Mapping[Any, Any]) -> _Service:
-    now = None if pd.isna(row["current_waiting_minutes"]) else row["current_waiting_minutes"]
-    peak = row["peak_load"] if route.flows else 0.0
-    return _Service(route, int(row["buses"]), row["waiting_minutes"], now, peak)
-
-
-def _by_number(service: _Service) -> str:
+def _by_number(service: Service) -> str:
     """Route 2 before route 10."""
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), service.route.name)
 
 
-def _allocation(fleet: Fleet, services: list[_Service]) -> Section:
+def _allocation(fleet: Fleet, services: list[Service]) -> Section:
     bars = [
         Bar(
             each.title,
@@ -105,7 +74,7 @@ def _allocation(fleet: Fleet, services: list[_Service]) -> Section:
     return Section("The plan", [_totals(fleet, services), shown])
 
 
-def _totals(fleet: Fleet, services: list[_Service]) -> Figures:
+def _totals(fleet: Fleet, services: list[Service]) -> Figures:
     riders = sum(each.route.riders for each in services)
     planned = sum(each.waiting for each in services)
     used = sum(each.buses for each in services)
@@ -123,7 +92,7 @@ def _totals(fleet: Fleet, services: list[_Service]) -> Figures:
     return Figures(figures)
 
 
-def _bottlenecks(services: list[_Service]) -> Section:
+def _bottlenecks(services: list[Service]) -> Section:
     ranked = sorted(services, key=lambda each: -each.peak_load / each.route.capacity)
     bars = [
         Bar(
@@ -153,7 +122,7 @@ def _bottlenecks(services: list[_Service]) -> Section:
     return Section("Bottlenecks", [shown], summary=summary)
 
 
-def _route_page(service: _Service, loads: _ByDirection, journeys: _ByDirection) -> Section:
+def _route_page(service: Service, loads: _ByDirection, journeys: _ByDirection) -> Section:
     route = service.route
     summary = buses(service.buses)
     if service.headway:

@@ -9,13 +9,6 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 
-MOST_BUSES = 20_000
-"""That one fleet's routes may share. The dynamic programme grows with the square of it."""
-MOST_DEPARTURES = 10_000_000
-"""That one direction may take to simulate, over all numbers of buses that leave it crowded."""
-MOST_LOADS = 1e12
-"""Full buses that one direction's riders may amount to. Beyond it, rounding swallows a bus."""
-
 
 @dataclass(frozen=True, eq=False)
 class Flow:
@@ -66,6 +59,11 @@ class Flow:
         """Riders between each stop and the next."""
         aboard: Floats = np.cumsum(self.boardings - self.riders.sum(axis=0))[:-1]
         return np.maximum(aboard, 0.0)
+
+    @property
+    def arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """As the kernels take it."""
+        return self.boardings, self.destinations, self.elapsed, self.arrived
 
     @cached_property
     def elapsed(self) -> Floats:

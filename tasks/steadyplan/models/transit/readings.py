@@ -12,9 +12,9 @@ from steadyplan.stability.inputs import Input, Move, Readings
 FLEET_SIZE = Input("buses", "the fleet")
 
 
-def readings(fleet: Fleet) -> Readings:
-    found = {FLEET_SIZE: float(fleet.buses)}
-    for route in fleet.routes:
+def readings(problem: Fleet) -> Readings:
+    found = {FLEET_SIZE: float(problem.buses)}
+    for route in problem.routes:
         values = {
             "cycle_minutes": route.cycle_minutes,
             "capacity": route.capacity,
@@ -35,18 +35,20 @@ def _peak_demand(route: Route) -> float:
 
 
 def blame(
-    fleet: Fleet, plan: Allocation, certificate: BusPrice, moves: Sequence[Move]
+    problem: Fleet, plan: Allocation, certificate: BusPrice, moves: Sequence[Move]
 ) -> list[float]:
     """Each route's part of the regret bound, shared among its inputs by how far they moved."""
     price = certificate.minutes_per_bus
-    harm = _route_harm(fleet, plan, price)
-    sizes = [0.0 if move.input == FLEET_SIZE else size_of(move) for move in moves]
+    harm = _route_harm(problem, plan, price)
+    # The peak moves with demand, and is then the same news told twice.
+    weights = {FLEET_SIZE.parameter: 0.0, "peak_demand": 0.1}
+    sizes = [move.size * weights.get(move.input.parameter, 1.0) for move in moves]
     moved = dict.fromkeys((move.input.item for move in moves), 0.0)
     for move, size in zip(moves, sizes, strict=True):
         moved[move.input.item] += size
     # A route that did not move is off balance only against those that did.
     unexplained = sum(minutes for name, minutes in harm.items() if not moved.get(name))
-    spare = abs(fleet.buses - sum(plan.buses.values()))
+    spare = abs(problem.buses - sum(plan.buses.values()))
     blamed = []
     for move, size in zip(moves, sizes, strict=True):
         if move.input == FLEET_SIZE:
@@ -69,12 +71,3 @@ def _route_harm(fleet: Fleet, plan: Allocation, price: float) -> dict[str, float
         else:
             harm[route.name] = max(0.0, waiting(route, count) + price * count - float(least))
     return harm
-
-
-def size_of(move: Move) -> float:
-    """From 0 to 1."""
-    if move.before is None or move.after is None or math.isinf(move.before + move.after):
-        return 1.0
-    size = abs(move.after - move.before) / max(move.after, move.before)
-    # The peak moves with demand, and is then the same news told twice.
-    return size / 10 if move.input.parameter == "peak_demand" else size

@@ -1,7 +1,5 @@
 """How two allocations differ, and the good one that differs least from the old."""
 
-import time
-
 import numpy as np
 
 from steadyplan import prose
@@ -11,11 +9,12 @@ from steadyplan.models.transit.formulation import ROUNDING, Relaxation, allocati
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.solvers import meter
 from steadyplan.stability.difference import Difference, between, more_or_fewer
+from steadyplan.stability.policy import BasePolicy
 
 
-def carry(fleet: Fleet, plan: Allocation) -> Allocation:
+def carry(problem: Fleet, plan: Allocation) -> Allocation:
     """The buses of a route that is gone become spare."""
-    names = [route.name for route in fleet.routes]
+    names = [route.name for route in problem.routes]
     if new := [f"route {name}" for name in names if name not in plan.buses]:
         raise OutdatedPlanError(f"{prose.listed(new)} {'is' if len(new) == 1 else 'are'} new")
     return Allocation({name: plan.buses[name] for name in names})
@@ -30,17 +29,22 @@ def difference(old: Allocation, new: Allocation, preposition: str = "on") -> Dif
     return between(old.buses, new.buses, words)
 
 
+@meter.timed(integer=True)
 def nearest(
-    fleet: Fleet, best: Solution[Allocation], old: Allocation, allowance: float
+    problem: Fleet,
+    best: Solution[Allocation],
+    old: Allocation,
+    allowance: float,
+    policy: BasePolicy,
+    history: object = (),
 ) -> Allocation:
     """Of the allocations within ``allowance`` of the best, one with the least Σ|new − old|, and
     of those the one that waits least."""
-    started = time.process_time()
-    relaxation = Relaxation.of(fleet)
+    relaxation = Relaxation.of(problem)
     ceiling = best.objective * (1 + ROUNDING) + allowance
     excess, room = relaxation.excess_below(ceiling), relaxation.room_below(ceiling)
-    before = counts_of(fleet, old)
-    farthest = np.abs(counts_of(fleet, best.plan) - before).sum()
+    before = counts_of(problem, old)
+    farthest = np.abs(counts_of(problem, best.plan) - before).sum()
 
     # The dynamic programme again, with the buses moved as a second state.
     used, moved, lost = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64), np.zeros(1)
@@ -48,7 +52,7 @@ def nearest(
     for row, had in zip(excess, before, strict=True):
         options = np.flatnonzero(np.isfinite(row))
         state, option = np.nonzero(
-            (used[:, None] + options <= fleet.usable)
+            (used[:, None] + options <= problem.usable)
             & (moved[:, None] + np.abs(options - had) <= farthest)
             & (lost[:, None] + row[options] <= room)
         )
@@ -59,14 +63,13 @@ def nearest(
         used, moved, lost = used[kept], moved[kept], lost[kept]
         trail.append((state[kept], count[kept]))
 
-    lost += relaxation.price * (fleet.usable - used)
+    lost += relaxation.price * (problem.usable - used)
     last = np.lexsort((lost, moved, lost > room))[0]
     counts = []
     for state, count in reversed(trail):
         counts.append(count[last])
         last = state[last]
-    meter.record(time.process_time() - started, integer=True)
-    return allocation(fleet, np.array(counts[::-1]))
+    return allocation(problem, np.array(counts[::-1]))
 
 
 def _undominated(used: Ints, moved: Ints, lost: Floats) -> Ints:

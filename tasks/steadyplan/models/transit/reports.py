@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,49 @@ from steadyplan.models.transit.tables import ALLOCATION, LOAD
 from steadyplan.tables import Kind, ReportTable, Tables
 
 
-def rows(fleet: Fleet, plan: Allocation) -> Tables:
-    planned = [(route, plan.buses[route.name]) for route in fleet.routes]
+@dataclass(frozen=True)
+class Service:
+    """A route with so many buses."""
+
+    route: Route
+    buses: int
+
+    @property
+    def title(self) -> str:
+        return f"Route {self.route.name}"
+
+    @property
+    def headway(self) -> float | None:
+        return self.route.cycle_minutes / self.buses if self.buses else None
+
+    @property
+    def change(self) -> int:
+        return 0 if self.route.current_buses is None else self.buses - self.route.current_buses
+
+    @cached_property
+    def waiting(self) -> float:
+        return waiting(self.route, self.buses)
+
+    @cached_property
+    def current_waiting(self) -> float | None:
+        if self.route.current_buses is None or beyond_reach(self.route, self.route.current_buses):
+            return None
+        minutes = waiting(self.route, self.route.current_buses)
+        return minutes if math.isfinite(minutes) else None
+
+    @cached_property
+    def peak_load(self) -> float:
+        """The most riders who want one bus at one place."""
+        headway = self.headway or self.route.cycle_minutes
+        loads = (float(f.loads.max()) * _busiest_share(f, headway) for f in self.route.flows)
+        return max(loads, default=0.0)
+
+
+def rows(problem: Fleet, plan: Allocation) -> Tables:
+    services = [Service(route, plan.buses[route.name]) for route in problem.routes]
     return {
-        ALLOCATION.name: frame_of(ALLOCATION, [_allocation_row(*pair) for pair in planned]),
-        LOAD.name: frame_of(LOAD, [row for pair in planned for row in _load_rows(*pair)]),
+        ALLOCATION.name: frame_of(ALLOCATION, list(map(_allocation_row, services))),
+        LOAD.name: frame_of(LOAD, [row for each in services for row in _load_rows(each)]),
     }
 
 
@@ -26,36 +65,16 @@ def frame_of(table: ReportTable, records: list[tuple[object, ...]]) -> pd.DataFr
     return frame.astype({c.name: "str" if c.kind is Kind.TEXT else float for c in table.columns})
 
 
-def _allocation_row(route: Route, buses: int) -> tuple[object, ...]:
+def _allocation_row(service: Service) -> tuple[object, ...]:
+    route, buses = service.route, service.buses
+    scenarios = route.first_off, route.last_off
     return (
-        route.name,
-        buses,
-        route.cycle_minutes / buses if buses else None,
-        waiting(route, buses),
-        route.current_buses,
-        current_waiting(route),
-        route.riders if route.flows else None,
-        peak_load(route, buses) if route.flows else None,
+        *(route.name, buses, service.headway, service.waiting),
+        *(route.current_buses, service.current_waiting),
+        *((route.riders, service.peak_load) if route.flows else (None, None)),
         route.capacity,
-        *(
-            waiting(replace(route, flows=scenario), buses) if scenario else None
-            for scenario in (route.first_off, route.last_off)
-        ),
+        *(waiting(replace(route, flows=flows), buses) if flows else None for flows in scenarios),
     )
-
-
-def current_waiting(route: Route) -> float | None:
-    if route.current_buses is None or beyond_reach(route, route.current_buses):
-        return None
-    minutes = waiting(route, route.current_buses)
-    return minutes if math.isfinite(minutes) else None
-
-
-def peak_load(route: Route, buses: int) -> float:
-    """The most riders who want one bus at one place."""
-    headway = route.cycle_minutes / max(buses, 1)
-    loads = (float(flow.loads.max()) * _busiest_share(flow, headway) for flow in route.flows)
-    return max(loads, default=0.0)
 
 
 def _busiest_share(flow: Flow, headway: float) -> float:
@@ -65,8 +84,8 @@ def _busiest_share(flow: Flow, headway: float) -> float:
     return float((after - before).max())
 
 
-def _load_rows(route: Route, buses: int) -> Iterator[tuple[object, ...]]:
-    headway = route.cycle_minutes / max(buses, 1)
+def _load_rows(service: Service) -> Iterator[tuple[object, ...]]:
+    route, headway = service.route, service.headway or service.route.cycle_minutes
     for flow in route.flows:
         mean, peak = min(1.0, headway / flow.elapsed[-1]), _busiest_share(flow, headway)
         for position, riders in enumerate(flow.loads):

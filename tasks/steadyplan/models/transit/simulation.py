@@ -13,15 +13,15 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.errors import SteadyplanError
-from steadyplan.models.transit.problem import (
-    MOST_BUSES,
-    MOST_DEPARTURES,
-    MOST_LOADS,
-    Fleet,
-    Route,
-)
+from steadyplan.models.transit.problem import Fleet, Route
 from steadyplan.solvers.cores import cores
 
+MOST_BUSES = 20_000
+"""That one fleet's routes may share. The dynamic programme grows with the square of it."""
+MOST_DEPARTURES = 10_000_000
+"""That one direction may take to simulate, over all numbers of buses that leave it crowded."""
+MOST_LOADS = 1e12
+"""Full buses that one direction's riders may amount to. Beyond it, rounding swallows a bus."""
 _BATCH = 32
 """Counts of one route that a thread takes at a time."""
 _THREADS_FROM = 256
@@ -76,14 +76,7 @@ def _simulate(route: Route, counts: Ints) -> Floats:
     headways = route.cycle_minutes / counts
     for flow in route.flows:
         crowded = headways > flow.longest_roomy_headway(route.capacity)
-        minutes[crowded] += extra_waiting(
-            flow.boardings,
-            flow.destinations,
-            flow.elapsed,
-            flow.arrived,
-            float(route.capacity),
-            headways[crowded],
-        )
+        minutes[crowded] += extra_waiting(*flow.arrays, float(route.capacity), headways[crowded])
     return minutes
 
 

@@ -1,6 +1,5 @@
 """The best allocation, by dynamic programming over the counts that the relaxation leaves."""
 
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -15,18 +14,17 @@ from steadyplan.models.transit.problem import Allocation, Fleet, Route
 from steadyplan.solvers import meter
 
 
+@meter.timed(integer=True)
 def solve(fleet: Fleet) -> Solution[Allocation]:
     """An allocation with the least waiting. Raises InfeasibleError if the limits conflict."""
     if found := conflicts(fleet):
         raise InfeasibleError(" ".join(found))
     from steadyplan.models.transit.kernels.sharing import cheapest
 
-    started = time.process_time()
     relaxation = Relaxation.of(fleet)
     table = relaxation.table
     useful = np.isfinite(relaxation.excess_below(table.total(relaxation.fitting)))
     plan = allocation(fleet, cheapest(np.where(useful, table.minutes, np.inf), fleet.usable))
-    meter.record(time.process_time() - started, integer=True)
     minutes = total_waiting(fleet, plan)
     return Solution(plan, Status.OPTIMAL, minutes, minutes)
 
@@ -42,10 +40,10 @@ def best_with(fleet: Fleet, route: Route | None, **changes: Any) -> Solution[All
         return None
 
 
-def admits(fleet: Fleet, plan: Allocation) -> bool:
+def admits(problem: Fleet, plan: Allocation) -> bool:
     """Whether the programme has a solution with every route pinned at the plan's count."""
-    counts = [(route, plan.buses.get(route.name, -1)) for route in fleet.routes]
+    counts = [(route, plan.buses.get(route.name, -1)) for route in problem.routes]
     if any(count < 0 or route.fixed not in (None, count) for route, count in counts):
         return False
     pinned = tuple(replace(route, pin=count) for route, count in counts)
-    return best_with(fleet, None, routes=pinned) is not None
+    return best_with(problem, None, routes=pinned) is not None

@@ -12,6 +12,7 @@ from steadyplan.compiled import compiled
 from steadyplan.models.transit.kernels.affine import (
     Ends,
     Form,
+    along,
     between,
     combined,
     positive_part,
@@ -23,27 +24,6 @@ from steadyplan.models.transit.kernels.affine import (
 
 MOST_BUSES_FOLLOWED = 20_000
 """Of one direction. With more to come, the lower bound stands and there is no upper one."""
-
-
-@compiled
-def _arrived_at(elapsed: Floats, arrived: Floats, now: float) -> float:
-    for piece in range(len(elapsed) - 1):
-        if now < elapsed[piece + 1]:
-            part = (now - elapsed[piece]) / (elapsed[piece + 1] - elapsed[piece])
-            return float(arrived[piece] + part * (arrived[piece + 1] - arrived[piece]))
-    return 1.0
-
-
-@compiled
-def _arrived_by(elapsed: Floats, arrived: Floats, near: float, far: float) -> Form:
-    """At a time that moves from ``near`` to ``far``. It strays most from its chord at a bend."""
-    first, last = _arrived_at(elapsed, arrived, near), _arrived_at(elapsed, arrived, far)
-    error = 0.0
-    for bend in range(len(elapsed)):
-        if min(near, far) < elapsed[bend] < max(near, far):
-            chord = first + (last - first) * (elapsed[bend] - near) / (far - near)
-            error = max(error, abs(arrived[bend] - chord))
-    return (first + last) / 2, (last - first) / 2, error
 
 
 @compiled
@@ -103,7 +83,7 @@ def enclose_extra_waiting(
     last_bus = elapsed[-1] / min(headway) + riders / min(capacity) + 1
     below = above = before = (0.0, 0.0, 0.0)
     for bus in range(1, MOST_BUSES_FOLLOWED + 1):
-        share = _arrived_by(elapsed, arrived, bus * headway[0], bus * headway[1])
+        share = along(elapsed, arrived, between((bus * headway[0], bus * headway[1])))
         arrivals = product(combined(1.0, share, -1.0, before), between(demand))
         before = share
         for stop in range(stops):

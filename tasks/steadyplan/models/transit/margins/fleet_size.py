@@ -8,10 +8,10 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.transit.kernels.sharing import add_row
-from steadyplan.models.transit.problem import MOST_BUSES, Allocation, Fleet
+from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.readings import FLEET_SIZE
 from steadyplan.models.transit.replanning import difference
-from steadyplan.models.transit.simulation import WaitingTable, beyond_reach
+from steadyplan.models.transit.simulation import MOST_BUSES, WaitingTable, beyond_reach
 from steadyplan.models.transit.solving import solve
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.direction import UP, Direction

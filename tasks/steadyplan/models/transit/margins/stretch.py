@@ -139,16 +139,7 @@ class Stretch:
         share = min(1.0, flow.peak_rate * max(headway))
         if shifted_peak(flow, max(shift)) * max(demand) * share <= min(capacity):
             return None
-        return enclose_extra_waiting(
-            flow.boardings,
-            flow.destinations,
-            flow.elapsed,
-            flow.arrived,
-            demand,
-            shift,
-            capacity,
-            headway,
-        )
+        return enclose_extra_waiting(*flow.arrays, demand, shift, capacity, headway)
 
     def best(self, part: float) -> Ints:
         """The counts whose lines below add up to least, ``part`` of the way to the far end."""

@@ -70,18 +70,14 @@ def _mean_day(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     capacity = dict(zip(routes["route"], routes["capacity"], strict=True))
     counted_share = dict(zip(routes["route"], routes["counted_share"], strict=True))
-    demand, profile = [], []
+    demand, profile, widen = [], [], TransitSettings.of(night.policy).widen_od_bounds
     for route, group in groupby(directions, key=lambda trips: trips.route):
         mended = [(trips, mend(trips, capacity[route], ledger)) for trips in group]
         ridden = [(trips, counts) for trips, counts in mended if counts.on.any()]
         days = len({day for trips, _ in ridden for day in trips.day.tolist()})
         for trips, counts in ridden:
             weight = period.share_of(trips.departure, trips.end) / days / counted_share[route]
-            demand.append(
-                _pairs(
-                    trips, counts, weight, widen=TransitSettings.of(night.policy).widen_od_bounds
-                )
-            )
+            demand.append(_pairs(trips, counts, weight, widen=widen))
             edges, share = arrival_profile(
                 trips, weight * counts.on.sum(axis=1), period, sampled=counted_share[route] < 1
             )
