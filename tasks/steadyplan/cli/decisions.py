@@ -18,7 +18,7 @@ def colour(decided: "Decided") -> str:
 def outcome(decided: "Decided") -> str:
     if decided.held:
         return "held, but not proved"
-    if decided.routine:
+    if decided.new_period:
         return "replan for a new period"
     words = "adjusted" if decided.adjusted else decided.decision.replace("_", " ")
     if decided.decision == "keep":

@@ -72,8 +72,10 @@ def _news(now: Decided, last: Decided | None) -> News | None:
         corrected = None
     elif now.replanned and not now.routine:
         return "warning", "replanned", f"{recovered}replanned"
-    elif now.routine:
+    elif now.new_period:
         return "info", "new_period", f"{recovered}planned for a new period"
+    elif now.routine:
+        return "info", "replanned", f"{recovered}replanned, with no decision changed"
     elif now.adjusted and not (corrected and corrected.replanned):
         return "info", "adjusted", f"{recovered}adjusted"
     newly_unstable = now.unstable and not was_unstable

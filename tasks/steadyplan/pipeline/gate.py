@@ -312,7 +312,8 @@ class Gate:
         if self._old is None:
             return Verdict(Decision.FIRST_PLAN, issued, Evidence.SOLVE, regret)
         causes = self._causes(self._old.certificate)
-        routine = self._outdated is not None and self._outdated.routine
+        unchanged = new.difference is not None and not new.difference.changes and regret.tolerated
+        routine = self._outdated.routine if self._outdated else unchanged and not force
         if before is None:
             trigger = Trigger.OUTDATED if self._outdated else Trigger.INFEASIBLE
             why = self._misfit(causes)

@@ -21,8 +21,10 @@ def instability(verdict: Verdict, policy: BasePolicy, earlier: Sequence[Decided]
     if not verdict.regret.tolerated:
         return "The plan is not proved to be within the tolerance; raise solve_seconds."
     forced = (Trigger.REGRET, Trigger.INFEASIBLE)
-    replans = sum(night.replanned_for in forced and not night.adjusted for night in earlier)
-    replans += verdict.trigger in forced and not verdict.adjusted
+    replans = sum(
+        night.replanned_for in forced and not (night.adjusted or night.routine) for night in earlier
+    )
+    replans += verdict.trigger in forced and not (verdict.adjusted or verdict.routine)
     if replans >= OFTEN:
         return f"The data has forced {replans} replans in {WINDOW.days} days."
     if verdict.adjusted or verdict.adjustable or verdict.routine:

@@ -44,7 +44,7 @@ class Status(Enum):
             cls.FIRST_PLAN: decided.decision == Decision.FIRST_PLAN,
             cls.NOTICE: bool(decided.notices),
             cls.UNSTABLE: decided.unstable,
-            cls.NEW_PERIOD: decided.routine,
+            cls.NEW_PERIOD: decided.new_period,
             cls.ADJUSTED: decided.adjusted,
         }
         return next((status for status in applies if applies[status]), cls.KEPT)

@@ -107,7 +107,7 @@ class Verdict:
     adjustable: bool = False
     """The kept plan is near its edge, but an adjustment that is not stands ready."""
     routine: bool = False
-    """The replan is for a new period, on its due day."""
+    """The replan is for a new period on its due day, or changes no decision."""
     notices: tuple[Notice, ...] = ()
 
     @classmethod

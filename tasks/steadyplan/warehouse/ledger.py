@@ -82,6 +82,10 @@ class Decided:
         return self.decision == Decision.REPLAN and not self.adjusted and not self.held
 
     @property
+    def new_period(self) -> bool:
+        return self.routine and self.replanned_for == Trigger.OUTDATED
+
+    @property
     def proved(self) -> bool:
         return self.tolerance_used is not None and self.tolerance_used <= 1
 

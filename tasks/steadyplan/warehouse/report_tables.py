@@ -64,7 +64,9 @@ DECISION = ReportTable(
         Column("warnings", Kind.INTEGER, "How many it has in `report_validation`."),
         _flag("adjusted", "The `replan` is an adjustment: small, proved, and with no full solve."),
         _number("band_used", "The departure from the announced plan, as a share of the band."),
-        _flag("routine", "The `replan` is for a new period, on its due day."),
+        _flag(
+            "routine", "The `replan` is for a new period on its due day, or changes no decision."
+        ),
         Column("notices", Kind.INTEGER, "Its warnings and errors in `report_notice`."),
     ),
     per="night",
