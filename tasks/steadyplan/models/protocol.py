@@ -169,6 +169,11 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     def readings(self, problem: Problem) -> Readings:
         """The inputs to compare from night to night."""
 
+    def restated(self, problem: Problem, moves: list[Move]) -> list[Move]:
+        """The moves as people should hear of them. Where the plan itself moves an input, such as
+        a queue, only its departure from the plan is news."""
+        return moves
+
     # Judging a plan, without a solver.
 
     def carry(self, problem: Problem, plan: Plan) -> Plan:

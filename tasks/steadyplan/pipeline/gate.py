@@ -357,7 +357,7 @@ class Gate:
     @cached_property
     def _moves(self) -> list[Move]:
         assert self._old is not None
-        return moves_between(self._old.basis, self.readings)
+        return self._model.restated(self.problem, moves_between(self._old.basis, self.readings))
 
     def _causes(self, certificate: Any) -> tuple[Cause, ...]:
         if self._carried is None or not self._moves:

@@ -38,6 +38,8 @@ class Move:
     input: Input
     before: float | None
     after: float | None
+    planned: bool = False
+    """``before`` is where the plan would have brought it by now."""
 
     @property
     def size(self) -> float:
@@ -50,6 +52,8 @@ class Move:
         if self.before is None or self.after is None:
             return f"{self.input} is {'gone' if self.after is None else 'new'}"
         before, after = prose.apart(self.before, self.after)
+        if self.planned:
+            return f"{self.input} is {after} where {before} was planned"
         verb = "rose" if self.after > self.before else "fell"
         return f"{self.input} {verb} from {before} to {after}"
 
