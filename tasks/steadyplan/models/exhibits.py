@@ -132,6 +132,9 @@ class HeatMap:
     lower: Floats
     upper: Floats
     value_name: str
+    likely_lower: Floats | None = None
+    likely_upper: Floats | None = None
+    """A narrower range that usually holds. With it, the guaranteed one moves to the tooltip."""
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,9 @@ def heat_grid(heat: HeatMap) -> Heat:
     """Rows and columns with no value are left out."""
     known = ~np.isnan(heat.estimate)
     rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
-    widths = heat.upper - heat.lower
+    guaranteed, likely = (heat.lower, heat.upper), (heat.likely_lower, heat.likely_upper)
+    shown = guaranteed if likely[0] is None or likely[1] is None else (likely[0], likely[1])
+    widths = shown[1] - shown[0]
     largest = float(np.max(heat.estimate, where=known, initial=0))
     widest = float(np.max(widths, where=known & np.isfinite(widths), initial=0))
     # By the square root: on a linear scale, a few busy cells would leave all others blank.
@@ -82,18 +84,23 @@ def heat_grid(heat: HeatMap) -> Heat:
     spelt_out = len(columns) <= _LARGEST_SPELT_OUT
     digits = 0 if largest >= 10 else 1
     # Outwards, so that the interval shown holds the true one.
-    lowers = np.floor(np.round(heat.lower * 10**digits, 6)) / 10**digits
-    uppers = np.ceil(np.round(heat.upper * 10**digits, 6)) / 10**digits
-    layers = np.stack([heat.estimate, lowers, uppers, shades, lengths], axis=-1)
+    ends = [
+        outwards(np.round(end * 10**digits, 6)) / 10**digits
+        for pair in (shown, guaranteed)
+        for outwards, end in zip((np.floor, np.ceil), pair, strict=True)
+    ]
+    layers = np.stack([heat.estimate, shades, lengths, *ends], axis=-1)
 
-    def cell(value: float, lower: float, upper: float, shade: float, length: float) -> str:
+    def cell(value: float, shade: float, length: float, *ends: float) -> str:
         if math.isnan(value):
             return "<td>"
-        interval = f"{lower:z.{digits}f}–{upper:.{digits}f}"
+        interval, sure = (f"{ends[n]:z.{digits}f}–{ends[n + 1]:.{digits}f}" for n in (0, 2))
+        tip = interval if shown is guaranteed else f"likely {interval}, surely {sure}"
         start = f'<td class="h{shade:.0f}" style="--w:{length:.0f}%"'
         if spelt_out:
+            start += "" if shown is guaranteed else f' title="{tip}"'
             return f"{start}>{value:.{digits}f}<small>{interval}</small>"
-        return f'{start} title="{interval}">{value:.{digits}f}'
+        return f'{start} title="{tip}">{value:.{digits}f}'
 
     cells = [
         (heat.rows[row], Markup("".join(cell(*each) for each in layers[row, columns].tolist())))

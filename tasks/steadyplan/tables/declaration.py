@@ -93,6 +93,8 @@ class InputTable:
     """Its rows are readings of the floor, so one loaded again on a later day is a fresh one."""
     feed: bool = False
     """New rows are expected regularly, so their absence is worth a warning."""
+    historic: bool = False
+    """A night also gets the rows that held on its days of history, and its model picks a day's."""
     observed_on: str | None = None
     """For a log of observations, its date column. A log has no validity dates, and its model
     deals with repeated keys."""
