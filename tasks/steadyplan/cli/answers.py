@@ -145,7 +145,8 @@ def _change(words: str, cause: str | None) -> str:
 
 
 def _cause(row: Row) -> str:
-    return f"{row['share']:4.0%}  {Move(_input(row), row['old_value'], row['new_value'])}"
+    move = Move(_input(row), row["old_value"], row["new_value"], bool(row["planned"]))
+    return f"{row['share']:4.0%}  {move}"
 
 
 def _room(margin: Row) -> float:

@@ -264,12 +264,12 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         """
         return best.plan
 
+    @abstractmethod
     def admits(self, problem: Problem, plan: Plan) -> bool:
         """Whether the solver's formulation, with the plan's decisions fixed, is feasible.
 
         The back-test audits the gate by it, so it must share nothing with ``check``.
         """
-        return not self.check(problem, plan)
 
     @abstractmethod
     def certify(

@@ -86,6 +86,7 @@ def _causes(unit: UnitMorning, title: str) -> list[Table]:
         values = (spelt(old), spelt(new)) if None in (old, new) else prose.apart(old, new)
         move = percent((new - old) / abs(old), signed=True) if old and new is not None else ""
         name = input_name(Input(cause["parameter"], cause["item"]))
+        name += ", against the plan" if cause["planned"] else ""
         rows.append((name, *values, move, percent(cause["share"] or 0)))
     return [Table(title, ("Input", "Then", "Now", "Move", "Weight"), rows)] if rows else []
 

@@ -79,7 +79,10 @@ def replace_night(
             for f in findings
         ),
     )
-    moves = ((*c.move.input, c.move.before, c.move.after, c.share) for c in verdict.causes)
+    moves = (
+        (*c.move.input, c.move.before, c.move.after, c.share, c.move.planned)
+        for c in verdict.causes
+    )
     _add(connection, schema.headroom, night, moves)
     delete_model_rows(connection, job)
     for name, frame in nightly_rows.items():

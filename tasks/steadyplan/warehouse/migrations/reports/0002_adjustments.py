@@ -13,6 +13,7 @@ def upgrade() -> None:
     op.add_column("report_decision", sa.Column("band_used", sa.Double))
     op.add_column("report_decision", sa.Column("routine", sa.Boolean))
     op.add_column("report_decision", sa.Column("notices", sa.Integer))
+    op.add_column("report_headroom", sa.Column("planned", sa.Boolean))
     op.create_table(
         "report_notice",
         sa.Column("plan_date", sa.Date),
