@@ -31,6 +31,7 @@ lint: .venv/all
 
 docs: .venv/core
 	$(BIN)/python docs/reference/generate.py
+	$(BIN)/python docs/reference/generate_sql.py
 
 BENCHMARKS ?= nights conveyor od simulation margins gate lookup schedules
 
@@ -47,7 +48,7 @@ $(BIN)/pip:
 	touch $@
 
 .venv/all: pyproject.toml constraints.txt | $(BIN)/pip
-	$(PIP) --editable '.[airflow,dev]'
+	$(PIP) --editable '.[airflow,duckdb,dev]'
 	touch $@ .venv/core
 
 .venv/cluster: .venv/all

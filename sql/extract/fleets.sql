@@ -1,12 +1,12 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  fleet,       -- key
+  buses,       -- required
+  start_time,  -- required
+  end_time,    -- required
+  valid_from,
+  valid_to
 FROM fleets
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM fleets later
-    WHERE later.valid_from > fleets.valid_from
-      AND later.fleet = fleets.fleet
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

@@ -1,12 +1,11 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  plant,             -- key
+  procurement_rate,
+  fixed_cost,
+  valid_from,
+  valid_to
 FROM plants
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM plants later
-    WHERE later.valid_from > plants.valid_from
-      AND later.plant = plants.plant
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

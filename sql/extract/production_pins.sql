@@ -1,13 +1,11 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  plant,       -- key
+  product,     -- key
+  quantity,    -- required
+  valid_from,
+  valid_to
 FROM production_pins
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM production_pins later
-    WHERE later.valid_from > production_pins.valid_from
-      AND later.plant = production_pins.plant
-      AND later.product = production_pins.product
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

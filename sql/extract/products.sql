@@ -1,13 +1,23 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  plant,          -- key
+  product,        -- key
+  demand_limit,
+  whole_units,
+  launch_cost,
+  parts,
+  shared_parts,
+  holding_cost,
+  setup_cost,
+  min_lot,
+  lead_periods,
+  safety_stock,
+  max_stock,
+  closing_stock,
+  late_cost,
+  valid_from,
+  valid_to
 FROM products
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM products later
-    WHERE later.valid_from > products.valid_from
-      AND later.plant = products.plant
-      AND later.product = products.product
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

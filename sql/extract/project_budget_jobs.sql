@@ -1,14 +1,12 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  project,      -- key
+  budget,       -- key
+  job,          -- key
+  coefficient,
+  valid_from,
+  valid_to
 FROM project_budget_jobs
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM project_budget_jobs later
-    WHERE later.valid_from > project_budget_jobs.valid_from
-      AND later.project = project_budget_jobs.project
-      AND later.budget = project_budget_jobs.budget
-      AND later.job = project_budget_jobs.job
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

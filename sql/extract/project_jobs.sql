@@ -1,13 +1,18 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  project,        -- key
+  job,            -- key
+  duration,       -- required
+  duration_low,
+  duration_high,
+  weight,
+  release,
+  actual_start,
+  actual_finish,
+  standby,
+  valid_from,
+  valid_to
 FROM project_jobs
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM project_jobs later
-    WHERE later.valid_from > project_jobs.valid_from
-      AND later.project = project_jobs.project
-      AND later.job = project_jobs.job
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

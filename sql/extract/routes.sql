@@ -1,13 +1,17 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  fleet,             -- key
+  route,             -- key
+  cycle_minutes,     -- required
+  capacity,          -- required
+  min_buses,
+  max_buses,
+  current_buses,
+  counted_share,
+  transfer_minutes,
+  valid_from,
+  valid_to
 FROM routes
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM routes later
-    WHERE later.valid_from > routes.valid_from
-      AND later.fleet = routes.fleet
-      AND later.route = routes.route
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

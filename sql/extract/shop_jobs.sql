@@ -1,13 +1,13 @@
-SELECT *
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  shop,        -- key
+  job,         -- key
+  release,
+  due,
+  weight,
+  valid_from,
+  valid_to
 FROM shop_jobs
 WHERE (valid_from IS NULL OR valid_from < :next_date)
   AND (valid_to IS NULL OR valid_to >= :plan_date)
-  AND NOT EXISTS (
-    SELECT 1
-    FROM shop_jobs later
-    WHERE later.valid_from > shop_jobs.valid_from
-      AND later.shop = shop_jobs.shop
-      AND later.job = shop_jobs.job
-      AND later.valid_from < :next_date
-      AND (later.valid_to IS NULL OR later.valid_to >= :plan_date)
-  )

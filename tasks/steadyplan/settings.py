@@ -1,12 +1,13 @@
 """Settings from ``steadyplan.toml`` and from the environment, which wins."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
 
 from steadyplan.errors import UsageError
 from steadyplan.mappings import FileMapping
@@ -14,7 +15,9 @@ from steadyplan.policy import Policy
 
 FILE_NAME = "steadyplan.toml"
 _PREFIX = "STEADYPLAN_"
-_PATHS = ("home", "sql_dir")
+_PATHS = ("home", "sql_dir", "suites_dir")
+_BETWEEN_URLS = re.compile(r"[\s,;]+(?=[a-z0-9]+://|$)", re.IGNORECASE)
+"""Any other comma is part of a URL, as in ``?to=ann@example.com,bob@example.com``."""
 
 
 class ModelPolicy(Policy):
@@ -37,6 +40,19 @@ class AlertChannel(BaseModel):
     )
     severity: Literal["info", "warning", "error"] = Field(
         default="info", description="Only alerts that are at least this severe."
+    )
+
+
+class Feed(BaseModel):
+    """``[feeds.product_prices]``: what shows that an input table's data has arrived."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    max_age_days: int | None = Field(
+        default=None, ge=0, description="A unit whose newest row is older than this is blocked."
+    )
+    may_be_empty: bool = Field(
+        default=False, description="Having no rows neither alerts nor breaks `max_age_days`."
     )
 
 
@@ -64,8 +80,47 @@ class Settings(BaseModel):
         default=None, ge=1, description="Units planned at once by `run`. Without it, one per core."
     )
     alert_urls: SecretStr | None = Field(
-        default=None, description="Apprise URLs that get every alert, separated by spaces."
+        default=None,
+        description="Apprise URLs that get every alert, split by commas or spaces.",
     )
+    warehouse_schema: str | None = Field(
+        default=None,
+        min_length=1,
+        description="The schema of the input tables. Without it, the connection's own.",
+    )
+    tables_by_name: bool | None = Field(
+        default=None,
+        description="Whether a table with no query in `sql_dir` is read by its name. Without it, "
+        "it is, with a warning if Steadyplan did not make the table.",
+    )
+    suites_dir: Path | None = Field(
+        default=None, description="A folder of `<table>.json`: your Great Expectations suites."
+    )
+    data_docs: bool = Field(
+        default=False, description="Add Great Expectations' Data Docs to the morning report."
+    )
+    schedule: str | None = Field(
+        default=None,
+        description="Under Airflow, the night's cron expression. Without it `0 4 * * *`, or none "
+        "if there are `schedule_assets`.",
+    )
+    schedule_assets: tuple[str, ...] = Field(
+        default=(),
+        description="Names or URIs of Airflow assets. The night starts when all have been updated.",
+    )
+    warehouse_conn_id: str | None = Field(
+        default=None,
+        description="The Airflow connection of the warehouse, which must then be found. "
+        "Without it, `steadyplan_warehouse` if there is one.",
+    )
+    report_conn_id: str | None = Field(
+        default=None,
+        description="The same for the report database. Without it, `steadyplan_report`.",
+    )
+    pool: str = Field(
+        default="default_pool", description="The Airflow pool of the tasks that work on one unit."
+    )
+    feeds: dict[str, Feed] = Field(default_factory=dict)
     alerts: tuple[AlertChannel, ...] = ()
     general: Policy = Field(default_factory=Policy)
     """The policy keys at the top of the file."""
@@ -73,6 +128,11 @@ class Settings(BaseModel):
     mappings: dict[str, FileMapping] = Field(default_factory=dict)
     environment: Policy = Field(default_factory=Policy)
     """The policy keys set in the environment."""
+
+    @field_validator("schedule_assets", mode="before")
+    @classmethod
+    def _split_names(cls, given: object) -> object:
+        return given.replace(",", " ").split() if isinstance(given, str) else given
 
     @classmethod
     def read(cls, environ: Mapping[str, str] = os.environ) -> Self:
@@ -102,6 +162,19 @@ class Settings(BaseModel):
     def reports_folder(self) -> Path:
         return self.home.expanduser() / "reports"
 
+    def alert_entries(self) -> list[tuple[str, AlertChannel]]:
+        """One for each URL, with a name for messages: where it is configured."""
+        entries = [
+            (f"URL {number} of STEADYPLAN_ALERT_URLS", AlertChannel(url=url))
+            for number, url in enumerate(_urls_in(self.alert_urls), 1)
+        ]
+        for place, entry in enumerate(self.alerts, 1):
+            urls = _urls_in(entry.url, at_spaces=False)
+            for number, url in enumerate(urls, 1):
+                name = f"URL {number} of " * (len(urls) > 1) + f"[[alerts]] entry {place}"
+                entries.append((name, entry.model_copy(update={"url": url})))
+        return entries
+
     def policy(self, model: str, unit: str) -> Policy:
         of_model = self.models.get(model, ModelPolicy())
         values: dict[str, Any] = {}
@@ -120,6 +193,14 @@ class Settings(BaseModel):
             for unit in ("", *overrides.units)
         ]
         return max(policy.history_days for policy in policies)
+
+
+def _urls_in(listed: SecretStr | None, *, at_spaces: bool = True) -> list[SecretStr]:
+    text = listed.get_secret_value() if listed else ""
+    urls = _BETWEEN_URLS.split(text)
+    if at_spaces:
+        return [SecretStr(url) for word in urls for url in word.split()]
+    return [SecretStr(url) for url in urls]
 
 
 def _read_file(path: Path) -> dict[str, Any]:

@@ -1,9 +1,15 @@
 """Replacement queries, and rows that reached the warehouse without `load`."""
 
-import pytest
+import datetime as dt
 
+import pytest
+import sqlalchemy as sa
+
+from steadyplan import bundled
+from steadyplan.models.registry import INPUT_TABLES
+from steadyplan.warehouse.extract import extract
 from tests.models.conveyor.published import greedy_trap
-from tests.workshop import MONDAY, TUESDAY, workshop
+from tests.workshop import MONDAY, TUESDAY, prices, workshop
 
 
 def replace_query(site, table, text):
@@ -58,7 +64,8 @@ def test_a_row_of_no_unit_is_reported(site):
 def test_a_date_stored_with_a_time_counts_from_that_day(site):
     site.load(**workshop())
     site.sql(
-        f"INSERT INTO materials VALUES ('North', 'Wood', 0, NULL, '{MONDAY} 08:00', NULL, NULL)"
+        "INSERT INTO materials (plant, material, available, valid_from) "
+        f"VALUES ('North', 'Wood', 0, '{MONDAY} 08:00')"
     )
     assert site.run(MONDAY)["North"]["objective"] == 0
 
@@ -76,3 +83,59 @@ def test_a_failing_query_that_hides_a_whole_model_is_still_reported(site):
     assert site.run(MONDAY)["Trap"]["warnings"] == 1
     assert "no_such_table" in site.sql("SELECT message FROM report_validation")[0]["message"]
     assert "no_such_table" in site.command("run", "--model", "production").err
+
+
+def pulled(site, *names, date=MONDAY):
+    with site.warehouse() as warehouse:
+        tables = [INPUT_TABLES[name] for name in names or INPUT_TABLES]
+        return extract(warehouse, tables, dt.date.fromisoformat(date))
+
+
+@pytest.mark.parametrize("written", [":word", r"\:word"])
+def test_a_colon_in_quotes_is_text_with_its_backslash_or_without(any_site, written):
+    replace_query(any_site, "products", f"SELECT 'North' AS plant, '{written}' AS product")
+    any_site.command("status")
+    assert list(pulled(any_site, "products").tables["products"]["product"]) == [":word"]
+
+
+def test_the_starting_points_read_what_the_built_in_queries_do(any_site):
+    any_site.load(MONDAY, **workshop())
+    any_site.load(TUESDAY, product_prices=prices(table=200))
+    built_in = pulled(any_site, date=TUESDAY)
+    any_site.env["STEADYPLAN_SQL_DIR"] = str(bundled.folder("sql") / "extract")
+    copied = pulled(any_site, date=TUESDAY)
+    assert list(copied.tables["product_prices"]["price"]) == [50, 200]
+    assert copied.findings == ()
+    assert all(frame.equals(copied.tables[name]) for name, frame in built_in.tables.items())
+
+
+def test_an_unrelated_table_that_is_taken_by_name_is_named_and_can_be_left_out(site):
+    site.load(**workshop())
+    site.sql("DROP TABLE orders")
+    site.sql(
+        "CREATE TABLE orders AS SELECT 'North' plant, 1 order_id, 'Chair' product, 30 quantity"
+    )
+    replace_query(site, "materials", "SELECT plant, material, available FROM materials")
+    assert site.run(MONDAY)["North"]["objective"] == 1250
+    (warning,) = site.sql("SELECT message FROM report_validation")
+    assert "table orders was taken by its name" in warning["message"]
+
+    site.configure("tables_by_name = true")
+    assert pulled(site).findings == ()
+    site.configure("tables_by_name = false")
+    assert [name for name, frame in pulled(site).tables.items() if len(frame)] == ["materials"]
+
+
+def test_an_empty_table_is_neither_reflected_nor_fetched(site):
+    site.load(**workshop())
+    statements = []
+
+    def note(connection, cursor, statement, *_):
+        statements.append(statement)
+
+    sa.event.listen(sa.Engine, "before_cursor_execute", note)
+    try:
+        pulled(site)
+    finally:
+        sa.event.remove(sa.Engine, "before_cursor_execute", note)
+    assert len([statement for statement in statements if "shop_jobs" in statement]) == 1

@@ -2,6 +2,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
+from docs.reference import generate_sql
 from steadyplan import bundled
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.warehouse import schema
@@ -18,6 +19,8 @@ def test_migrations_build_exactly_the_declared_tables(any_site):
 def test_every_input_table_has_its_query():
     queries = {path.stem for path in (bundled.folder("sql") / "extract").iterdir()}
     assert queries == set(INPUT_TABLES)
+    for name, text in generate_sql.files().items():
+        assert (generate_sql.FOLDER / name).read_text() == text, "run `make docs`"
 
 
 def test_a_database_of_a_newer_release_is_left_alone(site):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from pydantic import SecretStr
 
@@ -14,9 +15,15 @@ from steadyplan.errors import SteadyplanError
 from steadyplan.settings import AlertChannel, Settings
 from steadyplan.warehouse.outbox import Letter
 
+if TYPE_CHECKING:
+    from apprise import NotifyBase
+
 _NOTIFY_TYPES = {"info": "info", "warning": "warning", "error": "failure"}
 """Apprise's word for each severity, mildest first."""
 _SEND_SECONDS = 60
+_MOST_PARTS = 4
+"""An alert is cut to so many times a service's limit, lest it come as a hundred messages."""
+_CUT = "... The rest is in the morning report."
 _LOGGERS = ("apprise", "urllib3.connection", "urllib3.connectionpool", "urllib3.util.retry")
 _MENTION = re.compile(r"(?<!\w)@(?=[\w&])|<(?=[!@#]|/?at\b)", re.IGNORECASE)
 
@@ -42,15 +49,26 @@ class Channel:
     def wants(self, letter: Letter) -> bool:
         return any(_chooses(choice, letter) for choice in self.choices)
 
-    def send(self, letter: Letter) -> None:
-        """Raises UnsentError."""
+    def service(self) -> "NotifyBase":
+        """Reads the URL, and sends nothing. Raises UnsentError."""
         import apprise  # a quiet night does not pay for its import
 
+        url = self.url.get_secret_value()
         with _unlogged():
-            service = apprise.Apprise.instantiate(self.url.get_secret_value())
-            if service is None:
-                raise UnsentError("it is not a URL that Apprise can use")
-            body = _without_mentions(letter.message)
+            service: NotifyBase | None = apprise.Apprise.instantiate(url)
+        if service is None:
+            raise UnsentError("it is not a URL that Apprise can use")
+        if not re.search(r"[?&]overflow=", url, re.IGNORECASE):
+            service.overflow_mode = apprise.OverflowMode.SPLIT
+        return service
+
+    def send(self, letter: Letter) -> None:
+        """Raises UnsentError."""
+        import apprise
+
+        service = self.service()
+        with _unlogged():
+            body = _shortened(_without_mentions(letter.message), _MOST_PARTS * service.body_maxlen)
             # Apprise escapes a text body for a service that reads markup, but not the title.
             plain = service.resolve_format("text") == apprise.NotifyFormat.TEXT
             title = f"Steadyplan: {body.splitlines()[0].rstrip('.')}" if plain else "Steadyplan"
@@ -63,12 +81,7 @@ class Channel:
 
 
 def configured(settings: Settings) -> list[Channel]:
-    listed = settings.alert_urls.get_secret_value().split() if settings.alert_urls else []
-    entries = [
-        (f"URL {number} of STEADYPLAN_ALERT_URLS", AlertChannel(url=SecretStr(url)))
-        for number, url in enumerate(listed, 1)
-    ]
-    entries += [(f"[[alerts]] entry {n}", entry) for n, entry in enumerate(settings.alerts, 1)]
+    entries = settings.alert_entries()
     channels: dict[SecretStr, Channel] = {}
     for name, entry in entries:
         same = tuple(other for _, other in entries if other.url == entry.url)
@@ -85,6 +98,10 @@ def _chooses(choice: AlertChannel, letter: Letter) -> bool:
         and (choice.models is None or letter.model in choice.models)
         and (choice.units is None or letter.unit in choice.units)
     )
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: max(most - len(_CUT), 0)].rstrip() + _CUT
 
 
 def _without_mentions(text: str) -> str:

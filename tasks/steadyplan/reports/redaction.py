@@ -13,8 +13,7 @@ _CREDENTIALS = re.compile(
 
 def redacted(text: str, settings: Settings) -> str:
     """An alert URL goes whole, since its token may be any part of it."""
-    urls = [channel.url.get_secret_value() for channel in settings.alerts]
-    urls += settings.alert_urls.get_secret_value().split() if settings.alert_urls else []
+    urls = [entry.url.get_secret_value() for _, entry in settings.alert_entries()]
     for url in sorted(filter(None, urls), key=len, reverse=True):
         text = text.replace(url, "***")
     return _CREDENTIALS.sub("***", text)

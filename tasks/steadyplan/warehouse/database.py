@@ -1,5 +1,6 @@
-"""One database: transactions that mean the same on SQLite and PostgreSQL, and safe errors."""
+"""One database: transactions that mean the same on every kind, and safe errors."""
 
+import re
 import sqlite3
 import time
 import zlib
@@ -14,7 +15,25 @@ from steadyplan.errors import DatabaseError, UsageError
 
 _WAIT_SECONDS = 120
 """For another process's write to a SQLite file."""
-_ONE_VIEW = {"postgresql": "REPEATABLE READ", "mysql": "REPEATABLE READ", "mssql": "SNAPSHOT"}
+WRITABLE = ("sqlite", "postgresql")
+"""The dialects in which Steadyplan makes tables. It only reads the others."""
+ONE_MOMENT = {
+    "sqlite": None,
+    "duckdb": None,
+    "postgresql": "REPEATABLE READ",
+    "mysql": "REPEATABLE READ",
+    "mariadb": "REPEATABLE READ",
+    "mssql": "SNAPSHOT",
+    "oracle": "SERIALIZABLE",
+}
+"""The level at which a transaction sees one moment and holds up no writer; None where all do.
+Any other dialect is left at its default level."""
+_SECRET = re.compile("passw|pwd|token|secret|base64|odbc_connect", re.IGNORECASE)
+_DIALECT_PACKAGES = {
+    "duckdb": "steadyplan[duckdb]",
+    "snowflake": "snowflake-sqlalchemy",
+    "bigquery": "sqlalchemy-bigquery",
+}
 
 
 class Database:
@@ -24,17 +43,16 @@ class Database:
         self.url = _parse(url, role)
         self.name = f"{role} ({self.url.set(query={}).render_as_string(hide_password=True)})"
         self.dialect = self.url.get_backend_name()
-        waits = {"sqlite": {"timeout": _WAIT_SECONDS}}
-        if self.url.get_driver_name() == "psycopg" and "connect_timeout" not in self.url.query:
-            waits["postgresql"] = {"connect_timeout": 20}
         try:
-            self._engine = sa.create_engine(
-                self.url, connect_args=waits.get(self.dialect, {}), pool_pre_ping=True
-            )
+            self._engine = sa.create_engine(self.url, **_engine_options(self.url))
         except ImportError as error:
             raise UsageError(f"The driver for {self.name} is not installed: {error}.") from None
+        except Exception as error:  # a dialect may read its options, or look for credentials
+            raise self.failure(error) from None
         if self.dialect == "sqlite":
             sa.event.listen(self._engine, "connect", _leave_transactions_to_us)
+        elif self._engine.driver == "psycopg":
+            sa.event.listen(self._engine, "connect", _read_infinite_dates)
 
     @property
     def file(self) -> Path | None:
@@ -44,12 +62,12 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """Every query in the block sees the database as of one moment."""
+        """Every query in the block sees the database as of one moment, if it is of a dialect
+        in ``ONE_MOMENT``."""
         with self._connected() as connection:
             if self.dialect == "sqlite":
                 connection.exec_driver_sql("BEGIN")
-            else:
-                level = _ONE_VIEW.get(self.dialect, "SERIALIZABLE")
+            elif level := ONE_MOMENT.get(self.dialect):
                 connection.execution_options(isolation_level=level)
             yield connection
 
@@ -84,13 +102,18 @@ class Database:
                         raise
                     time.sleep(0.05)
 
-    def cause(self, error: sa.exc.SQLAlchemyError) -> str:
+    def cause(self, error: Exception) -> str:
         """The driver's first line, without the statement, its parameters or a password."""
         lines = str(getattr(error, "orig", None) or error).strip().splitlines()
         cause = lines[0] if lines else type(error).__name__
-        for secret in (self.url.password, *self.url.normalized_query.get("password", ())):
+        options = self.url.normalized_query.items()
+        hidden = [value for name, values in options if _SECRET.search(name) for value in values]
+        for secret in (self.url.password, *hidden):
             cause = cause.replace(secret, "***") if secret else cause
         return cause.rstrip(".")
+
+    def failure(self, error: Exception) -> DatabaseError:
+        return DatabaseError(f"Cannot use {self.name}: {self.cause(error)}.")
 
     def close(self) -> None:
         self._engine.dispose()
@@ -98,10 +121,27 @@ class Database:
     @contextmanager
     def _connected(self) -> Iterator[sa.Connection]:
         try:
-            with self._engine.connect() as connection:
+            connection = self._engine.connect()
+        except Exception as error:  # a driver may refuse an option with any kind of error
+            raise self.failure(error) from None
+        try:
+            with connection:
                 yield connection
-        except sa.exc.DBAPIError as error:
-            raise DatabaseError(f"Cannot use {self.name}: {self.cause(error)}.") from None
+        except sa.exc.SQLAlchemyError as error:
+            raise self.failure(error) from None
+
+
+def _engine_options(url: sa.URL) -> dict[str, Any]:
+    if url.get_backend_name() == "duckdb":
+        # Its file is locked while it is open, and against readers too unless it is read-only.
+        on_disk = (url.database or ":memory:") != ":memory:" and "access_mode" not in url.query
+        return {"connect_args": {"read_only": on_disk}, "poolclass": sa.NullPool}
+    waits = {}
+    if url.get_backend_name() == "sqlite":
+        waits["timeout"] = _WAIT_SECONDS
+    elif url.get_driver_name() == "psycopg" and "connect_timeout" not in url.query:
+        waits["connect_timeout"] = 20
+    return {"connect_args": waits, "pool_pre_ping": True}
 
 
 def _parse(text: str, role: str) -> sa.URL:
@@ -114,11 +154,24 @@ def _parse(text: str, role: str) -> sa.URL:
         if url.drivername in ("postgres", "postgresql"):
             url = url.set(drivername="postgresql+psycopg")
         url.get_dialect()
+    except (sa.exc.NoSuchModuleError, ImportError):
+        package = _DIALECT_PACKAGES.get(url.get_backend_name())
+        remedy = f"Install {package}." if package else "Check its spelling, or install one."
+        raise UsageError(
+            f"The URL of {role} begins with {url.drivername}, for which SQLAlchemy has no "
+            f"dialect. {remedy}"
+        ) from None
     except (sa.exc.ArgumentError, ValueError):
         raise wrong from None
     if "@" in (url.host or ""):
         raise wrong
     return url
+
+
+def _read_infinite_dates(connection: Any, _: Any) -> None:
+    from steadyplan.warehouse import infinity  # only PostgreSQL users pay for psycopg's import
+
+    infinity.register(connection.adapters)
 
 
 def _leave_transactions_to_us(connection: sqlite3.Connection, _: Any) -> None:

@@ -1,6 +1,8 @@
 """Frames to and from a database, by its fastest route."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
+from decimal import Decimal
 from itertools import chain
 from typing import Any
 
@@ -10,19 +12,40 @@ import sqlalchemy as sa
 from numpy.typing import NDArray
 
 _BATCH = 100_000
+_POSTGRESQL_MONEY, _MYSQL_BIT = 790, 16
+"""As the drivers describe a result's columns."""
 
 
 def fetch(connection: sa.Connection, query: sa.Executable) -> pd.DataFrame:
     """Cells as the driver gives them. A stored NaN becomes text, lest it pass for a blank."""
     result = connection.execute(query)
     names = [str(name).strip().lower() for name in result.keys()]  # noqa: SIM118
+    codes = [column[1] for column in result.cursor.description]
     blocks = [np.empty((0, len(names)), dtype=object)]
     while batch := result.fetchmany(_BATCH):
         cells = np.fromiter(chain.from_iterable(batch), object, len(batch) * len(names))
         blocks.append(cells.reshape(len(batch), len(names)))
         for column in blocks[-1].T:
             _share_values(column)
-    return pd.DataFrame(np.concatenate(blocks), columns=names, dtype=object, copy=False)
+    cells = np.concatenate(blocks)
+    for column, code in zip(cells.T, codes, strict=True):
+        if read := _reader(connection, code):
+            column[:] = [cell if cell is None else read(cell) for cell in column]
+    return pd.DataFrame(cells, columns=names, dtype=object, copy=False)
+
+
+def _reader(connection: sa.Connection, code: object) -> Callable[[Any], object] | None:
+    """For the types that a driver hands over in a form that is not their value."""
+    dialect = connection.dialect.name
+    if dialect in ("mysql", "mariadb") and code == _MYSQL_BIT:
+        return lambda cell: int.from_bytes(cell) if isinstance(cell, bytes) else cell
+    if dialect == "postgresql" and code == _POSTGRESQL_MONEY:
+        # It is spelt in the server's locale, with all of that currency's decimals.
+        places = connection.exec_driver_sql("SELECT scale(0::money::numeric)").scalar_one()
+        return lambda cell: (
+            Decimal(re.sub("[^0-9]", "", cell)).scaleb(-places) * (-1 if {*cell} & {*"-("} else 1)
+        )
+    return None
 
 
 def _share_values(column: NDArray[np.object_]) -> None:

@@ -9,9 +9,9 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from steadyplan.errors import DatabaseError
+from steadyplan.errors import DatabaseError, UsageError
 from steadyplan.warehouse import views
-from steadyplan.warehouse.database import Database
+from steadyplan.warehouse.database import WRITABLE, Database
 
 History = Literal["inputs", "reports"]
 
@@ -31,20 +31,29 @@ def configuration(history: History, connection: sa.Connection | None = None) -> 
 
 def upgrade(database: Database, history: History) -> None:
     """Brings the history's tables up to date in one transaction. Current ones are not touched."""
-    scripts = ScriptDirectory.from_config(configuration(history))
+    if database.dialect not in WRITABLE:
+        raise UsageError(
+            f"Steadyplan only reads {database.name}: it makes tables in SQLite and PostgreSQL "
+            "alone. Fill the input tables with your own tools, or load into one of those two."
+        )
     if database.file is not None and not database.file.exists():
         database.prepare_file()
-    with database.reading() as connection:
-        options = {"version_table": version_table(history)}
-        current = MigrationContext.configure(connection, opts=options).get_current_revision()
-    if current == scripts.get_current_head():
+    if is_current(database, history):
         return
-    if current is not None and current not in {s.revision for s in scripts.walk_revisions()}:
-        raise DatabaseError(f"A newer Steadyplan has written to {database.name}. Upgrade this one.")
     with database.writing("schema") as connection:
         command.upgrade(configuration(history, connection), "head")
         if history == "reports":
             views.create(connection)
+
+
+def is_current(database: Database, history: History) -> bool:
+    scripts = ScriptDirectory.from_config(configuration(history))
+    with database.reading() as connection:
+        options = {"version_table": version_table(history)}
+        current = MigrationContext.configure(connection, opts=options).get_current_revision()
+    if current is not None and current not in {s.revision for s in scripts.walk_revisions()}:
+        raise DatabaseError(f"A newer Steadyplan has written to {database.name}. Upgrade this one.")
+    return current == scripts.get_current_head()
 
 
 def is_refusal(error: DatabaseError) -> bool:
