@@ -60,6 +60,8 @@ def show_what_if(answer: "Answer") -> None:
     terminal.say(answer.reason, indent=4)
     _section("Changed inputs", answer.changed_inputs or ["None."])
     _section("The adjustment", (_change(each.words, each.cause) for each in answer.adjustment))
+    for topic, remarks in groupby(answer.consequences, lambda remark: remark.topic):
+        _section(topic, (remark.text for remark in remarks))
     if answer.best_objective is None:
         return
     kept = "does not fit" if answer.kept_objective is None else prose.number(answer.kept_objective)

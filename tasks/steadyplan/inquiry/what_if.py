@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
+import sqlalchemy as sa
 
 from steadyplan import prose
 from steadyplan.errors import InfeasibleError, UsageError
 from steadyplan.inquiry.edits import Edit, overlay
 from steadyplan.inquiry.naming import units_named
-from steadyplan.models.protocol import Status
+from steadyplan.models.protocol import Remark, Status
 from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import Gate
@@ -20,7 +21,7 @@ from steadyplan.stability.verdict import Decision, Evidence, Trigger
 from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import with_defaults
 from steadyplan.tables.validity import in_force
-from steadyplan.warehouse import ledger
+from steadyplan.warehouse import ledger, schema
 from steadyplan.warehouse.extract import extract
 from steadyplan.warehouse.warehouse import Warehouse
 
@@ -49,6 +50,8 @@ class Answer:
     """From the plan in force to the adjusted one."""
     band_used: float | None = None
     replanned_for: Trigger | None = None
+    consequences: Sequence[Remark] = ()
+    """Of the plan that the gate would put in force, such as when a new order can be promised."""
 
 
 def what_if(
@@ -84,6 +87,7 @@ def what_if(
         old = recall.in_force(connection, case.unit, standing) if standing else None
         night = recall.after(connection, case.unit, standing, case.night)
         history = recall.history(connection, case.unit, case.night)
+        nightly = _nightly(connection, case, standing.judged_on) if standing else {}
     try:
         gate = Gate(variant, case.tables, night, old)
         ruling, best = gate.decide(history), gate.best
@@ -107,7 +111,18 @@ def what_if(
         adjustment=patch.changes if patch and verdict.adjusted else (),
         band_used=verdict.band_used,
         replanned_for=verdict.trigger,
+        consequences=variant.consequences(gate.problem, ruling.in_force.plan, nightly),
     )
+
+
+def _nightly(connection: sa.Connection, case: Case, date: dt.date) -> Tables:
+    names = (table.name for table in case.model.reports if table.per == "night" and table.shared)
+    return {
+        name: pd.DataFrame(
+            ledger.night_rows(connection, schema.REPORTS.tables[name], case.unit, date)
+        )
+        for name in names
+    }
 
 
 def _last_night(warehouse: Warehouse, name: str, model: str | None) -> dt.date:

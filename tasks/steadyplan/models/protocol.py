@@ -314,6 +314,11 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         """What limits a feasible plan, and why it leaves out what it does."""
         return []
 
+    def consequences(self, problem: Problem, plan: Plan, nightly: Tables) -> list[Remark]:
+        """For ``what-if``: what the plan that the gate would put in force means for people,
+        against ``nightly``, the rows of the plan that is in force now."""
+        return []
+
     def page(self, problem: Problem, plan: Plan, nightly: Tables) -> Sequence[Section]:
         """A feasible plan for the morning report. It is called every night: no integer solve.
 

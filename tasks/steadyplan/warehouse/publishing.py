@@ -86,7 +86,9 @@ def replace_night(
     _add(connection, schema.headroom, night, moves)
     delete_model_rows(connection, job)
     for name, frame in nightly_rows.items():
-        rows.insert(connection, schema.REPORTS.tables[name], frame, _model_owner(job, name))
+        table = schema.REPORTS.tables[name]
+        in_force = {"plan_id": decided.plan_id} if "plan_id" in table.c else {}
+        rows.insert(connection, table, frame, {**_model_owner(job, name), **in_force})
     _hand_on(connection, record)
     _supersede_plans(connection, job)
 
