@@ -1,6 +1,7 @@
 """Replacement queries, and rows that reached the warehouse without `load`."""
 
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 import sqlalchemy as sa
@@ -139,3 +140,24 @@ def test_an_empty_table_is_neither_reflected_nor_fetched(site):
     finally:
         sa.event.remove(sa.Engine, "before_cursor_execute", note)
     assert len([statement for statement in statements if "shop_jobs" in statement]) == 1
+
+
+@pytest.mark.parametrize("replaced", [False, True])
+def test_a_historic_table_gives_the_rows_in_force_on_any_day_of_history(site, replaced):
+    site.configure("history_days = 10")
+    dated = {
+        1: ("2026-01-01", ""),  # replaced before the history starts, on 20 February
+        2: ("2026-02-01", ""),
+        3: ("2026-02-22", "2026-02-23"),
+        4: ("2026-02-27", ""),
+        5: (TUESDAY, ""),
+    }
+    chair = prices()[0]
+    rows = [chair | {"price": p, "valid_from": a, "valid_to": b} for p, (a, b) in dated.items()]
+    site.load(product_prices=rows)
+    if replaced:
+        replace_query(site, "product_prices", "SELECT * FROM product_prices")
+    table = replace(INPUT_TABLES["product_prices"], historic=True)
+    with site.warehouse() as warehouse:
+        found = extract(warehouse, [table], dt.date.fromisoformat(MONDAY))
+    assert list(found.tables[table.name]["price"]) == [2, 3, 4]

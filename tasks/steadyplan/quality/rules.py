@@ -39,9 +39,10 @@ def between(low: float | None, high: float | None, *, strict: bool = False) -> d
 def declared_rules(table: InputTable, frames: Mapping[str, pd.DataFrame]) -> Iterator[Rule]:
     frame = frames[table.name]
     for column in table.all_columns:
-        yield from _cell_rules(table, column, frame)
+        yield from cell_rules(table, column, frame)
     if not table.observed_on:
-        numbers = frame.groupby([OWNER, *table.key], dropna=False, sort=False).ngroup()
+        key = [OWNER, *table.key, *(["valid_from"] if table.historic else [])]
+        numbers = frame.groupby(key, dropna=False, sort=False).ngroup()
         keys = f"{table.name} " + numbers.astype("str")
         merge = f"Unless they are copies, give one row with the sum of their {table.summed}."
         message = (
@@ -58,7 +59,7 @@ def declared_rules(table: InputTable, frames: Mapping[str, pd.DataFrame]) -> Ite
         yield Rule("ExpectColumnValuesToBeBetween", spare, first, message, between(0, None))
 
 
-def _cell_rules(table: InputTable, column: Column, frame: pd.DataFrame) -> Iterator[Rule]:
+def cell_rules(table: InputTable, column: Column, frame: pd.DataFrame) -> Iterator[Rule]:
     name, values = column.name, frame[column.name]
     refused = frame.get(unreadable(name))
     if refused is not None:

@@ -40,7 +40,10 @@ def extract(warehouse: Warehouse, tables: Iterable[InputTable], plan_date: dt.da
     about a query as a whole, and concern every unit that reads its table."""
     answers = ask(warehouse.source, warehouse.settings, tables, plan_date)
     findings = tuple(finding for answer in answers.values() for finding in answer.findings)
-    frames = {table.name: seen(table, answers.pop(table).raw, plan_date) for table in [*answers]}
+    frames = {
+        table.name: seen(table, answers.pop(table).raw, plan_date, warehouse.settings)
+        for table in list(answers)
+    }
     return Dataset(frames, findings=findings)
 
 
@@ -157,9 +160,27 @@ def _column_faults(table: InputTable, raw: pd.DataFrame) -> list[Finding]:
     return faults
 
 
-def seen(table: InputTable, raw: pd.DataFrame | None, plan_date: dt.date) -> pd.DataFrame:
+def seen(
+    table: InputTable, raw: pd.DataFrame | None, plan_date: dt.date, settings: Settings
+) -> pd.DataFrame:
+    """What a night gets of a query's rows."""
     if raw is None or raw.empty:
         return no_rows(table)
-    frame = in_force(table, conform(table, raw.loc[:, ~raw.columns.duplicated()]), plan_date)
+    frame = conform(table, raw.loc[:, ~raw.columns.duplicated()])
+    if table.historic:
+        start = plan_date - dt.timedelta(settings.longest_history())
+        frame = frame[frame.index.isin(_held_between(table, frame, start, plan_date))]
+    else:
+        frame = in_force(table, frame, plan_date)
     order = [*table.key, *(name for name in frame.columns if name not in table.key)]
     return frame.sort_values(order, ignore_index=True)
+
+
+def _held_between(
+    table: InputTable, frame: pd.DataFrame, first: dt.date, last: dt.date
+) -> set[int]:
+    """The rows that were in force on any of these days."""
+    turns = pd.concat([frame["valid_from"], frame["valid_to"] + pd.Timedelta(days=1).as_unit("s")])
+    inside = turns[turns.between(pd.Timestamp(first), pd.Timestamp(last))]
+    days = {first, *(turn.date() for turn in inside.unique())}
+    return {row for day in days for row in in_force(table, frame, day).index}

@@ -73,7 +73,7 @@ def built_in(table: InputTable, found: Found, dialect: sa.Dialect) -> str:
         if (exactly := _EXACTLY.get(dialect.name)) and not is_own(found, dialect):
             texts = (column for column in table.key if isinstance(types[column], sa.String))
             alike += [f"{exactly.format(later[c])} = {exactly.format(own[c])}" for c in texts]
-        newer = [f"{later['valid_from']} > {own['valid_from']}", *alike, *_in_range(table, later)]
+        newer = [f"{later['valid_from']} > {own['valid_from']}", *alike, *_throughout(table, later)]
         conditions.append(f"NOT EXISTS (SELECT 1 FROM {source} later WHERE {' AND '.join(newer)})")
     query += f" WHERE {' AND '.join(conditions)}"
     if (faulty := _NOT_A_DATE.get(dialect.name)) and not table.observed_on:
@@ -109,8 +109,15 @@ def _in_range(table: InputTable, columns: Mapping[str, str]) -> list[str]:
     first, last = columns["valid_from"], columns["valid_to"]
     return [
         f"({first} IS NULL OR {first} < :next_date)",
-        f"({last} IS NULL OR {last} >= :plan_date)",
+        f"({last} IS NULL OR {last} >= {':history_start' if table.historic else ':plan_date'})",
     ]
+
+
+def _throughout(table: InputTable, columns: Mapping[str, str]) -> list[str]:
+    """That a dated row is valid on every day that the night looks at."""
+    first, last = columns["valid_from"], columns["valid_to"]
+    begun = f"{first} <= :history_start" if table.historic else f"{first} < :next_date"
+    return [begun, f"({last} IS NULL OR {last} >= :plan_date)"]
 
 
 def _compares_with_dates(kind: object, dialect: sa.Dialect) -> bool:
