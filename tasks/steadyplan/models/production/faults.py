@@ -1,6 +1,6 @@
 """Holds a plant written in Python to the rules that its tables declare."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -15,14 +15,20 @@ from steadyplan.tables.parsing import EXPECTED, unreadable
 def faults(tables: Tables) -> list[str]:
     """A sentence for each."""
     found = [] if len(tables["products"]) else ["A plant needs a product."]
-    for table in INPUTS:
+    found += broken_rules(INPUTS, tables)
+    return found or [f.message for f in inspect(tables) if f.severity is Severity.ERROR]
+
+
+def broken_rules(inputs: Sequence[InputTable], tables: Tables) -> list[str]:
+    found = []
+    for table in inputs:
         frame = tables[table.name]
         for rule, broken in _rules(table, tables):
             names = frame.loc[broken, list(table.key[1:])].astype(str).to_numpy().tolist()
             if names:
                 owners = prose.listed([" / ".join(map(str, name)) or "the plant" for name in names])
                 found.append(f"In {table.name}, {rule}: {owners}.")
-    return found or [f.message for f in inspect(tables) if f.severity is Severity.ERROR]
+    return found
 
 
 def _rules(table: InputTable, tables: Tables) -> Iterator[tuple[str, "pd.Series[bool]"]]:
@@ -34,6 +40,10 @@ def _rules(table: InputTable, tables: Tables) -> Iterator[tuple[str, "pd.Series[
         yield f"{first} may not exceed {second}", frame[first] > frame[second]
     for reference in table.references:
         known = frame[reference.column].isin(tables[reference.table][reference.column])
+        if reference.otherwise:
+            known |= frame[reference.column].isin(
+                tables[reference.otherwise[0]][reference.otherwise[1]]
+            )
         yield f"the {reference.column} is not among the {reference.table}", ~known
 
 

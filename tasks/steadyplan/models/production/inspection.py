@@ -9,16 +9,21 @@ from steadyplan.models.production import tables as declared
 from steadyplan.models.production.core import round_down, round_up
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 
-_Fault = tuple[InputTable, str, Severity, str, pd.DataFrame]
+Fault = tuple[InputTable, str, Severity, str, pd.DataFrame]
 
 
 def inspect(tables: Tables) -> list[Finding]:
-    checks = _prices, _sections, _products, _machines, _parts
+    checks = of_prices, of_machines, _products, _parts
     faults = (fault for check in checks for fault in check(tables))
     return [Finding.of_rows(*fault) for fault in faults if len(fault[-1])]
 
 
-def _prices(tables: Tables) -> Iterator[_Fault]:
+def of_machines(tables: Tables) -> Iterator[Fault]:
+    yield from _sections(tables)
+    yield from _machines(tables)
+
+
+def of_prices(tables: Tables) -> Iterator[Fault]:
     products, materials, bill = tables["products"], tables["materials"], tables["bill_of_materials"]
     sold, bought = tables["product_prices"], tables["material_prices"]
     yield (
@@ -41,7 +46,7 @@ def _prices(tables: Tables) -> Iterator[_Fault]:
         yield table, "price", Severity.WARNING, message, prices[prices["price"] < 0]
 
 
-def _sections(tables: Tables) -> Iterator[_Fault]:
+def _sections(tables: Tables) -> Iterator[Fault]:
     groups, sections = tables["machine_groups"], tables["sections"]
     # With no sections listed, the names are mere labels. With some, a slip would lift a limit.
     if len(sections):
@@ -54,7 +59,7 @@ def _sections(tables: Tables) -> Iterator[_Fault]:
         )
 
 
-def _products(tables: Tables) -> Iterator[_Fault]:
+def _products(tables: Tables) -> Iterator[Fault]:
     products, orders = tables["products"], tables["orders"]
     yield (
         declared.PRODUCTS,
@@ -75,7 +80,7 @@ def _products(tables: Tables) -> Iterator[_Fault]:
     )
 
 
-def _machines(tables: Tables) -> Iterator[_Fault]:
+def _machines(tables: Tables) -> Iterator[Fault]:
     groups, sections, routings = tables["machine_groups"], tables["sections"], tables["routings"]
     needed = groups["machine_group"].isin(routings.loc[routings["hours"] > 0, "machine_group"])
     closed = groups["section"].isin(sections.loc[sections["utilisation"] == 0, "section"])
@@ -89,7 +94,7 @@ def _machines(tables: Tables) -> Iterator[_Fault]:
     )
 
 
-def _parts(tables: Tables) -> Iterator[_Fault]:
+def _parts(tables: Tables) -> Iterator[Fault]:
     bill, routings = tables["bill_of_materials"], tables["routings"]
     used = bill[bill["quantity"] > 0]
     others = used[used["material"] != used["product"]]
