@@ -205,12 +205,12 @@ def test_a_folders_other_files_are_skipped_unless_they_look_like_tables(tmp_path
     assert len(read([tmp_path, path])["product_prices"]) == 2
     assert notices(tmp_path).count("Skipped") == 4
     assert "no table 'README'" in faults(tmp_path / "README.txt")[0]
-    for name in ("prodcts.txt", "products.xls", "stock.csv"):
+    for name in ("prodcts.txt", "products.xlsb", "stock.csv"):
         save(tmp_path, name, "plant,product")
     save_workbook(tmp_path / "z.xlsx", {"plants": [["plant"]], "Order": [["plant"]]})
     near, old, unknown, sheet = faults(tmp_path)
     assert "Did you mean products?" in near
-    assert ".xls files are not read" in old
+    assert ".xlsb files are not read" in old
     assert "no table 'stock'" in unknown
     assert "sheet Order: there is no table 'Order'. Did you mean orders?" in sheet
 

@@ -3,10 +3,17 @@
 import datetime as dt
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+import pytest
+
 from steadyplan.models.registry import INPUT_TABLES
+from steadyplan.tables import conform
+from steadyplan.tables.validity import in_force
 from steadyplan.warehouse.extract import extract
+from steadyplan.warehouse.versions import holding
 from tests.models.transit.fleets import PLAN_DATE, random_tables
-from tests.workshop import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, prices
+from tests.workshop import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, prices, workshop
 
 TODAY = dt.date.today()
 
@@ -102,3 +109,128 @@ def test_a_reading_loaded_again_is_a_fresh_one_unless_the_file_dates_it(site, mo
     for _ in range(2):
         site.load(line_operations=[row])
         assert dates() == [str(MONDAY), str(TODAY)]
+
+
+def test_a_column_that_an_update_leaves_out_keeps_its_value_and_a_blank_clears_it(any_site):
+    table = {"plant": "North", "product": "Table"}
+
+    def on(date):
+        (row,) = table_on(any_site, "products", date).itertuples()
+        return row.demand_limit, row.launch_cost, row.whole_units
+
+    any_site.load(products=[table | {"demand_limit": 100, "launch_cost": 2000, "whole_units": 0}])
+    said = any_site.load(TUESDAY, products=[table | {"demand_limit": 101}]).out
+    assert "the stored values of whole_units and launch_cost stay" in said
+    any_site.load(WEDNESDAY, products=[table | {"launch_cost": None}])
+    assert [on(d) for d in (MONDAY, TUESDAY, WEDNESDAY)] == [
+        (100, 2000, False),
+        (101, 2000, False),
+        (101, 0, False),
+    ]
+    assert any_site.load(None, "--json", products=[table]).json["tables"][0]["stored"] == 0
+
+
+@pytest.mark.parametrize(
+    ("date", "cells", "wednesday"),
+    [
+        (None, {}, 140),
+        (None, {"price": 145}, 145),
+        (None, {"valid_from": TUESDAY, "price": 145}, 145),
+        (WEDNESDAY, {}, 140),
+    ],
+)
+def test_a_valid_to_ends_the_keys_earlier_rows_too(site, date, cells, wednesday):
+    site.load(product_prices=prices())
+    site.load(TUESDAY, product_prices=prices(table=140))
+    ended = [prices(table=140)[1] | {"valid_to": WEDNESDAY} | cells]
+    assert site.load(date, "--json", product_prices=ended).json["tables"][0]["ended"] == 1
+    assert [seen(site, d).get("Table") for d in (MONDAY, WEDNESDAY, THURSDAY)] == [
+        130,
+        wednesday,
+        None,
+    ]
+    assert site.load(date, "--json", product_prices=ended).json["load"] is None
+
+
+def test_a_passing_change_gives_way_again_and_says_so(site):
+    site.load(product_prices=prices())
+    offer = prices(table=99)[1] | {"valid_from": TUESDAY, "valid_to": THURSDAY}
+    assert "another row of the key holds" in site.load(product_prices=[offer]).out
+    assert [seen(site, date)["Table"] for date in (THURSDAY, FRIDAY)] == [99, 130]
+    site.load(WEDNESDAY, product_prices=prices(table=150))
+    assert seen(site, FRIDAY)["Table"] == 150
+
+
+def test_an_end_outlives_an_update_that_has_no_valid_to(site):
+    site.load(product_prices=[prices()[1] | {"valid_to": THURSDAY}])
+    site.load(TUESDAY, product_prices=prices(table=140)[1:])
+    assert [seen(site, date) for date in (THURSDAY, FRIDAY)] == [{"Table": 140}, {}]
+
+
+def test_a_units_last_rows_end_when_the_file_is_the_whole_table(any_site):
+    any_site.load(product_prices=prices() + prices("South") + prices("West"))
+    said = any_site.load(TUESDAY, "--replace", product_prices=prices()).out
+    assert "does not name the plant South and West, with 4 rows in force" in said
+    assert "--whole" in said
+    empty = "plant,product,price"
+    any_site.load(WEDNESDAY, "--whole", "--unit", "West", product_prices=empty)
+    any_site.load(THURSDAY, "--whole", product_prices=prices())
+    any_site.load(FRIDAY, "--whole", product_prices=empty)
+    days = (TUESDAY, WEDNESDAY, THURSDAY, FRIDAY)
+    assert [len(table_on(any_site, "product_prices", day)) for day in days] == [6, 4, 2, 0]
+
+
+def test_a_dry_run_shows_old_and_new_values_and_stores_nothing(site):
+    new = [prices(table=140)[1], {"plant": "North", "product": "Stool", "price": 9}]
+    assert "added   North, Stool: price 9" in site.load(None, "--dry-run", product_prices=new).out
+    assert not (site.folder / "home").exists()
+    site.load(product_prices=prices())
+    before = site.sql("SELECT * FROM product_prices"), site.command("loads").out
+    said = site.load(TUESDAY, "--replace", "--dry-run", product_prices=new).out
+    assert said.splitlines()[1:4] == [
+        "  ended   North, Chair from 2026-03-03: price 50",
+        "  changed North, Table from 2026-03-03: price 130 -> 140",
+        "  added   North, Stool from 2026-03-03: price 9",
+    ]
+    (change,) = site.load(TUESDAY, "--dry-run", "--json", product_prices=prices(table=1)).json[
+        "changes"
+    ]
+    assert (change["old"], change["new"]) == ({"price": "130"}, {"price": "1"})
+    assert (site.sql("SELECT * FROM product_prices"), site.command("loads").out) == before
+
+
+def test_new_units_look_alikes_and_rows_without_a_match_are_named(any_site):
+    assert "New plant: North." in any_site.load(**workshop()).out
+    rows = "plant,product,price\nNORTH,Table,1\nNorth,table,1\nNorth,Chiar,1\nNorth,Chair,50"
+    said = any_site.load(product_prices=rows).out
+    assert "New plant: NORTH. Did you mean North?" in said
+    assert "row 3: the product 'table' is stored as a new name, but looks like 'Table'" in said
+    assert "rows 2, 3 and 4: the product is not among the products" in said
+    assert (
+        "Did you mean Chair?"
+        in any_site.load(product_prices="plant,product,price\nNorth,Chiar,2").out
+    )
+    assert any_site.load(None, "--json", **workshop()).json["notices"] == []
+
+
+def test_a_route_with_a_decimal_point_is_offered_its_known_name(site):
+    site.load(routes="fleet,route,cycle_minutes,capacity\nF,7,60,70")
+    header = "service_date,route,trip,departure_time,stop_sequence,stop,boardings,alightings"
+    said = site.load(passenger_counts=f"{header}\n2026-03-02,7.0,T,07:10,1,A,30,0").out
+    assert "the route '7.0' is stored as a new name, but looks like '7'" in said
+    assert "row 2: the route is not among the routes" in said
+
+
+def test_the_version_that_holds_on_a_day_is_the_one_that_a_night_sees():
+    table, random = INPUT_TABLES["plants"], np.random.default_rng(1)
+    days = [None, *pd.date_range(MONDAY, periods=6)]
+    for _ in range(20):
+        rows = [(plant, since, random.choice(days)) for plant in "ABC" for since in days]
+        raw = pd.DataFrame(rows, columns=["plant", "valid_from", "valid_to"]).sample(
+            8, random_state=random
+        )
+        stored = conform(table, raw.assign(fixed_cost=range(8)))
+        keys = conform(table, pd.DataFrame({"plant": list("ABC")}))
+        day = random.choice(days[1:])
+        found = holding(table, keys, stored, pd.Series([day] * 3))["fixed_cost"].dropna()
+        assert set(found) == set(in_force(table, stored, day.date())["fixed_cost"])

@@ -2,10 +2,23 @@
 
 import gc
 import sys
+from contextlib import nullcontext
+from typing import Annotated
 
 import typer
 
-from steadyplan.cli import closure, data, demo, inquiries, planning, reporting, upkeep
+from steadyplan.cli import (
+    closure,
+    data,
+    demo,
+    inquiries,
+    interrupt,
+    looking,
+    mending,
+    planning,
+    reporting,
+    upkeep,
+)
 from steadyplan.cli.terminal import complain
 from steadyplan.errors import SteadyplanError, UsageError
 
@@ -24,6 +37,14 @@ for _command in (
     demo.demo,
     data.load,
     data.template,
+    looking.show,
+    looking.export,
+    looking.loads,
+    mending.undo,
+    mending.end,
+    mending.retire,
+    mending.rename,
+    mending.withdraw,
     planning.run,
     planning.status,
     reporting.report,
@@ -37,11 +58,38 @@ for _command in (
     app.command()(_command)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"steadyplan {version('steadyplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
 def main(arguments: list[str] | None = None) -> None:
-    """Exits with 0 when done, 1 when a unit is blocked or an input refused, 2 on wrong usage."""
+    """Exits with 0 when done, 1 when a unit is blocked or an input refused, 2 on wrong usage,
+    and 130 after Ctrl-C."""
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
-        app(arguments, prog_name="steadyplan")
+        # A program that passes its own arguments also owns the process and its signals.
+        with interrupt.enforced() if arguments is None else nullcontext():
+            app(arguments, prog_name="steadyplan")
     except SteadyplanError as error:
         complain(str(error))
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    except SystemExit as stop:
+        if stop.code == interrupt.STATUS:
+            interrupt.say_stopped()
+        raise

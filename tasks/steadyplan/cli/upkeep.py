@@ -7,7 +7,7 @@ import typer
 
 from steadyplan import prose
 from steadyplan.cli import terminal
-from steadyplan.cli.options import AsJson, date_option, open_warehouse
+from steadyplan.cli.options import FAR, AsJson, date_option, open_warehouse
 from steadyplan.errors import UsageError
 
 
@@ -28,9 +28,10 @@ def prune(
     if (before is None) == (keep_days is None):
         raise UsageError("Give either --before or --keep-days.")
     with open_warehouse() as warehouse, warehouse.reports.writing() as connection:
-        last = max(
-            (d.plan_date for d in ledger.latest_decisions(connection)), default=dt.date.today()
-        )
+        # A night that was dated far ahead by mistake must not make all others old.
+        today = dt.date.today()
+        latest = ledger.latest_decisions(connection, today + FAR)
+        last = max((decided.plan_date for decided in latest), default=today)
         pruned = retention.prune(connection, before or last - dt.timedelta(keep_days or 0))
         if dry_run:
             connection.rollback()

@@ -1,6 +1,6 @@
 """Notices about rows that can be stored, but that look wrong."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,19 @@ from steadyplan.tables import Column, InputTable, Kind
 from steadyplan.tables.declaration import LARGEST
 from steadyplan.tables.parsing import with_default
 
+_YEAR = pd.Timedelta(days=366)
 
-def note_doubts(
-    label: str, table: InputTable, frame: pd.DataFrame, load: Mapping[str, pd.DataFrame], log: Log
-) -> None:
-    """``frame`` is one file's part of the ``load``, indexed by row number."""
-    for what, doubtful in _doubts(table, frame, load):
+
+def note_doubts(label: str, table: InputTable, frame: pd.DataFrame, log: Log) -> None:
+    """``frame`` is indexed by row number."""
+    for what, doubtful in _doubts(table, frame):
         if doubtful.any():
             rows = named_rows(frame.index.to_numpy()[doubtful])
             log.note(f"{label}, {rows}: {what}. Stored as it is, for the night to judge.")
+    dated_by = table.observed_on or "valid_from"
+    if (far := frame[dated_by] > pd.Timestamp.today() + _YEAR).any():
+        rows = named_rows(frame.index.to_numpy()[far])
+        log.note(f"{label}, {rows}: {dated_by} is over a year ahead, and no night sees it before.")
     for name in (name for name in table.key if table.column(name).kind is Kind.TEXT):
         if broken := [text for text in frame[name].dropna().unique() if "\n" in text]:
             rows = named_rows(frame.index.to_numpy()[frame[name].isin(broken)])
@@ -29,30 +33,19 @@ def note_doubts(
             )
 
 
-def _doubts(
-    table: InputTable, frame: pd.DataFrame, load: Mapping[str, pd.DataFrame]
-) -> Iterator[tuple[str, "pd.Series[bool]"]]:
+def repeats(table: InputTable, frame: pd.DataFrame) -> "pd.Series[bool]":
+    """The rows whose key and ``valid_from`` an earlier one has."""
+    slot = table.key if table.observed_on else (*table.key, "valid_from")
+    keys = {name: with_default(table.column(name), frame[name]) for name in slot}
+    return pd.DataFrame(keys, copy=False).duplicated()
+
+
+def _doubts(table: InputTable, frame: pd.DataFrame) -> Iterator[tuple[str, "pd.Series[bool]"]]:
     for column in table.columns:
         yield from _out_of_range(column, frame[column.name])
-    validity = () if table.observed_on else (("valid_from", "valid_to"),)
-    for first, second in (*table.ordered, *validity):
+    for first, second in table.ordered:
         yield f"{first} is past {second}", frame[first] > frame[second]
-    slot = [*table.key, *(first for first, _ in validity)]
-    keys = pd.DataFrame({n: with_default(table.column(n), frame[n]) for n in slot}, copy=False)
-    yield f"the same {prose.listed(table.key, most=len(slot))} again", keys.duplicated()
-    unit = table.key[0]
-    for reference in table.references:
-        if (target := load.get(reference.table)) is not None and unit in target:
-            known = pd.MultiIndex.from_frame(target[[unit, reference.target or reference.column]])
-            found = pd.MultiIndex.from_frame(frame[[unit, reference.column]]).isin(known)
-            named = frame[reference.column].notna() & frame[unit].isin(target[unit])
-            for other, column in reference.places[1:]:
-                if other in load:
-                    named &= ~frame[reference.column].isin(load[other][column])
-            yield (
-                f"the {reference.column} is not among this load's {reference.table}",
-                named & ~found,
-            )
+    yield f"the same {prose.listed(table.key, most=len(table.key))} again", repeats(table, frame)
 
 
 def _out_of_range(

@@ -1,6 +1,8 @@
 """A sheet's cells into typed columns. Every cell is either understood or refused."""
 
 import datetime as dt
+import re
+import shlex
 import zoneinfo
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,18 +12,24 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.arrays import Bools
+from steadyplan.ingest import totals
+from steadyplan.ingest.amounts import Amounts
 from steadyplan.ingest.evidence import Evidence, Question, Unreadable
-from steadyplan.ingest.log import Log, quoted, shown
+from steadyplan.ingest.log import Log, named_rows, quoted, shown
 from steadyplan.ingest.sheet import Cells, Sheet
 from steadyplan.ingest.spelling import dates, numbers, times, words
-from steadyplan.ingest.workbook import Valueless
+from steadyplan.ingest.surveys.marks import Valueless
 from steadyplan.mappings import Conventions
 from steadyplan.tables import Column, Kind, moments
 from steadyplan.tables.parsing import EXPECTED, parse_column
+from steadyplan.tables.validity import ALWAYS
 
 _MONTHS = 12
 _DAY = 24 * 60
 _SERVICE_DAY = 3 * _DAY  # no trip leaves later than this after its service day began
+_EARLY = 60  # minutes before its service day in which a bus may open its doors
+_NOTHING = re.compile(r"null|\\N|n/?a|none|nan|nil|#n/a|k\.a\.|-+|[–—?]", re.IGNORECASE)
+_SCIENTIFIC = re.compile(r"[1-9]([.,][0-9]+)?E\+[0-9]{2}")
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,8 @@ class Field:
     column: Column
     cells: Cells
     refuses_blank: bool = False
+    as_written: bool = False
+    """A mapping converts its figures, so a unit in its heading is not heeded."""
 
 
 def interpret(
@@ -44,25 +54,33 @@ def interpret(
 
     A timestamp in a time column counts from the midnight of the column ``service_date``.
     """
+    fields = [replace(field, cells=_with_blanks(field, conventions)) for field in fields]
     parts = [_halves(field) if field.column.kind is Kind.MOMENT else [field] for field in fields]
     flat = [part for own in parts for part in own]
     read = iter(_Interpreter(sheet, flat, conventions, log).columns(service_date))
     return [next(read) if len(own) == 1 else _as_moments(next(read), next(read)) for own in parts]
 
 
+def _with_blanks(field: Field, conventions: Conventions) -> Cells:
+    cells = field.cells.with_blanks(conventions.blank)
+    if field.column.kind in (Kind.DATE, Kind.TIMESTAMP, Kind.MOMENT):
+        return cells.with_blanks(set(map(str, filter(dates.is_none, cells.distinct))))
+    return cells
+
+
 def _halves(field: Field) -> list[Field]:
     """A column of moments as one of numbers and one of timestamps, each with the other's blank."""
     cells = field.cells
-    dated = [
-        not numbers.readings(c, share=False) and bool(dates.readings(c)) for c in cells.distinct
-    ]
+    dated = [not numbers.read(cell)[0] and bool(dates.readings(cell)) for cell in cells.distinct]
 
     def half(kind: Kind, wanted: bool, other: object) -> Field:
         own = [c if d == wanted else other for c, d in zip(cells.distinct, dated, strict=True)]
-        column = replace(field.column, kind=kind)
-        return Field(column, replace(cells, distinct=own), field.refuses_blank and not wanted)
+        column, blank = replace(field.column, kind=kind), field.refuses_blank and not wanted
+        return replace(
+            field, column=column, cells=replace(cells, distinct=own), refuses_blank=blank
+        )
 
-    return [half(Kind.NUMBER, False, 0), half(Kind.TIMESTAMP, True, "")]
+    return [half(Kind.MOMENT, False, 0), half(Kind.TIMESTAMP, True, "")]
 
 
 def _as_moments(plain: "pd.Series[Any]", stamps: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -84,6 +102,11 @@ class _Interpreter:
             for position, field in enumerate(fields)
             if field.column.kind is Kind.TIME
         }
+        self._amounts = {
+            position: Amounts(field.column, field.cells, as_written=field.as_written)
+            for position, field in enumerate(fields)
+            if field.column.kind in (Kind.NUMBER, Kind.INTEGER, Kind.MOMENT)
+        }
         found = {position: self._gather(position) for position in range(len(fields))}
         self._evidence = {position: evidence for position, evidence in found.items() if evidence}
 
@@ -101,12 +124,11 @@ class _Interpreter:
 
     def _gather(self, position: int) -> Evidence | None:
         column, cells = self._fields[position].column, self._fields[position].cells
-        if column.kind in (Kind.NUMBER, Kind.INTEGER):
-            share = column.at_most == 1 or column.name.endswith("_rate")
-            readings = [numbers.readings(cell, share=share) for cell in cells.distinct]
+        if amounts := self._amounts.get(position):
             pointed = any(isinstance(cell, str) and "." in cell for cell in cells.distinct)
-            custom = "point" if self._sheet.plain and pointed else None
-            return Evidence(self._decimal, cells, readings, custom)
+            # A figure with a currency was written for people, in any country's way.
+            custom = "point" if self._sheet.plain and pointed and not amounts.has_currency else None
+            return Evidence(self._decimal, cells, amounts.readings, custom)
         if column.kind is Kind.TIME:
             written = [date for date, _ in self._clocks[position]]
         elif column.kind in (Kind.DATE, Kind.TIMESTAMP):
@@ -122,13 +144,16 @@ class _Interpreter:
         """Of each distinct cell, in a form that the tables' own parser takes."""
         field = self._fields[position]
         if field.column.kind is Kind.TEXT:
-            return [words.name(cell) for cell in field.cells.distinct]
+            return self._names(field.cells)
         if field.column.kind is Kind.BOOLEAN:
-            return [words.yes_or_no(cell) for cell in field.cells.distinct]
+            return self._flags(field)
         values = self._settled(position)
         if field.column.kind is Kind.DATE:
             self._note_day_numbers(field.cells, values)
             self._refuse_half_converted(self._evidence[position])
+            if field.column.name == "valid_from":
+                pairs = zip(field.cells.distinct, values, strict=True)
+                return [ALWAYS if str(cell).casefold() == "always" else v for cell, v in pairs]
             return values
         if field.column.kind is Kind.TIMESTAMP:
             self._refuse_half_converted(self._evidence[position])
@@ -136,7 +161,31 @@ class _Interpreter:
             return [
                 self._moment(True, day, clock) for day, clock in zip(values, clocks, strict=True)
             ]
-        return _in_one_currency(field.cells, values)
+        return self._amounts[position].converted(values, self._sheet, self._log)
+
+    def _names(self, cells: Cells) -> list[object]:
+        texts = [cell for cell in cells.distinct if isinstance(cell, str)]
+        if cut := next(filter(_SCIENTIFIC.fullmatch, texts), None):
+            self._note(
+                cells,
+                f"{quoted(cut)} is stored as a name, but looks like a long number that Excel has "
+                "cut short. If so, export it again with the column formatted as text.",
+            )
+        for null in {"NULL", "\\N"}.intersection(texts):
+            self._note(cells, f"{null} is stored as a name. For a blank, give {_blank(null)}.")
+        return [unguarded(cell) for cell in cells.distinct]
+
+    def _flags(self, field: Field) -> list[object]:
+        cells = field.cells
+        ticked = [cell for cell in cells.distinct if cell != ""]
+        among_ticks = ticked and all(str(cell).casefold() in words.TICKS for cell in ticked)
+        if among_ticks and field.column.default and not cells.filled().all():
+            self._note(cells, f"beside {quoted(ticked[0])}, a blank was read as false.")
+            return [cell != "" for cell in cells.distinct]
+        return [words.yes_or_no(cell) for cell in cells.distinct]
+
+    def _note(self, cells: Cells, notice: str) -> None:
+        self._log.note(f"{self._sheet.label}, column {cells.heading}: {notice}")
 
     def _settled(self, position: int) -> list[object]:
         own = self._evidence[position]
@@ -202,6 +251,11 @@ class _Interpreter:
         in_rows = field.cells.where(stamped)
         midnights = (days - pd.Timestamp(origin).as_unit("s")).dt.total_seconds() / 60
         minutes = minutes.mask(in_rows, ((minutes - midnights) * 60).round() / 60)
+        early = in_rows & minutes.between(-_EARLY, 0, inclusive="left").to_numpy()
+        if early.any():
+            rows = named_rows(self._sheet.rows[early])
+            self._note(field.cells, f"just before the service date in {rows}, so read as 00:00.")
+            minutes = minutes.mask(early, 0)
         astray = in_rows & ((minutes < 0) | (minutes >= _SERVICE_DAY)).to_numpy()
         why = Unreadable("is not within three days from the start of its service date.")
         self._refuse(field, astray, [why] * len(instants))
@@ -229,7 +283,7 @@ class _Interpreter:
         blank = np.array([cell == "" for cell in cells.distinct], dtype=bool)
         unread = np.array([isinstance(value, Unreadable) for value in values], dtype=bool)
         unread |= np.array([isinstance(cell, Valueless) for cell in cells.distinct], dtype=bool)
-        plain = pd.Series(values, dtype=object).mask(blank | unread, "")
+        plain = pd.Series(values, dtype=object).mask(unread, "")
         typed, refused = parse_column(field.column, plain)
         # A stored NaN is no blank: it is what is left of a calculation that failed.
         faulty = ~blank & (refused.to_numpy() | typed.isna().to_numpy())
@@ -248,13 +302,21 @@ class _Interpreter:
             if isinstance(cell, Valueless):
                 return cell.cause
             cause = value.why if isinstance(value, Unreadable) else ""
+            if not cause and _NOTHING.fullmatch(str(cell)):
+                hint = f"If it stands for a blank, give {_blank(str(cell))}."
+                cause = f"is not {EXPECTED[field.column.kind]}. {hint}"
             return f"{quoted(cell)} {cause or f'is not {EXPECTED[field.column.kind]}.'}"
 
         self._log.refuse_rows(self._sheet.label, self._sheet.rows[faulty], why, field.cells.heading)
 
 
-def _in_one_currency(cells: Cells, values: list[object]) -> list[object]:
-    signs = ["".join(numbers.CURRENCY.findall(str(cell))) for cell in cells.distinct]
-    first = next(filter(None, signs), "")
-    mixed = Unreadable(f"is in another currency than this column's {first}.")
-    return [mixed if s not in ("", first) else v for s, v in zip(signs, values, strict=True)]
+def unguarded(cell: object) -> object:
+    """A name. An apostrophe keeps it from passing for a formula or a total, and is dropped."""
+    guarded = isinstance(cell, str) and cell.startswith("'")
+    if guarded and (words.FORMULA.match(str(cell)) or totals.is_label(str(cell).lstrip("'"))):
+        return str(cell)[1:]
+    return words.name(cell)
+
+
+def _blank(text: str) -> str:
+    return f"--blank{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"

@@ -2,24 +2,26 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from steadyplan import prose
-from steadyplan.ingest import mapped, named
+from steadyplan.ingest import mapped, matching, named
 from steadyplan.ingest.batch import Batch, Document, Part
-from steadyplan.ingest.columns import headings
-from steadyplan.ingest.doubts import note_doubts
+from steadyplan.ingest.columns import refuse_reversed
+from steadyplan.ingest.doubts import note_doubts, repeats
 from steadyplan.ingest.feeds.register import READERS
 from steadyplan.ingest.files import File, gather
+from steadyplan.ingest.log import Log
 from steadyplan.mappings import Conventions, FileMapping
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.tables import InputTable, Tables
-from steadyplan.warehouse import loading
-from steadyplan.warehouse.loading import Loaded
+from steadyplan.warehouse import journal, loading
+from steadyplan.warehouse.loading import Loaded, Result, Terms
+from steadyplan.warehouse.versions import omitted
 from steadyplan.warehouse.warehouse import Warehouse
 
 _ROWS_AT_ONCE = 500_000
@@ -36,6 +38,7 @@ class Reading(Mapping[str, pd.DataFrame]):
     """The service that transit feeds describe, from which routes can be derived."""
     parts: tuple[Part, ...] = ()
     """Where the first rows of each table came from. Any further ones were derived."""
+    suggested: Mapping[str, Sequence[pd.DataFrame]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
@@ -52,15 +55,21 @@ def read(
     conventions: Conventions | None = None,
     mappings: Mapping[str, FileMapping] | None = None,
     chosen: str | None = None,
+    *,
+    unit: str | None = None,
+    date: dt.date | None = None,
+    stored: matching.Stored | None = None,
 ) -> Reading:
     """Raises RefusedInputError with the faults of all the files.
 
     The ``chosen`` one of the ``mappings`` reads every file that is not named after a table or,
-    if there is none such, every file.
+    if there is none such, every file. Rows that name no unit are ``unit``'s, and counts that
+    nothing else dates are of ``date``. Names are compared with the ``stored`` ones.
     """
     mapped.check(mappings or {}, chosen)
-    batch = Batch(conventions or Conventions())
-    files = _read_exports(gather(paths, batch.log), mappings or {}, chosen, batch)
+    stated = conventions or Conventions()
+    batch = Batch(stated.over(Conventions(stands_for=(date,) if date else ())), unit)
+    files = _read_exports(gather(paths, batch.log), mappings or {}, chosen, stated, batch)
     for reader in READERS:
         taken = reader(files, batch)
         files = [file for file in files if file not in taken]
@@ -73,41 +82,47 @@ def read(
     if not batch.parts and not batch.log.faults:
         where = prose.listed([str(path) for path in paths])
         batch.log.refuse(f"No file in {where} is named after a table, such as products.csv.")
+    for part in batch.parts:
+        refuse_reversed(part.label, part.frame, batch.log)
     batch.log.raise_faults()
-    return _assembled(batch)
+    return _assembled(batch, stored)
 
 
 def store(
     warehouse: Warehouse, tables: Tables, *, date: dt.date | None = None, replace: bool = False
 ) -> list[Loaded]:
     """``tables`` are conformed, without defaults."""
-    today = dt.date.today()
-    loaded = []
+    return apply(warehouse, tables, Terms(date, replace), "load").tables
+
+
+def apply(warehouse: Warehouse, tables: Tables, terms: Terms, command: str) -> Result:
+    """Stores them as one load, which is listed as ``command`` and can be undone."""
+    result = Result()
     with warehouse.inputs.writing("inputs") as connection:
+        entry = journal.Entry(connection, command)
         for name, frame in tables.items():
             table = INPUT_TABLES[name]
             if isinstance(tables, Reading):
                 frame = _with_omissions(frame, [p for p in tables.parts if p.table is table])
-            parts = [
-                loading.store(connection, table, part, date=date, today=today, replace=replace)
-                for part in _whole_days(table, frame)
-            ]
-            figures = zip(*(astuple(part)[1:] for part in parts), strict=True)
-            loaded.append(Loaded(name, *map(sum, figures)))
-    return loaded
+            result.add([loading.store(entry, table, part, terms) for part in _days(table, frame)])
+        if terms.dry_run:
+            connection.rollback()
+        else:
+            result.load = entry.close()
+    return result
 
 
 def _with_omissions(frame: pd.DataFrame, parts: Sequence[Part]) -> pd.DataFrame:
     sizes = [len(part.frame) for part in parts]
     sizes.append(len(frame) - sum(sizes))
     marks = {
-        loading.omitted(name): np.repeat([*(name in p.omitted for p in parts), False], sizes)
+        omitted(name): np.repeat([*(name in part.omitted for part in parts), False], sizes)
         for name in sorted({name for part in parts for name in part.omitted})
     }
     return frame.assign(**marks)
 
 
-def _whole_days(table: InputTable, frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _days(table: InputTable, frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """A long log in parts, since storing holds the stored rows of a part's dates in memory."""
     if table.observed_on is None or len(frame) <= _ROWS_AT_ONCE:
         yield frame
@@ -119,41 +134,52 @@ def _whole_days(table: InputTable, frame: pd.DataFrame) -> Iterator[pd.DataFrame
 
 
 def _read_exports(
-    files: list[File], mappings: Mapping[str, FileMapping], chosen: str | None, batch: Batch
+    files: list[File],
+    mappings: Mapping[str, FileMapping],
+    chosen: str | None,
+    stated: Conventions,
+    batch: Batch,
 ) -> list[File]:
     """Reads the files that a mapping is for, and returns the others."""
     candidates = [file for file in files if not named.is_bystander(file)]
-    exports = [file for file in candidates if not named.table_named(file.stem)] or candidates
+    exports = [file for file in candidates if not named.table_of(file)] or candidates
     others = []
     for file in files:
         with batch.log.going_on():
             asked = mappings[chosen] if chosen is not None and file in exports else None
             if mapping := asked or mapped.by_pattern(file, mappings):
-                _read_export(file, mapping, batch)
+                conventions = stated.over(mapping).over(batch.conventions)
+                expected = mapped.used_headings(mapping)
+                sheet = Document(file).only_sheet(expected, conventions.encoding, batch.log)
+                mapped.read_mapped(sheet, mapping, conventions, batch)
             else:
                 others.append(file)
     return others
 
 
-def _read_export(file: File, mapping: FileMapping, batch: Batch) -> None:
-    conventions = batch.conventions.over(mapping)
-    sheet = Document(file).only_sheet(
-        mapped.used_headings(mapping), conventions.encoding, batch.log
-    )
-    frame = mapped.read_mapped(sheet, mapping, conventions, batch.log)
-    table = INPUT_TABLES[mapping.table]
-    batch.add(sheet.label, table, frame, set(headings(table)) - set(mapping.columns))
-
-
-def _assembled(batch: Batch) -> Reading:
-    frames: dict[str, list[pd.DataFrame]] = {}
+def _assembled(batch: Batch, stored: matching.Stored | None) -> Reading:
+    log = batch.log
     for part in batch.parts:
-        frames.setdefault(part.table.name, []).append(part.frame)
-    tables = {name: pd.concat(parts, ignore_index=True) for name, parts in frames.items()}
-    for part in batch.parts:
-        note_doubts(part.label, part.table, part.frame, tables, batch.log)
-    for name in (name for name, parts in frames.items() if len(parts) > 1):
-        labels = prose.listed([part.label for part in batch.parts if part.table.name == name])
-        batch.log.note(f"The rows of {labels} were put together as {name}.")
+        note_doubts(part.label, part.table, part.frame, log)
+    if len(log.currencies) > 1 and not frozenset.intersection(*log.currencies):
+        log.note(f"No currency is converted: {'; '.join(log.currencies.values())}.")
+    parts = matching.matched(batch.parts, stored, log)
+    tables = {
+        name: _put_together([part for part in parts if part.table.name == name], log)
+        for name in dict.fromkeys(part.table.name for part in parts)
+    }
+    log.raise_faults()
     trips = pd.concat(batch.trips, ignore_index=True) if batch.trips else None
-    return Reading(tables, tuple(dict.fromkeys(batch.log.notices)), trips, tuple(batch.parts))
+    return Reading(tables, tuple(dict.fromkeys(log.notices)), trips, tuple(parts), batch.suggested)
+
+
+def _put_together(parts: Sequence[Part], log: Log) -> pd.DataFrame:
+    table, whole = parts[0].table, pd.concat([part.frame for part in parts], ignore_index=True)
+    if len(parts) > 1:
+        labels = prose.listed([part.label for part in parts])
+        shared = repeats(table, whole).sum() - sum(repeats(table, p.frame).sum() for p in parts)
+        overlap = f" They share {prose.counted(shared, 'key')}." if shared else ""
+        log.note(f"The rows of {labels} were put together as {table.name}.{overlap}")
+        if shared and any(part.stamped for part in parts):
+            log.refuse(f"{labels} seem to be versions of one file.{overlap} Load one at a time.")
+    return whole

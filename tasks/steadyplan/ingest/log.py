@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from steadyplan import prose
 from steadyplan.arrays import Ints
 from steadyplan.errors import RefusedInputError
@@ -17,6 +19,8 @@ _LONGEST_QUOTE = 60
 class Log:
     faults: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    currencies: dict[frozenset[str], str] = field(default_factory=dict)
+    """Those that the files name, each with the first place where it stands."""
 
     def refuse(self, fault: str) -> None:
         self.faults.append(fault)
@@ -69,6 +73,7 @@ def quoted(cell: object) -> str:
 
 def named_rows(rows: Ints | Sequence[int]) -> str:
     """``row 4``; ``rows 4, 7, 9, 12, 13 and 80 more``."""
+    rows = np.unique(rows)  # a mapping may have made several of one
     shown = [str(row) for row in rows[:5]]
     if len(rows) > len(shown):
         shown.append(f"{len(rows) - len(shown):,} more")

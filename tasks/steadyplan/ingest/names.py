@@ -1,18 +1,45 @@
-"""Names of tables and columns as people type them."""
+"""Names of tables, columns and things as people type them."""
 
 import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
 
+from steadyplan.ingest.spelling import dates, units
+
 _REMARKS = re.compile(
     r"(readme|licen[cs]e|changelog).*|about|help|instructions|(note|comment|remark|description)s?"
 )
+_OF_A_COPY = re.compile(
+    r"(v|kw|w|q)?[0-9]+(t[0-9]+)?z?|copy|of|kopie|von|copie|copia|de|копия|export", re.IGNORECASE
+)
+_WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
 
 
 def folded(name: object) -> str:
     """Alike for ``Demand Limit``, ``demand-limit`` and ``demandLimit``."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def without_unit(heading: str) -> set[str]:
+    """The folded names that ``Cycle (min)`` may mean: ``cycle`` and ``cycle_minutes``."""
+    name, unit = units.in_heading(heading)
+    if unit is None:
+        return set()
+    endings = ("", "minutes", "hours", "days") if unit.kind == "time" else ("",)
+    return {folded(name) + ending for ending in endings}
+
+
+def without_stamp(name: str) -> str:
+    """A file's or a sheet's name without its date, version or copy number."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[^\W\d_]{3})(?=[0-9])", " ", name))
+    return " ".join(w for w in words if not (_OF_A_COPY.fullmatch(w) or dates.months_named(w)))
+
+
+def likeness_of(name: str) -> str:
+    """Alike for names of things that differ only by case, spacing, leading zeros or ``.0``."""
+    text = re.sub(r"[\s_\u200b\xad]+", "", unicodedata.normalize("NFKC", name).casefold())
+    return number[1] if (number := _WHOLE_NUMBER.fullmatch(text)) else text
 
 
 def meant(name: str, known: Iterable[str]) -> str | None:
@@ -31,7 +58,3 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 def is_remark(name: str) -> bool:
     """Whether a file, sheet or column is, by its name, meant for people."""
     return name.startswith("#") or _REMARKS.fullmatch(folded(name)) is not None
-
-
-def is_total(cell: object) -> bool:
-    return folded(cell) in ("total", "totals", "grandtotal", "sum", "summe", "итого", "всего")

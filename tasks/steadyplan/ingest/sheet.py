@@ -15,12 +15,13 @@ from steadyplan.arrays import Bools, Ints
 from steadyplan.errors import RefusedInputError
 from steadyplan.ingest import limits
 from steadyplan.ingest.log import Log, named_rows, quoted, shown
-from steadyplan.ingest.names import folded
+from steadyplan.ingest.names import folded, without_unit
 
 Row = Sequence[object]
 
 HEADER_WITHIN = 50
 """Rows in which the header is looked for."""
+_LONGEST_HEADING = 200
 _CHUNK = 500  # rows that are turned into columns at a time; few enough to stay in the cache
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
 
@@ -74,8 +75,16 @@ class Sheet:
         columns = tuple(cells.only(kept) for cells in self.columns)
         return replace(self, columns=columns, rows=self.rows[kept])
 
+    def with_constant(self, heading: str, cell: object) -> Self:
+        added = Cells(heading, [cell], np.zeros(len(self.rows), dtype=np.int32))
+        return replace(self, columns=(*self.columns, added))
+
     def find(self, heading: str) -> Cells | None:
-        matches = [cells for cells in self.columns if folded(cells.heading) == folded(heading)]
+        """The column of that name, or else of that name and a unit."""
+        wanted = folded(heading)
+        matches = [cells for cells in self.columns if folded(cells.heading) == wanted] or [
+            cells for cells in self.columns if wanted in without_unit(cells.heading)
+        ]
         if len(matches) > 1:
             fault = f"{self.label}: the header has the column {heading} {len(matches)} times."
             raise RefusedInputError([f"{fault} Keep one."])
@@ -88,18 +97,30 @@ def trimmed(cell: object) -> object:
 
 def likeness(row: Row, expected: Collection[str]) -> int:
     """How many of the expected headings the row has."""
-    return len({folded(cell) for cell in row[: limits.COLUMNS]} & set(map(folded, expected)))
+    headings = [shown(trimmed(cell))[:_LONGEST_HEADING] for cell in row[: limits.COLUMNS]]
+    found = {name for heading in headings for name in (folded(heading), *without_unit(heading))}
+    return len(found & set(map(folded, expected)))
 
 
 def tabulate(
-    label: str, rows: Iterator[Row], expected: Collection[str], log: Log, *, pad: bool = False
+    label: str,
+    rows: Iterator[Row],
+    expected: Collection[str],
+    log: Log,
+    *,
+    pad: bool = False,
+    count: int = 0,
 ) -> Sheet:
-    """The rows under the header. With ``pad``, a short row ends in blanks and is no fault."""
+    """The rows under the header. With ``pad``, a short row ends in blanks and is no fault.
+
+    Given the ``count`` of all the ``rows``, too many are refused before they are read.
+    """
     top = list(itertools.islice(rows, HEADER_WITHIN))
     position = _header_position(label, top, expected)
+    limits.check_rows(label, count - position - 1)
     if titles := [number for number, row in enumerate(top[:position], 1) if _width(row)]:
         log.note(f"{label}: skipped {named_rows(titles)}, above the header.")
-    header = [str(trimmed(cell)) for cell in top[position]]
+    header = [shown(trimmed(cell)) for cell in top[position]]
     limits.check_columns(label, len(header))
     body = _Body(header, pad)
     below = itertools.chain(top[position + 1 :], rows)

@@ -2,11 +2,13 @@
 
 import multiprocessing
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import TypeVar
 
 from steadyplan.errors import SolverError
@@ -31,12 +33,16 @@ class Workers:
         self._warehouse = warehouse
         self._most = warehouse.settings.workers or cores()
         self._pool: ProcessPoolExecutor | None = None
+        self._others = set(multiprocessing.active_children())
 
     def __enter__(self) -> "Workers":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if self._pool is not None:
+            if kind is KeyboardInterrupt:  # a step may be killed at any point
+                for worker in set(multiprocessing.active_children()) - self._others:
+                    worker.kill()
             self._pool.shutdown(cancel_futures=True)
 
     def spread_if_slow(self, step: Step[Item], items: Sequence[Item]) -> Iterator[Item]:
@@ -61,12 +67,27 @@ class Workers:
         self._pool = self._pool or ProcessPoolExecutor(self._most, context, _end_with_parent)
         try:
             settings = self._warehouse.settings
-            taken = [self._pool.submit(_take, settings, step, item) for item in items]
+            with _deaf_to_ctrl_c():
+                taken = [self._pool.submit(_take, settings, step, item) for item in items]
             for item, future in zip(items, taken, strict=True):
                 yield item
                 future.result()
         except BrokenProcessPool:
             raise SolverError("A worker process was killed. Run the date again.") from None
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes that start in the block stay so. The terminal signals them all, and each would
+    print a traceback."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
 def _take(settings: Settings, step: Step[Item], item: Item) -> None:

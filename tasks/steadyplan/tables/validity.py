@@ -7,7 +7,8 @@ import pandas as pd
 from steadyplan.tables.declaration import InputTable
 from steadyplan.tables.parsing import unreadable
 
-_OPEN = pd.Timestamp("0001-01-01")
+ALWAYS = pd.Timestamp("0001-01-01")
+"""Stands for the blank ``valid_from`` of a row that has always held."""
 
 
 def in_force(table: InputTable, frame: pd.DataFrame, date: dt.date) -> pd.DataFrame:
@@ -19,7 +20,7 @@ def in_force(table: InputTable, frame: pd.DataFrame, date: dt.date) -> pd.DataFr
     if table.observed_on:
         return frame[~(frame[table.observed_on] >= day)]
     valid = frame[~((frame["valid_from"] > day) | (frame["valid_to"] < day))]
-    since = valid["valid_from"].fillna(_OPEN)
+    since = valid["valid_from"].fillna(ALWAYS)
     latest = since.groupby([valid[name] for name in table.key], dropna=False).transform("max")
     seen = since == latest
     if unreadable("valid_from") in valid:

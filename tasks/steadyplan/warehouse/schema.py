@@ -25,6 +25,12 @@ _TYPES: dict[Kind, sa.types.TypeEngine[Any]] = {
     Kind.MOMENT: sa.Double(),
 }
 _SERIAL = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+UNIT_COLUMNS = tuple(dict.fromkeys(model.unit_column for model in MODELS.values()))
+
+
+def unit_column(table: InputTable) -> str | None:
+    """None for a table that units share, such as the counts of routes."""
+    return next((name for name in table.key[:1] if name in UNIT_COLUMNS), None)
 
 
 def _columns(declared: Iterable[Column]) -> list[sa.Column[Any]]:
@@ -63,6 +69,26 @@ def _moment(name: str) -> sa.Column[Any]:
 
 for _table in INPUT_TABLES.values():
     _input_table(_table)
+
+loads = sa.Table(
+    "steadyplan_load",
+    INPUTS,
+    sa.Column("load_id", sa.Integer, primary_key=True),
+    _moment("loaded_at"),
+    sa.Column("command", sa.Text, nullable=False),
+    sa.Column("summary", sa.Text, nullable=False),
+    sa.Column("unit_change", sa.Text),
+    _moment("undone_at"),
+)
+load_steps = sa.Table(
+    "steadyplan_load_step",
+    INPUTS,
+    sa.Column("load_id", sa.Integer, primary_key=True),
+    sa.Column("step", sa.Integer, primary_key=True),
+    sa.Column("table_name", sa.Text, nullable=False),
+    sa.Column("removed", sa.LargeBinary, nullable=False),
+    sa.Column("added", sa.LargeBinary, nullable=False),
+)
 
 for _model in MODELS.values():
     for _report in _model.reports:
@@ -113,6 +139,14 @@ deliveries = sa.Table(
     _moment("claimed_until"),
     _moment("sent_at"),
 )
+retirements = sa.Table(
+    "steadyplan_retirement",
+    REPORTS,
+    sa.Column("model", sa.Text, primary_key=True),
+    sa.Column("unit", sa.Text, primary_key=True),
+    sa.Column("since", sa.Date, nullable=False),
+    sa.Column("last_night", sa.Date, nullable=False),
+)
 nights = sa.Table(
     "steadyplan_night",
     REPORTS,
@@ -120,5 +154,12 @@ nights = sa.Table(
     sa.Column("final", sa.Boolean, nullable=False),
     sa.Column("job", sa.Text, nullable=False),
     sa.Column("standing", sa.Text),
+    _one_per_night(),
+)
+unfinished = sa.Table(
+    "steadyplan_unfinished",
+    REPORTS,
+    *_columns(report_tables.NIGHT),
+    sa.Column("job", sa.Text, nullable=False),
     _one_per_night(),
 )

@@ -1,15 +1,35 @@
-"""Numbers with a decimal point or comma, thousands separators, a currency or a per cent sign."""
+"""Numbers with a decimal point or comma, thousands separators, an accountant's minus or a unit."""
 
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 
+from steadyplan.ingest.spelling import units
+from steadyplan.ingest.spelling.units import Unit
+
 MARKS = ("point", "comma")
-CURRENCY = re.compile("[$€£¥₽₹₴]")
 
 _SPACES = str.maketrans({**dict.fromkeys("\xa0\u202f\u2009", " "), "’": "'", "−": "-", "–": "-"})
 _WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _PLAIN = _SPACES | _WIDE_DIGITS
-_DRESS = re.compile(rf"([+-]?) ?{CURRENCY.pattern} ?(.+)|(.+?) ?{CURRENCY.pattern}")
+_DRESSED = re.compile(
+    r"([^0-9]*?)((?:(?<!\w)[.,])?[0-9](?:[0-9.,' ]*[0-9])?[.,]?(?:[eE][+-]?[0-9]+)?)([^0-9].*)?"
+)
+_SIGN = re.compile(r"[+-]|\((.*)\)")
+
+
+@dataclass(frozen=True)
+class Styled:
+    """A workbook's number, with what its format adds to it."""
+
+    value: float
+    unit: Unit | None = None
+    """A share's ``value`` is the share itself: 0.04 for 4%."""
+    digits: int = 0
+    """It is shown with leading zeros, up to this length."""
+
+    def __str__(self) -> str:
+        return f"{self.value:.15g}"
 
 
 def _form(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -17,7 +37,7 @@ def _form(decimal: str, thousands: str) -> re.Pattern[str]:
     lakhs = rf"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}"
     whole = f"{grouped}|{lakhs}|[0-9]*" if decimal == "." else f"{grouped}|[0-9]*"
     return re.compile(
-        rf"(?P<sign>[+-]?)(?=[{decimal}]?[0-9])(?P<whole>{whole})"
+        rf"(?=[{decimal}]?[0-9])(?P<whole>{whole})"
         rf"(?:[{decimal}](?P<part>[0-9]*))?(?P<power>[eE][+-]?[0-9]{{1,3}})?"
     )
 
@@ -25,22 +45,31 @@ def _form(decimal: str, thousands: str) -> re.Pattern[str]:
 _FORMS = {"point": _form(".", ","), "comma": _form(",", ".")}
 
 
-def readings(cell: object, *, share: bool) -> dict[str, object]:
-    """The cell's value under each decimal mark that can explain it. A ``share`` may be in %."""
+def read(cell: object) -> tuple[dict[str, object], Unit | None]:
+    """The cell's figure under each decimal mark that can explain it, and the unit beside it."""
+    if isinstance(cell, Styled):
+        return dict.fromkeys(MARKS, cell.value), cell.unit
     if isinstance(cell, int | float | Decimal):
-        return dict.fromkeys(MARKS, cell)
+        return dict.fromkeys(MARKS, cell), None
     text = str(cell).translate(_PLAIN)
-    if text.startswith("(") and text.endswith(")"):  # an accountant's minus
-        text = "-" + text[1:-1]
-    if per_cent := share and text.endswith("%"):
-        text = text[:-1].rstrip()
-    elif dressed := _DRESS.fullmatch(text):
-        text = dressed[3] or dressed[1] + dressed[2]
-    matches = {mark: form.fullmatch(text) for mark, form in _FORMS.items()}
-    return {mark: _value(match, per_cent) for mark, match in matches.items() if match}
+    dressed = _DRESSED.fullmatch(text)
+    if dressed is None:  # the accounting format shows zero as a currency and a dash
+        unit = units.named(text.replace("-", "", 1).strip(" ?")) if "-" in text else None
+        return (dict.fromkeys(MARKS, 0.0), unit) if unit and unit.kind == "currency" else ({}, None)
+    before, figure, after = dressed.groups("")
+    if figure[-1] in ".,":
+        after = after.lstrip("-")  # 12.- is twelve and no cents
+    dress = f"{before} {after}"
+    sign = _SIGN.search(dress)
+    beside = _SIGN.sub(r"\1", dress, count=1).strip()
+    unit = units.named(beside) if beside else None
+    if beside and (unit is None or beside.casefold() == "m"):  # 5m may be metres or millions
+        return {}, None
+    negative = sign is not None and sign[0] != "+"
+    matches = {mark: form.fullmatch(figure) for mark, form in _FORMS.items()}
+    return {mark: _value(match, negative) for mark, match in matches.items() if match}, unit
 
 
-def _value(match: re.Match[str], per_cent: bool) -> float:
+def _value(match: re.Match[str], negative: bool) -> float:
     whole = re.sub("[^0-9]", "", match["whole"]) or "0"
-    digits = f"{match['sign']}{whole}.{match['part'] or 0}{match['power'] or ''}"
-    return float(Decimal(digits) / 100) if per_cent else float(digits)
+    return float(f"{'-' * negative}{whole}.{match['part'] or 0}{match['power'] or ''}")

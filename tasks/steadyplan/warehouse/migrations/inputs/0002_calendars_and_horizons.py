@@ -1,6 +1,7 @@
 """Input tables and columns for planning in calendar time."""
 
 import sqlalchemy as sa
+from alembic import op
 
 from steadyplan.warehouse.migrations import add_input_columns, create_input_table
 
@@ -28,6 +29,25 @@ def upgrade() -> None:
         sa.Column("late_cost", sa.Double),
     )
     add_input_columns("routings", sa.Column("setup_hours", sa.Double))
+    op.create_table(
+        "steadyplan_load",
+        sa.Column("load_id", sa.Integer, nullable=False),
+        sa.Column("loaded_at", sa.DateTime(timezone=True)),
+        sa.Column("command", sa.Text, nullable=False),
+        sa.Column("summary", sa.Text, nullable=False),
+        sa.Column("unit_change", sa.Text),
+        sa.Column("undone_at", sa.DateTime(timezone=True)),
+        sa.PrimaryKeyConstraint("load_id"),
+    )
+    op.create_table(
+        "steadyplan_load_step",
+        sa.Column("load_id", sa.Integer, nullable=False),
+        sa.Column("step", sa.Integer, nullable=False),
+        sa.Column("table_name", sa.Text, nullable=False),
+        sa.Column("removed", sa.LargeBinary, nullable=False),
+        sa.Column("added", sa.LargeBinary, nullable=False),
+        sa.PrimaryKeyConstraint("load_id", "step"),
+    )
     create_input_table(
         "stocks",
         ["plant", "item", "valid_from"],

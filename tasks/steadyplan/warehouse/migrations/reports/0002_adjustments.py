@@ -30,4 +30,20 @@ def upgrade() -> None:
     op.add_column("report_schedule", sa.Column("finish_at", sa.DateTime(timezone=False)))
     op.add_column("report_schedule_night", sa.Column("start_at", sa.DateTime(timezone=False)))
     op.add_column("report_schedule_night", sa.Column("finish_at", sa.DateTime(timezone=False)))
+    op.create_table(
+        "steadyplan_retirement",
+        sa.Column("model", sa.Text, nullable=False),
+        sa.Column("unit", sa.Text, nullable=False),
+        sa.Column("since", sa.Date, nullable=False),
+        sa.Column("last_night", sa.Date, nullable=False),
+        sa.PrimaryKeyConstraint("model", "unit"),
+    )
+    op.create_table(
+        "steadyplan_unfinished",
+        sa.Column("plan_date", sa.Date, nullable=False),
+        sa.Column("model", sa.Text, nullable=False),
+        sa.Column("unit", sa.Text, nullable=False),
+        sa.Column("job", sa.Text, nullable=False),
+        sa.PrimaryKeyConstraint("model", "unit", "plan_date"),
+    )
     op.execute("UPDATE report_decision SET adjusted = FALSE, routine = FALSE, notices = 0")
