@@ -7,6 +7,7 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
+import pandas as pd
 import sqlalchemy as sa
 
 from steadyplan.models.protocol import Night
@@ -14,7 +15,7 @@ from steadyplan.models.registry import MODELS, AnyModel
 from steadyplan.pipeline.gate import Attempt, InForce
 from steadyplan.quality.case import Case
 from steadyplan.stability.inputs import Readings
-from steadyplan.tables import Finding, Tables
+from steadyplan.tables import Finding, Tables, conform
 from steadyplan.warehouse import documents, ledger
 from steadyplan.warehouse.documents import Digest
 from steadyplan.warehouse.state import Job, Standing, Unit, read_readings
@@ -70,12 +71,23 @@ def in_force(connection: sa.Connection, unit: Unit, standing: Standing) -> InFor
 
 
 def judged(connection: sa.Connection, unit: Unit, standing: Standing) -> Judged:
-    tables = documents.read_tables(connection, standing.problem)
+    tables = _widened(MODELS[unit.model], documents.read_tables(connection, standing.problem))
     model = MODELS[unit.model].variant_for(tables)
     then = Night(standing.judged_on, unit.name, standing.policy, standing.blocked)
     before = standing.built_on and _read(connection, unit, "plan_type", standing.built_on)
     problem = model.build(tables, then, before if isinstance(before, model.plan_type) else None)
     return Judged(model, then, problem, in_force(connection, unit, standing))
+
+
+def _widened(model: AnyModel, stored: Tables) -> Tables:
+    """What an earlier release stored lacks the newer tables and columns, which count as blank."""
+    tables = dict(stored)
+    for table in model.inputs:
+        frame = stored.get(table.name, pd.DataFrame())
+        if newer := [column.name for column in table.columns if column.name not in frame]:
+            blank = conform(table, pd.DataFrame(index=frame.index)).set_axis(frame.index)
+            tables[table.name] = frame.join(blank[newer])
+    return tables
 
 
 def _read(connection: sa.Connection, unit: Unit, kind: str, digest: Digest) -> Any:
