@@ -7,7 +7,7 @@ from steadyplan.models.registry import MODELS
 from steadyplan.pipeline import recall
 from steadyplan.pipeline.gate import Gate, NeedsSolve, Ruling
 from steadyplan.pipeline.outcome import Outcome
-from steadyplan.warehouse import documents, ledger
+from steadyplan.warehouse import ledger
 from steadyplan.warehouse.documents import Bundle
 from steadyplan.warehouse.state import Job, Standing, add_readings
 from steadyplan.warehouse.warehouse import Warehouse
@@ -18,7 +18,7 @@ class GateRun:
         assert job.problem is not None, "the job has not been estimated"
         self._warehouse, self._job, self._tables = warehouse, job, job.problem
         with warehouse.reports.reading() as connection:
-            tables, night = documents.read_tables(connection, job.problem), recall.night(job)
+            tables, night = recall.tables_of(connection, job.unit, job.problem), recall.night(job)
             self._model = MODELS[job.unit.model].variant_for(tables)
             self._track = self._model.track(tables, night)
             self._before = ledger.standing_before(connection, job.unit, job.plan_date, self._track)

@@ -16,6 +16,7 @@ from steadyplan.pipeline.gate import Attempt, InForce
 from steadyplan.quality.case import Case
 from steadyplan.stability.inputs import Readings
 from steadyplan.tables import Finding, Tables, conform
+from steadyplan.tables.parsing import no_rows
 from steadyplan.warehouse import documents, ledger
 from steadyplan.warehouse.documents import Digest
 from steadyplan.warehouse.state import Job, Standing, Unit, read_readings
@@ -52,7 +53,7 @@ def findings(connection: sa.Connection, job: Job) -> tuple[Finding, ...]:
 
 
 def case(connection: sa.Connection, job: Job) -> Case:
-    tables = documents.read_tables(connection, job.inputs)
+    tables = tables_of(connection, job.unit, job.inputs)
     return Case(MODELS[job.unit.model], night(job), tables, findings(connection, job))
 
 
@@ -71,7 +72,7 @@ def in_force(connection: sa.Connection, unit: Unit, standing: Standing) -> InFor
 
 
 def judged(connection: sa.Connection, unit: Unit, standing: Standing) -> Judged:
-    tables = _widened(MODELS[unit.model], documents.read_tables(connection, standing.problem))
+    tables = tables_of(connection, unit, standing.problem)
     model = MODELS[unit.model].variant_for(tables)
     then = Night(standing.judged_on, unit.name, standing.policy, standing.blocked)
     before = standing.built_on and _read(connection, unit, "plan_type", standing.built_on)
@@ -79,12 +80,13 @@ def judged(connection: sa.Connection, unit: Unit, standing: Standing) -> Judged:
     return Judged(model, then, problem, in_force(connection, unit, standing))
 
 
-def _widened(model: AnyModel, stored: Tables) -> Tables:
+def tables_of(connection: sa.Connection, unit: Unit, digest: Digest) -> Tables:
     """What an earlier release stored lacks the newer tables and columns, which count as blank."""
-    tables = dict(stored)
-    for table in model.inputs:
-        frame = stored.get(table.name, pd.DataFrame())
-        if newer := [column.name for column in table.columns if column.name not in frame]:
+    tables = documents.read_tables(connection, digest)
+    for table in MODELS[unit.model].inputs:
+        frame = tables[table.name] = tables[table.name] if table.name in tables else no_rows(table)
+        present = set(frame.columns.tolist())
+        if newer := [column.name for column in table.columns if column.name not in present]:
             blank = conform(table, pd.DataFrame(index=frame.index)).set_axis(frame.index)
             tables[table.name] = frame.join(blank[newer])
     return tables
@@ -101,7 +103,7 @@ def accepted_inputs(connection: sa.Connection, job: Job) -> Tables:
     """Empty if no earlier night was accepted, or its inputs are no longer kept."""
     standing = ledger.standing_before(connection, job.unit, job.plan_date)
     try:
-        return documents.read_tables(connection, standing.inputs) if standing else {}
+        return tables_of(connection, job.unit, standing.inputs) if standing else {}
     except documents.RemovedDocumentError:
         return {}
 
