@@ -6,6 +6,7 @@ SELECT
   release,
   due,
   weight,
+  standby,
   valid_from,
   valid_to
 FROM shop_jobs

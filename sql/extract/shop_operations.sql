@@ -8,6 +8,7 @@ SELECT
   duration,       -- required
   actual_start,
   actual_finish,
+  fixed_start,
   valid_from,
   valid_to
 FROM shop_operations

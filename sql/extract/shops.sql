@@ -8,6 +8,8 @@ SELECT
   shift_weight,
   drop_weight,
   add_weight,
+  start,
+  objective,
   valid_from,
   valid_to
 FROM shops

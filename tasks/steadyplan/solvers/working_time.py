@@ -44,7 +44,7 @@ class WorkingTime:
         self.done = snapped(self.marks[0] + np.append(0.0, spent))
         self.fastest = float(self.rates.max())
         # At more than normal speed, a time's rounding error shows in the work.
-        self._noise = 2 * self.fastest * 10.0**-DECIMALS if self.fastest > 1 else 0.0
+        self.noise = 2 * self.fastest * 10.0**-DECIMALS if self.fastest > 1 else 0.0
         self.spells = [
             Spell(*spell)
             for spell in np.column_stack([self.marks, self._ends, self.rates]).tolist()
@@ -69,10 +69,11 @@ class WorkingTime:
         k = np.searchsorted(self.marks[1:], time, side="right")
         return snapped(self.done[k] + self.rates[k] * (time - self.marks[k]))
 
-    def earliest(self, worked: Any) -> Floats:
-        """The first moment at which the working time is ``worked``."""
+    def earliest(self, worked: Any, noise: float = 0.0) -> Floats:
+        """The first moment at which the working time is ``worked``. A remainder of ``noise`` does
+        not wait for the next open time."""
         worked = snapped(worked)
-        k = np.searchsorted(self.done[1:], worked - self._noise)
+        k = np.searchsorted(self.done[1:], worked - max(noise, self.noise))
         time = self.marks[k] + (worked - self.done[k]) / self.rates[k]
         return snapped(np.minimum(time, self._ends[k]))
 
@@ -89,10 +90,10 @@ class WorkingTime:
         k = np.searchsorted(self.marks[1:], ready, side="right")
         return np.where((work > 0) & (self.rates[k] == 0), self._ends[k], ready)
 
-    def finish(self, ready: Any, work: Any) -> Floats:
+    def finish(self, ready: Any, work: Any, noise: float = 0.0) -> Floats:
         if not self.spells:
             return snapped(ready + work)
-        return snapped(np.maximum(ready, self.earliest(self.worked(ready) + work)))
+        return snapped(np.maximum(ready, self.earliest(self.worked(ready) + work, noise)))
 
     def never_faster(self, other: "WorkingTime", since: float, until: float = np.inf) -> bool:
         marks = np.concatenate([[since], self.marks, other.marks])

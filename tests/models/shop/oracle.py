@@ -1,13 +1,17 @@
 """Shops by enumeration and by stepping a clock. Nothing here uses the model's code."""
 
+import datetime as dt
 import math
 import random
 from dataclasses import replace
-from itertools import permutations, product
+from itertools import chain, permutations, product
 
+from steadyplan.models.calendar import Calendar, Entry
 from steadyplan.models.shop import Job, Operation, Outage, Shop
 
 EPS = 1e-9
+DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+MONDAY = dt.datetime(2026, 3, 2)
 
 
 def route(job, *steps):
@@ -43,6 +47,26 @@ def random_shop(seed, *, outages=True, started=True, zeros=True, rule="optimal",
     return shop
 
 
+def timed_shop(seed, **options):
+    """With some of: shifts that work spills out of, other speeds, fixed starts, and lateness."""
+    rng = random.Random(f"timed {seed}")
+    shop = random_shop(seed, started=False, **options)
+    rows = [Entry("night", 0, hours=(rng.randint(8, 25), 1440))] * (rng.random() < 0.6)
+    for name in rng.sample("xyz", rng.choice([0, 1, 2])):
+        since, share = rng.randint(0, 9), rng.choice([0, 0, 0.5, 0.75, 1.5])
+        rows.append(Entry(name, share, name, hours=(since, since + rng.randint(1, 6))))
+    objective = rng.choice(["makespan", "lateness"])
+    shop = replace(shop, objective=objective, start=MONDAY, calendar=Calendar(tuple(rows)), now=0)
+    times = rng.choice(list(schedules(shop)))[1]
+    confirmed = rng.sample(shop.operations, rng.choice([0, 0, 1, 2]))
+    operations = (
+        replace(o, fixed_start=times[o.key][0]) if o in confirmed else o for o in shop.operations
+    )
+    shop = replace(shop, operations=tuple(operations))
+    now = rng.choice([0, 0, 4, 7])
+    return replace(worked_until(shop, times, now), now=now)
+
+
 def worked_until(shop, times, moment):
     """With the actual times of a schedule that was followed."""
 
@@ -62,32 +86,50 @@ def clock(shop):
     return max(reported, default=0) if shop.now is None else shop.now
 
 
+def speed(shop, machine, time):
+    """Just after ``time``, and until when it lasts at least. Calendar rows have hours, and no
+    dates; the clock's zero is the start of a Monday."""
+    time += EPS
+    day, minute = divmod(time, 1440)
+    rows = [
+        e for e in shop.calendar.entries if e.resource in (None, machine) and day % 7 in e.weekdays
+    ]
+    marks = [1440 * day + mark for e in rows for mark in e.hours]
+    marks += [1440 * (day + 1)] if shop.calendar.entries else []
+    spells = [(o.start, o.start + o.duration) for o in shop.outages if o.machine == machine]
+    until = min((t for t in (*marks, *chain(*spells)) if t > time), default=math.inf)
+    if any(start <= time < end for start, end in spells):
+        return 0, until
+    ruling = [(e.resource is None, e.share) for e in rows if e.hours[0] <= minute < e.hours[1]]
+    return min(ruling)[1] if ruling else 1, until
+
+
 def run(shop, machine, time, work):
     """The start and finish of work that a machine takes at ``time``."""
-    spells = [(o.start, o.start + o.duration) for o in shop.outages if o.machine == machine]
     start = None
-    while work > EPS:
-        if ends := [end for begin, end in spells if begin - EPS <= time < end - EPS]:
-            time = max(ends)
-            continue
-        start = time if start is None else start
-        stop = min((begin for begin, _ in spells if begin > time + EPS), default=math.inf)
-        spent = min(work, stop - time)
-        time, work = time + spent, work - spent
+    while work > 3 * EPS:
+        rate, until = speed(shop, machine, time)
+        start = time if start is None and rate else start
+        spent = min(work / rate, until - time) if rate else until - time
+        time, work = time + spent, work - spent * rate
     return round(time if start is None else start, 9), round(time, 9)
 
 
 def facts(shop):
-    return {
-        o.key: (
-            o.actual_start,
-            run(shop, o.machine, o.actual_start, o.duration)[1]
-            if o.actual_finish is None
-            else o.actual_finish,
+    """Work with no finish ends no earlier than now, unless other work has followed it."""
+    begun = [o for o in shop.operations if o.actual_start is not None]
+
+    def finish(o):
+        if o.actual_finish is not None:
+            return o.actual_finish
+        expected = run(shop, o.machine, o.actual_start, o.duration)[1]
+        followed = expected == o.actual_start or any(
+            p.actual_start >= expected - EPS and (p.job == o.job or p.machine == o.machine)
+            for p in begun
         )
-        for o in shop.operations
-        if o.actual_start is not None
-    }
+        return expected if followed else max(expected, clock(shop))
+
+    return {o.key: (o.actual_start, finish(o)) for o in begun}
 
 
 def _arrival(shop, operation, times):
@@ -96,6 +138,7 @@ def _arrival(shop, operation, times):
     if not all(key in times for key in earlier):
         return None
     releases = [job.release for job in shop.jobs if job.name == operation.job]
+    releases += [operation.fixed_start or 0]
     return round(max([clock(shop), *releases, *(times[key][1] for key in earlier)]), 9)
 
 
@@ -105,7 +148,7 @@ def _free(shop, machine, times):
 
 
 def timed(shop, machines):
-    """Start and finish by operation, or None for a deadlock."""
+    """Start and finish by operation, or None for a deadlock or a fixed start that is missed."""
     times, operation = facts(shop), {o.key: o for o in shop.operations}
     queues = [[key for key in keys if key not in times] for keys in machines.values()]
     while any(queues):
@@ -117,7 +160,8 @@ def timed(shop, machines):
                 times[queue.pop(0)] = run(shop, head.machine, taken, head.duration)
         if len(times) == before:
             return None
-    return times
+    confirmed = (o for o in shop.operations if o.fixed_start is not None and o.actual_start is None)
+    return times if all(abs(times[o.key][0] - o.fixed_start) < 1e-8 for o in confirmed) else None
 
 
 def schedules(shop):
@@ -133,8 +177,18 @@ def makespan(times):
     return max(finish for _, finish in times.values())
 
 
+def cost(shop, times):
+    return makespan(times) if shop.objective == "makespan" else measures(shop, times)["lateness"]
+
+
+def stake(shop, times):
+    """What the objective has yet to grow by."""
+    past = {key: (start, min(finish, clock(shop))) for key, (start, finish) in times.items()}
+    return cost(shop, times) - cost(shop, past)
+
+
 def optimum(shop):
-    return min(makespan(times) for _, times in schedules(shop))
+    return min((cost(shop, times) for _, times in schedules(shop)), default=math.inf)
 
 
 def dispatched(shop):
@@ -159,8 +213,14 @@ def dispatched(shop):
         }[shop.rule]
         return max(arrives, _free(shop, o.machine, times)), o.duration > 0, round(rank, 9), o.job
 
+    def in_the_way(o):
+        own = [p.fixed_start for p in waiting if p.machine == o.machine]
+        fixed = min((start for start in own if start is not None), default=math.inf)
+        return o.fixed_start != fixed and run(shop, o.machine, key(o)[0], o.duration)[1] > fixed
+
     while waiting := [o for o in shop.operations if o.key not in times]:
-        chosen = min((o for o in waiting if _arrival(shop, o, times) is not None), key=key)
+        at_hand = [o for o in waiting if _arrival(shop, o, times) is not None]
+        chosen = min(at_hand, key=lambda o: (in_the_way(o), key(o)))
         times[chosen.key] = run(shop, chosen.machine, key(chosen)[0], chosen.duration)
         order[chosen.machine].append(chosen.key)
     return order
@@ -193,7 +253,10 @@ def measures(shop, times):
     }
 
 
-def within_a_tenth(before, after):
+def within_a_tenth(before, after, now):
+    before, after = (
+        each | {"makespan": max(0, each["makespan"] - now)} for each in (before, after)
+    )
     return after["utilisation"] >= 0.9 * before["utilisation"] - 1e-8 and all(
         after[name] <= 1.1 * before[name] + 1e-8 * max(1, before[name])
         for name in before
@@ -239,12 +302,26 @@ def broken_down(shop, *outages):
     return replace(shop, outages=(*shop.outages, *(Outage(*each) for each in outages)))
 
 
+def _hour(minutes):
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
 def tables(shop, name="Works"):
     rows = {
-        "shops": [{"rule": shop.rule.value, "horizon": shop.horizon}],
+        "shops": [
+            {"rule": shop.rule.value, "objective": shop.objective.value}
+            | {"horizon": shop.horizon, "now": shop.now, "start": shop.start}
+        ],
+        "shop_calendar": [
+            {"entry": e.name, "resource": e.resource, "share": e.share}
+            | {"weekdays": " ".join(DAYS[day] for day in e.weekdays)}
+            | {"start_time": _hour(e.hours[0]), "end_time": _hour(e.hours[1])}
+            for e in shop.calendar.entries
+        ],
         "shop_operations": [vars(each) for each in shop.operations],
         "shop_jobs": [
             {"job": j.name, "release": j.release, "due": j.due, "weight": j.weight}
+            | {"standby": j.standby}
             for j in shop.jobs
         ],
         "shop_outages": [vars(each) for each in shop.outages],

@@ -19,9 +19,12 @@ MODEL = ShopModel()
 def test_the_formulation_admits_just_the_sequences_that_can_be_worked():
     verdicts = []
     for seed in range(40):
-        rng, shop = random.Random(seed), oracle.random_shop(seed, zeros=False)
+        rng, shop = (
+            random.Random(seed),
+            (oracle.timed_shop if seed % 2 else oracle.random_shop)(seed),
+        )
         facts, machines = oracle.facts(shop), {}
-        for o in sorted(shop.operations, key=lambda o: facts.get(o.key, (99 + rng.random(),))):
+        for o in sorted(shop.operations, key=lambda o: facts.get(o.key, (1e9 + rng.random(),))):
             machines[o.machine] = (*machines.get(o.machine, ()), o.key)
         verdicts.append(MODEL.admits(Floor(shop, Policy()), Sequences(machines)))
         assert verdicts[-1] == (oracle.timed(shop, machines) is not None), seed

@@ -105,10 +105,17 @@ def test_a_week_in_a_shop(any_site):
 
     shop = oracle.worked_until(shop, times(site, NIGHTS[1]), 10)
     rush = replace(shop, operations=(*shop.operations, *route("Rush", ("<oven>", 5), ("4", 50))))
-    replanned = night(site, NIGHTS[2], rush)
-    assert (replanned["decision"], replanned["objective"]) == ("replan", 110)
-    assert "job Rush is new" in replanned["reason"]
-    assert "release" not in replanned["reason"]
+    adjusted = night(site, NIGHTS[2], rush)
+    assert (adjusted["decision"], adjusted["adjusted"], adjusted["objective"]) == (
+        "replan",
+        True,
+        110,
+    )
+    assert (
+        "step 2 of job Rush joins machine 4, as the duration of Rush / 2 is new"
+        in adjusted["reason"]
+    )
+    assert "release" not in adjusted["reason"]
     assert times(site, NIGHTS[2])["007", 1] == (0, 55)
     upset = site.sql("SELECT shifts, dropped, added FROM report_shop_disruption")
     assert upset == [{"shifts": 0, "dropped": 0, "added": 2}]

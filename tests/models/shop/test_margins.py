@@ -30,10 +30,11 @@ class Judge:
         present = {o.key for o in shop.operations}
         machines = {m: [k for k in keys if k in present] for m, keys in self.machines.items()}
         times = oracle.timed(shop, machines)
-        length = oracle.makespan(times)
+        if times is None and keeps != "objective":
+            return False
         if keeps == "indicators":
             before = oracle.measures(self.shop, self.times)
-            return oracle.within_a_tenth(before, oracle.measures(shop, times))
+            return oracle.within_a_tenth(before, oracle.measures(shop, times), oracle.clock(shop))
         if keeps == "structure":
             same = oracle.inside(shop, times) == oracle.inside(self.shop, self.times) & present
             return same and self.holds("tolerance", shop)
@@ -43,14 +44,16 @@ class Judge:
                 ruled.get(m, []) == keys for m, keys in oracle.waiting_in(shop, machines).items()
             )
         if keeps == "objective":
-            allowed = self.policy.tolerated(self.best.objective)
+            allowed = self.policy.tolerated(oracle.stake(self.shop, self.times))
             return abs(oracle.optimum(shop) - self.best.objective) <= allowed + 1e-6
-        allowed = self.policy.tolerated(length) if keeps == "tolerance" else 0
-        return length - oracle.optimum(shop) <= allowed + 1e-6
+        allowed = self.policy.tolerated(oracle.stake(shop, times)) if keeps == "tolerance" else 0
+        return oracle.cost(shop, times) - oracle.optimum(shop) <= allowed + 1e-6
 
     def try_range(self, name, keeps, base, lower, upper, exact):
         """Returns how many ends it refuted just outside."""
         assert lower <= base <= upper
+        if keeps == "adjustable":
+            return 0  # the gate itself is asked in test_adjusting
         if name[0].startswith("breakdown"):
             return self.try_breakdown(name[1], keeps, upper, exact[1])
         far = min(upper, base + 500)
@@ -113,16 +116,37 @@ def test_solves_make_the_margins_exact(seed):
         assert point.objective == pytest.approx(least, abs=1e-6)
 
 
+@pytest.mark.parametrize("seed", swept(range(24), quick=3))
+def test_margins_respect_shifts_fixed_starts_and_lateness(seed):
+    judge = Judge(oracle.timed_shop(seed))
+    margins = judge.try_margins().margins
+    assert any(m.lower.value < m.base or m.base < m.upper.value for m in margins)
+    try_stability(judge)
+
+
+@pytest.mark.parametrize(("seed", "rule"), swept(CASES[1:10], quick=1))
+def test_a_rule_s_ranges_respect_shifts_and_fixed_starts(seed, rule):
+    drawn = (oracle.timed_shop(f"{seed} {n}", rule=rule, zeros=False) for n in range(99))
+    confirmed = (s for s in drawn if any(o.fixed_start for o in s.operations))
+    judge = Judge(next(s for s in confirmed if oracle.timed(s, oracle.dispatched(s))))
+    assert any(m.lower.value < m.upper.value for m in judge.try_margins().margins)
+    try_stability(judge)
+
+
 @pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=3))
 def test_structural_and_functional_ranges(seed, rule):
-    judge = Judge(oracle.random_shop(seed, rule=rule, horizon=True, zeros=seed % 3 == 0))
+    shop = oracle.random_shop(seed, rule=rule, horizon=True, zeros=seed % 3 == 0)
+    assert try_stability(Judge(shop)) > 5
+
+
+def try_stability(judge):
+    """Returns how many ends it refuted just outside."""
     rows = MODEL.rows(Floor(judge.shop, POLICY), judge.best.plan)
     refuted = 0
     for row in rows["report_shop_stability"].fillna(math.inf).itertuples():
         if row.parameter not in ("breakdown_during", "breakdown_of_each"):
             name, exact = (row.parameter, row.item), (row.lower_exact, row.upper_exact)
             refuted += judge.try_range(name, row.keeps, row.base, row.lower, row.upper, exact)
-    assert refuted > 5
 
     for row in rows["report_shop_cancellation"].itertuples():
         left = tuple(
@@ -136,6 +160,7 @@ def test_structural_and_functional_ranges(seed, rule):
         shop = replace(judge.shop, operations=left)
         assert row.functional == judge.holds("indicators", shop)
         assert row.structural in (None, judge.holds("structure", shop))
+    return refuted
 
 
 @pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=3))

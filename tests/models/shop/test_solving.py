@@ -8,11 +8,13 @@ from steadyplan.models import shop as shops
 from steadyplan.models.protocol import Night, Status
 from steadyplan.models.shop import Indicator, Job, Limit, Operation, Outage, Rule, Shop, Upheaval
 from steadyplan.models.shop.floor import Floor
+from steadyplan.models.shop.problem import Proof
 from steadyplan.pipeline.gate import Gate
 from steadyplan.policy import Policy
 from tests.frames import tables_of
 from tests.models.shop import oracle
 from tests.models.shop.oracle import route
+from tests.sweeps import swept
 
 MODEL = shops.ShopModel()
 RULES = [rule for rule in Rule if rule is not Rule.OPTIMAL]
@@ -37,6 +39,31 @@ def test_the_solver_finds_the_optimum_of_enumeration(seed):
     assert best.status is Status.OPTIMAL
     assert best.objective == best.bound == pytest.approx(oracle.optimum(shop))
     assert_timed_as_by_the_clock(shop, best.plan)
+
+
+@pytest.mark.parametrize("seed", swept(range(300), quick=50))
+def test_lateness_shifts_and_fixed_starts_equal_enumeration(seed):
+    shop = oracle.timed_shop(seed)
+    best = shops.solve(shop)
+    assert best.status is Status.OPTIMAL
+    assert_timed_as_by_the_clock(shop, best.plan)
+    order = ("makespan", "lateness")[:: 1 if shop.objective == "makespan" else -1]
+    every = (oracle.measures(shop, times) for _, times in oracle.schedules(shop))
+    least = min([round(each[name], 6) for name in order] for each in every)
+    assert [best.plan.indicators[name] for name in order] == pytest.approx(least, abs=1e-5)
+    assert best.bound == pytest.approx(least[0], abs=1e-5)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_keeps_clear_of_fixed_starts_or_the_solver_stands_in(rule):
+    for seed in range(6):
+        shop = oracle.timed_shop(f"{rule}{seed}", rule=rule)
+        found, ruled = shops.solve(shop), oracle.dispatched(shop)
+        if oracle.timed(shop, ruled):
+            assert oracle.waiting_in(shop, found.plan.machines) == ruled
+        else:
+            assert found.objective == pytest.approx(oracle.optimum(shop))
+        assert_timed_as_by_the_clock(shop, found.plan)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -130,6 +157,60 @@ def test_a_stored_proof_bounds_the_optimum_of_any_later_data():
         )
 
 
+@pytest.mark.parametrize("seeds", swept([range(n, n + 40) for n in range(0, 400, 40)], quick=1))
+def test_a_stored_proof_survives_the_passing_of_time(seeds):
+    """Work is done, well or badly, and leaves the rows; dues, weights and shifts move."""
+    tight = 0
+    for seed in seeds:
+        rng, shop = random.Random(seed), oracle.timed_shop(seed)
+        plan = shops.solve(shop).plan
+        for _ in range(4):
+            later = days_later(shop, plan, rng)
+            problem, least = Floor(later), oracle.optimum(later)
+            bound = MODEL.bound(problem, MODEL.relax(problem, plan.proof, Policy()))
+            assert MODEL.bound(problem, plan.proof) <= bound + 1e-9 <= least + 1e-6, seed
+            tight += MODEL.bound(problem, plan.proof) > MODEL.bound(problem, Proof()) + 1e-6
+    assert tight >= 5  # the stored proof has had its say
+
+
+def days_later(shop, plan, rng):
+    times = oracle.timed(shop, plan.machines)
+    if rng.random() < 0.3:
+        times = rng.choice(list(oracle.schedules(shop)))[1]
+    now = max(
+        shop.now, rng.choice([0, *(start for start, _ in times.values())]) * rng.choice([0, 1])
+    )
+    operations = oracle.worked_until(shop, times, now).operations
+    unfinished = {o.job for o in operations if o.actual_finish is None}
+    gone = {job for job in "ABC" if rng.random() < (0.05 if job in unfinished else 0.7)}
+    size = rng.choice([0, 0, 0.05, 0.5])
+    operations = [
+        o
+        if o.actual_start is not None
+        else replace(
+            o,
+            duration=round(o.duration * rng.uniform(1 - size, 1 + size), 3),
+            fixed_start=o.fixed_start if rng.random() < 0.8 else None,
+        )
+        for o in operations
+        if o.job not in gone or len(gone) == 3
+    ]
+    jobs = [
+        replace(
+            j, due=j.due + rng.uniform(-9, 9) * size, weight=j.weight * (1 - size * rng.random())
+        )
+        for j in shop.jobs
+    ]
+    rows = tuple(row for row in shop.calendar.entries if now or rng.random() < 0.8)
+    return replace(
+        shop,
+        operations=tuple(operations),
+        jobs=tuple(jobs),
+        now=now + rng.choice([0, 0, 0, 2]),
+        calendar=replace(shop.calendar, entries=rows),
+    )
+
+
 def test_the_gate_keeps_just_the_plans_that_enumeration_tolerates():
     seen = set()
     for seed in range(30):
@@ -142,10 +223,15 @@ def test_the_gate_keeps_just_the_plans_that_enumeration_tolerates():
             m: [k for k in keys if k in present] for m, keys in first.in_force.plan.machines.items()
         }
         kept = oracle.makespan(oracle.timed(later, old))
-        assert (ruling.verdict.decision == "keep") == (kept - least <= 0.02 * kept), seed
+        remains = kept - oracle.clock(later)
+        assert (ruling.verdict.decision == "keep") == (kept - least <= 0.02 * remains), seed
         in_force = oracle.makespan(oracle.timed(later, ruling.in_force.plan.machines))
         assert ruling.verdict.regret.objective == pytest.approx(in_force)
-        assert in_force - least <= ruling.verdict.regret.bound + 1e-7 <= 0.02 * in_force + 1e-7
+        assert (
+            in_force - least
+            <= ruling.verdict.regret.bound + 1e-7
+            <= 0.02 * (in_force - oracle.clock(later)) + 1e-7
+        )
         seen.add((ruling.verdict.decision, ruling.verdict.evidence))
     assert seen >= {("keep", "region"), ("keep", "solve"), ("replan", "solve")}
 
@@ -162,7 +248,12 @@ def test_a_replan_reverses_the_fewest_pairs(seed):
 
     best, problem = shops.solve(shop), Floor(shop, Policy())
     plan = MODEL.nearest(problem, best, shops.Sequences(old), 0.1 * best.objective, Policy())
-    good = [m for m, times in every if oracle.makespan(times) <= 1.1 * best.objective + 1e-9]
+    good = [
+        machines
+        for machines, times in every
+        if oracle.makespan(times) <= 1.1 * best.objective + 1e-9
+        and oracle.measures(shop, times)["lateness"] <= best.plan.indicators["lateness"] + 1e-9
+    ]
     assert plan.machines in good
     assert reversed_pairs(plan.machines) == min(map(reversed_pairs, good))
 

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from steadyplan import prose
 from steadyplan.models.scheduling.core import CycleError
-from steadyplan.models.shop.dispatching import dispatch
+from steadyplan.models.shop.dispatching import ruled
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.indicators import indicators
-from steadyplan.models.shop.problem import Indicator, Rule, Sequences, spoken
+from steadyplan.models.shop.problem import Indicator, Key, Sequences, spoken, spoken_machine
 from steadyplan.models.shop.timing import Timetable
 
 
@@ -17,7 +18,7 @@ def check(problem: Floor, plan: Sequences) -> list[str]:
 
 
 def misfits(floor: Floor, plan: Sequences) -> list[str]:
-    """A clause for each fault. Sequences without one can be worked, whatever the durations."""
+    """A clause for each fault. Only a fixed start makes that depend on the durations."""
     return list(_misplaced(floor, plan)) or list(_out_of_order(floor, plan))
 
 
@@ -51,18 +52,49 @@ def _out_of_order(floor: Floor, plan: Sequences) -> Iterator[str]:
                 yield f"{spoken(floor.keys[actual])} started before {spoken(key)}"
                 break
     try:
-        Timetable.of(floor, plan)
+        table = Timetable.of(floor, plan)
     except CycleError as cycle:
         yield f"{prose.listed([spoken(floor.keys[i]) for i in cycle.members])} wait for each other"
+        return
+    yield from (clause for _, clause in _missed(table))
+    if table.makespan > floor.known_until:
+        yield f"it runs past {floor.clock.spoken(floor.known_until)}, the calendar's last day read"
+
+
+def unreachable(floor: Floor) -> list[tuple[Key, str]]:
+    """Fixed starts that are missed even if no other waiting work takes a machine."""
+    queues = [list(history) for history in floor.history]
+    if not floor.confirmed.any():
+        return []
+    if found := _missed(Timetable(floor, queues)):
+        return found
+    for i in np.lexsort((floor.duration > 0, floor.fixed)).tolist():
+        queues[floor.machine[i]] += [i] * bool(floor.confirmed[i])
+    return _missed(Timetable(floor, queues))
+
+
+def _missed(table: Timetable) -> list[tuple[Key, str]]:
+    floor, times, found = table.floor, table.planned, []
+    for i in np.flatnonzero(table.missed(times)).tolist():
+        fixed, machine = floor.fixed[i], spoken_machine(floor.operations[i].machine)
+        if fixed < floor.now:
+            why = f"it is now {floor.clock.spoken(floor.now)}, and it has no actual start"
+        elif times.ready[i, 0] > fixed:
+            why = f"its job is not ready until {floor.clock.spoken(times.ready[i, 0])}"
+        else:
+            state = "busy" if times.free[i, 0] > fixed else "closed or down"
+            why = f"{machine} is {state} until {floor.clock.spoken(times.start[i, 0])}"
+        clause = f"{spoken(floor.keys[i])} is fixed to start at {floor.clock.spoken(fixed)}"
+        found.append((floor.keys[i], f"{clause}, but {why}"))
+    return found
 
 
 def _later_than_the_rule(floor: Floor, plan: Sequences) -> list[str]:
     """A rule may be chosen for its due dates, of which the makespan knows nothing."""
-    if (rule := floor.shop.rule) is Rule.OPTIMAL:
+    if (rule := ruled(floor)) is None or floor.objective is Indicator.LATENESS:
         return []
-    tables = Timetable.of(floor, plan), dispatch(floor, rule)
-    own, ruled = (indicators(table)[Indicator.LATENESS] for table in tables)
-    if own - ruled <= floor.policy.tolerated(own) + 1e-7:
+    own, theirs = (table.cost(Indicator.LATENESS) for table in (Timetable.of(floor, plan), rule))
+    if own - theirs <= floor.policy.tolerated(own) + 1e-7:
         return []
-    late, by_rule = prose.apart(own, ruled)
-    return [f"its lateness is {late}, and the {rule} rule would give {by_rule}"]
+    late, by_rule = prose.apart(own, theirs)
+    return [f"its lateness is {late}, and the {plan.rule} rule would give {by_rule}"]

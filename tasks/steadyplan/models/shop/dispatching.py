@@ -2,16 +2,28 @@
 
 An operation of no length goes ahead of the rest, and ties go by job name. A machine that is down
 takes its next operation all the same, and starts it when it is up. So a breakdown does to the
-schedule just what a longer operation does.
+schedule just what a longer operation does. Work that would run into a fixed start on its machine
+is passed over until the confirmed work is done.
 """
+
+from functools import lru_cache
 
 import numpy as np
 
-from steadyplan.arrays import Bools, Floats
+from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.models.shop.floor import Floor, Queues
 from steadyplan.models.shop.problem import Rule
 from steadyplan.models.shop.timing import Times, Timetable, Trial
 from steadyplan.solvers.working_time import snapped
+
+
+@lru_cache(maxsize=4)
+def ruled(floor: Floor) -> Timetable | None:
+    """The schedule of the shop's rule, if it has one and that meets the fixed starts."""
+    if floor.shop.rule is Rule.OPTIMAL:
+        return None
+    table = dispatch(floor, floor.shop.rule)
+    return table if table.fits else None
 
 
 def dispatch(floor: Floor, rule: Rule) -> Timetable:
@@ -21,13 +33,25 @@ def dispatch(floor: Floor, rule: Rule) -> Timetable:
     ready = np.maximum(snapped(floor.release), floor.now)
     np.maximum.at(ready, floor.job[floor.started], floor.actual_finish[floor.started])
     following = floor.first + np.add.reduceat(floor.started.astype(np.int64), floor.first)
+    pending = floor.confirmed.copy()
 
     while (candidates := following[following <= floor.last]).size:
-        arrived = ready[floor.job[candidates]]
+        arrived = np.maximum(ready[floor.job[candidates]], floor.fixed[candidates])
         taken = np.maximum(arrived, free[floor.machine[candidates]])
         priority = arrived if rule is Rule.FIFO else rank[candidates]
-        chosen = np.lexsort((priority, floor.duration[candidates] > 0, taken))[0]
+        blocked = np.zeros(len(candidates), dtype=bool)
+        for machine in set(floor.machine[pending].tolist()):
+            own, confirmed = (
+                floor.machine[candidates] == machine,
+                pending & (floor.machine == machine),
+            )
+            work, due = floor.duration[candidates[own]], floor.fixed[confirmed].min()
+            blocked[own] = _in_the_way(
+                floor, candidates[own], taken[own, None], work[:, None], due
+            )[:, 0]
+        chosen = np.lexsort((priority, floor.duration[candidates] > 0, taken, blocked))[0]
         i = int(candidates[chosen])
+        pending[i] = False
         job, machine = floor.job[i], floor.machine[i]
         finish = floor.calendars[machine].finish(taken[chosen], floor.duration[i])
         ready[job] = free[machine] = finish
@@ -62,8 +86,20 @@ def repeats(floor: Floor, queues: Queues, early: Times, late: Times) -> Bools:
             too_late = early.ready[behind] > np.maximum(late.ready[i], late.free[i])
             not_sooner = (late.ready[i] <= early.free[i]) | (early.ready[behind] >= late.ready[i])
             beaten = not_sooner & lasts[behind] & (outranks | instant[i])
+            if confirmed := [j for j in waiting[place:] if floor.confirmed[j]]:
+                taken, work = np.maximum(early.ready[behind], early.free[i]), early.trial.duration
+                beaten |= _in_the_way(floor, behind, taken, work[behind], floor.fixed[confirmed[0]])
             holds &= (too_late | beaten).all(axis=0)
     return holds
+
+
+def _in_the_way(floor: Floor, own: Ints, taken: Floats, work: Floats, fixed: float) -> Bools:
+    """Whether each of one machine's operations would hold it past its next fixed start."""
+    if not own.size:
+        return np.zeros(taken.shape, dtype=bool)
+    itself = floor.confirmed[own] & (floor.fixed[own] == fixed)
+    finish = floor.calendars[floor.machine[own[0]]].finish(taken, work)
+    return np.asarray((finish > fixed + floor.noise) & ~itself[:, None])
 
 
 def _ranks(floor: Floor, rule: Rule, trial: Trial) -> Floats:

@@ -9,6 +9,7 @@ from steadyplan import prose
 from steadyplan.models.exhibits import Figure
 from steadyplan.models.protocol import Remark
 from steadyplan.models.shop import certificate, reports
+from steadyplan.models.shop.dispatching import ruled
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Indicator, Rule, Sequences, spoken, spoken_machine
 from steadyplan.models.shop.tables import DEFERRED, INDICATORS, MACHINES
@@ -31,7 +32,7 @@ def explain(problem: Floor, plan: Sequences, policy: BasePolicy) -> list[Remark]
         *(Remark(BREAKDOWNS, text) for text in downtimes(table, plan, nightly)),
         *(
             Remark("Its indicators", prose.sentence(f"{f.label} is {f.value}, {f.note}"))
-            for f in gauges(nightly)
+            for f in gauges(problem, nightly)
         ),
     ]
 
@@ -49,8 +50,8 @@ def critical_path(table: Timetable) -> str:
     floor, frame = table.floor, pd.concat(reports.timed(table))
     critical = frame[frame["critical"]]
     keys = [spoken(key) for key in zip(critical["job"], critical["step"], strict=True)]
-    rule = "" if floor.shop.rule is Rule.OPTIMAL else f"By the {floor.shop.rule} rule, "
-    ends = prose.sentence(f"{rule}all work ends at minute {prose.number(table.makespan)}")
+    rule = f"By the {floor.shop.rule} rule, " if ruled(floor) else ""
+    ends = prose.sentence(f"{rule}all work ends at {floor.clock.spoken(table.makespan)}")
     return f"{ends} There is no slack in {prose.listed(keys)}." if keys else ends
 
 
@@ -71,8 +72,8 @@ def left_over(table: Timetable, nightly: Tables) -> Iterator[str]:
     if horizon is not None and len(deferred):
         yield (
             f"Left for the next horizon: {prose.counted(len(deferred), 'operation')} of "
-            f"{prose.listed(list(deferred['job'].unique()))}, which cannot start before minute "
-            f"{prose.number(horizon)}."
+            f"{prose.listed(list(deferred['job'].unique()))}, which cannot start before "
+            f"{table.floor.clock.spoken(horizon)}."
         )
 
 
@@ -106,12 +107,19 @@ def rounded_down(minutes: float) -> float:
     return math.floor(minutes) if minutes >= 100 else math.floor(minutes * 100 + 1e-9) / 100
 
 
-def gauges(nightly: Tables) -> list[Figure]:
+def spelt(floor: Floor, name: Indicator, value: float) -> str:
+    if name is Indicator.MAKESPAN and floor.shop.start is not None:
+        return floor.clock.spoken(value)
+    return f"{value:.0%}" if name is Indicator.UTILISATION else prose.number(value)
+
+
+def gauges(floor: Floor, nightly: Tables) -> list[Figure]:
     figures = []
     for row in nightly[INDICATORS.name].to_records():
         name = Indicator(row.indicator)
-        spell = "{:.0%}".format if name is Indicator.UTILISATION else prose.number
-        limit = f"its {'lower limit' if name.sign < 0 else 'limit'} of {spell(row.worst)}"
+        limit = (
+            f"its {'lower limit' if name.sign < 0 else 'limit'} of {spelt(floor, name, row.worst)}"
+        )
         note = f"{'within' if row.within_limit else 'past'} {limit}"
-        figures.append(Figure(name.words.capitalize(), spell(row.value), note))
+        figures.append(Figure(name.words.capitalize(), spelt(floor, name, row.value), note))
     return figures

@@ -1,17 +1,30 @@
 """A shop as arrays, with the work that has started pinned to its times."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from steadyplan import prose
 from steadyplan.arrays import Bools, Floats, Ints
-from steadyplan.models.shop.problem import Job, Key, Sequences, Shop, spoken, spoken_machine
-from steadyplan.solvers.working_time import Spell, WorkingTime, snapped
+from steadyplan.models.scheduling.core import Clock
+from steadyplan.models.shop.problem import (
+    OBJECTIVES,
+    Indicator,
+    Job,
+    Key,
+    Sequences,
+    Shop,
+    Sighting,
+    spoken,
+    spoken_machine,
+)
+from steadyplan.models.shop.shifts import shared, working_times
+from steadyplan.solvers.working_time import WorkingTime, snapped
 from steadyplan.stability.policy import BasePolicy
 
 Queues = Sequence[Sequence[int]]
@@ -26,7 +39,9 @@ class Floor:
         self, shop: Shop, policy: BasePolicy = DEFAULTS, standing: Sequences | None = None
     ) -> None:
         self.shop, self.policy, self.standing = shop, policy, standing
-        self.operations = operations = sorted(shop.operations, key=lambda each: each.key)
+        self.clock, self.objective = Clock(shop.start), shop.objective
+        (self.tie_breaker,) = set(OBJECTIVES) - {shop.objective}
+        self.operations = operations = sorted(shop.planned, key=lambda each: each.key)
         self.keys = [operation.key for operation in operations]
         self.number = {key: i for i, key in enumerate(self.keys)}
         self.size = len(operations)
@@ -43,29 +58,37 @@ class Floor:
         self.weight = np.array([job.weight for job in self.jobs], float)
 
         self.machines, self.machine = _numbered([operation.machine for operation in operations])
-        self.calendars = [
-            WorkingTime(
-                Spell(o.start, o.start + o.duration) for o in shop.outages if o.machine == name
-            )
-            for name in self.machines
-        ]
         self.duration = np.array([operation.duration for operation in operations], float)
-        self._pin_started_work()
-
-    def _pin_started_work(self) -> None:
-        self.actual_start = snapped(
-            np.array([each.actual_start for each in self.operations], float)
-        )
-        self.actual_finish = snapped(
-            np.array([each.actual_finish for each in self.operations], float)
-        )
-        """Of an operation that has started but has none, the one expected."""
+        times = [(each.actual_start, each.actual_finish, each.fixed_start) for each in operations]
+        self.actual_start, self.actual_finish, fixed = snapped(np.array(times, float)).T
+        """The finish of an operation that has started but has none is the one expected."""
         self.started: Bools = ~np.isnan(self.actual_start)
         self.over: Bools = ~np.isnan(self.actual_finish)
         """Finished, or followed by work that has started: its duration no longer matters."""
-        recorded = float(np.nanmax([0.0, *self.actual_start, *self.actual_finish]))
-        self.now = float(snapped(recorded if self.shop.now is None else self.shop.now))
+        self.confirmed: Bools = ~np.isnan(fixed) & ~self.started
+        self.fixed: Floats = np.where(self.confirmed, fixed, 0.0)
 
+        self._read_the_clock()
+        calendars, self.known_until = working_times(shop, operations, self.now)
+        self.calendars = [calendars[name] for name in self.machines]
+        self.noise = max(calendar.noise for calendar in self.calendars)
+        self._pin_started_work()
+
+    def _read_the_clock(self) -> None:
+        """Rows that leave the feed do not turn it back. Only a new ``now`` does."""
+        given, seen = self.shop.now, self.standing.sighting if self.standing else Sighting()
+        # With a given clock, a start beyond it may be confirmed work that is then cancelled.
+        last = np.fmax(self.actual_start, self.actual_finish)
+        known = np.flatnonzero(self.started if given is None else self.over).tolist()
+        gone = [time for key, time in seen.actuals if key not in self.number]
+        departed = max([seen.departed, *gone]) if given in (None, seen.now) else 0.0
+        self.last_report = float(np.nanmax([departed, *gone, *last]))
+        now = max(self.last_report, seen.now or 0.0) if given is None else max(given, departed)
+        self.now = float(snapped(now))
+        actuals = tuple((self.keys[i], float(last[i])) for i in known)
+        self.sighting = Sighting(seen.now if given is None else given, actuals, departed)
+
+    def _pin_started_work(self) -> None:
         for i in np.flatnonzero(self.started):
             calendar, start = self.calendars[self.machine[i]], self.actual_start[i]
             if self.over[i]:
@@ -81,6 +104,17 @@ class Floor:
         self.over |= self.actual_finish == self.actual_start
         for before, _ in self._successions():
             self.over[before] |= self.started[before]
+        running = self.started & ~self.over
+        self.overrun: Floats = np.where(
+            running, np.maximum(0, snapped(self.now - self.actual_finish)), 0
+        )
+        """For how long each should have been over."""
+        self.actual_finish[self.overrun > 0] = self.now
+
+    def finish_of_running(self, i: int, work: Floats) -> Floats:
+        """Work that has no actual finish ends no earlier than now."""
+        expected = self.calendars[self.machine[i]].finish(self.actual_start[i], work)
+        return np.asarray(np.maximum(expected, self.now))
 
     def _successions(self) -> Iterator[tuple[int, int]]:
         """Each started operation, after one that must have finished by then."""
@@ -93,16 +127,19 @@ class Floor:
         """Started operations that cannot have started when they did, each with a clause."""
         found = []
         for before, i in self._successions():
-            began = f"{spoken(self.keys[i])} started at {prose.number(self.actual_start[i])}"
+            began = f"{spoken(self.keys[i])} started at {self._at(self.actual_start[i])}"
             other = spoken(self.keys[before])
             if not self.started[before]:
                 found.append((self.keys[i], f"{began}, but {other} has no actual start"))
             elif self.actual_finish[before] > self.actual_start[i] + 1e-7:
                 shared = self.machine[before] == self.machine[i]
                 where = f"holds {spoken_machine(self.operations[i].machine)}" if shared else "runs"
-                until = prose.number(self.actual_finish[before])
+                until = self._at(self.actual_finish[before])
                 found.append((self.keys[i], f"{began}, but {other} {where} until {until}"))
         return found
+
+    def _at(self, time: float) -> str:
+        return self.clock.spoken(time).removeprefix("minute ")
 
     def changed(self, **fields: Any) -> "Floor":
         """Of the shop with these fields replaced."""
@@ -124,9 +161,65 @@ class Floor:
         finish = np.where(self.started, self.actual_finish, 0.0)
         free = np.array([finish[queue].max(initial=0.0) for queue in self.history])
         arrived = np.where(self.previous >= 0, finish[self.previous], 0.0)
-        released = np.maximum(snapped(self.release)[self.job], self.now)
+        released = self.released(snapped(self.release)[:, None])[:, 0]
         earliest: Floats = np.maximum.reduce([released, arrived, free[self.machine]])
         return earliest
+
+    def released(self, release: Floats) -> Floats:
+        """For each operation and trial: by its job's release, the clock and its fixed start."""
+        return np.maximum(release[self.job], np.maximum(self.fixed, self.now)[:, None])
+
+    def cost(self, finish: Floats, objective: Indicator) -> Floats:
+        """The makespan or the lateness, for each trial."""
+        if objective is Indicator.MAKESPAN:
+            return np.asarray(finish.max(axis=0))
+        return np.asarray(self.weight @ np.maximum(0.0, finish[self.last] - self.due[:, None]))
+
+    @cached_property
+    def sunk(self) -> float:
+        """The objective up to now. A tolerance is a share of the rest."""
+        finish = np.where(self.over, np.minimum(self.actual_finish, self.now), self.now)
+        return float(self.cost(finish[:, None], self.objective)[0])
+
+    @cached_property
+    def settled_lateness(self) -> float:
+        """Of the jobs that have no waiting work."""
+        finish = np.where(self.started, self.actual_finish, -math.inf)
+        return float(self.cost(finish[:, None], Indicator.LATENESS)[0])
+
+    @cached_property
+    def calendars_ahead(self) -> list[WorkingTime]:
+        """As if no machine had stopped before now. Machines that are alike share one."""
+        now = self.now
+        ahead = (
+            [s._replace(start=max(s.start, now)) for s in c.spells if s.end > now]
+            for c in self.calendars
+        )
+        return [shared(tuple(spells)) for spells in ahead]
+
+    @cached_property
+    def fastest(self) -> WorkingTime:
+        """A clock by which no waiting work takes less than its duration."""
+        return WorkingTime.fastest_of(self._in_use or [WorkingTime()])
+
+    @property
+    def uniform(self) -> bool:
+        """All waiting work goes by that clock, and none is confirmed."""
+        return len(self._in_use) <= 1 and not self.confirmed.any()
+
+    @property
+    def _in_use(self) -> set[WorkingTime]:
+        return {self.calendars_ahead[machine] for machine in self.machine[~self.started]}
+
+    @cached_property
+    def stages(self) -> list[tuple[WorkingTime, Ints, bool]]:
+        """Waiting operations in groups of one calendar and one place in the route, earlier places
+        first; and whether a step comes before them."""
+        groups: dict[tuple[int, WorkingTime], list[int]] = defaultdict(list)
+        depth = np.arange(self.size) - self.first[self.job]
+        for i in sorted(np.flatnonzero(~self.started).tolist(), key=depth.__getitem__):
+            groups[depth[i], self.calendars[self.machine[i]]].append(i)
+        return [(calendar, np.array(own), at > 0) for (at, calendar), own in groups.items()]
 
     def by_name(self, queues: Queues) -> dict[str, tuple[Key, ...]]:
         return {

@@ -4,10 +4,12 @@ import numpy as np
 
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.problem import Indicator
+from steadyplan.models.shop.problem import Indicator, Sequences
 from steadyplan.models.shop.timing import Times, Timetable
 
 DEFAULT_WORSENING = 0.1
+MEANS = Indicator.WORK_IN_PROGRESS, Indicator.CYCLE_TIME, Indicator.UTILISATION
+"""Over the work that the shop's rows hold. They jump when some of it leaves."""
 _NOISE = 1e-9
 
 
@@ -25,19 +27,32 @@ def worst(floor: Floor, early: Times, late: Times) -> dict[Indicator, Floats]:
     work = early.trial.duration.sum(axis=0)
     return {
         Indicator.MAKESPAN: late.makespan,
-        Indicator.LATENESS: floor.weight @ np.maximum(0.0, finish - floor.due[:, None]),
+        Indicator.LATENESS: floor.cost(late.finish, Indicator.LATENESS),
         Indicator.WORK_IN_PROGRESS: np.minimum(len(floor.jobs), _ratio(in_shop, shortest)),
         Indicator.CYCLE_TIME: in_shop / len(floor.jobs),
         Indicator.UTILISATION: _ratio(work, len(floor.machines) * longest),
     }
 
 
-def limits(table: Timetable) -> dict[Indicator, float]:
-    return {
-        name: value * (1 + name.sign * DEFAULT_WORSENING) if given is None else given
-        for name, value in indicators(table).items()
-        for given in [table.floor.shop.limit(name).worst]
+def default_limits(table: Timetable) -> dict[Indicator, float]:
+    """A tenth worse than the schedule's own values; for the makespan, of the time that remains."""
+    values = indicators(table)
+    scale = values | {Indicator.MAKESPAN: max(0.0, table.makespan - table.floor.now)}
+    return {name: values[name] + name.sign * DEFAULT_WORSENING * scale[name] for name in values}
+
+
+def limits(table: Timetable, plan: Sequences) -> dict[Indicator, float]:
+    """The shop's own, or else those that were fixed with the plan."""
+    given = {
+        each.indicator: each.worst for each in table.floor.shop.limits if each.worst is not None
     }
+    return default_limits(table) | plan.limits | given
+
+
+def all_within(floor: Floor, early: Times, late: Times, limits: dict[Indicator, float]) -> Bools:
+    """For each trial, whether every schedule between the two meets them."""
+    values = worst(floor, early, late)
+    return np.asarray(np.logical_and.reduce([within(n, values[n], limits[n]) for n in limits]))
 
 
 def within(name: Indicator, values: Floats | float, limit: float) -> Bools:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from steadyplan import prose
 from steadyplan.models.protocol import Solution
 from steadyplan.models.shop import solving
-from steadyplan.models.shop.check import misfits
+from steadyplan.models.shop.check import misfits, unreachable
 from steadyplan.models.shop.floor import DEFAULTS, Floor
 from steadyplan.models.shop.indicators import indicators
 from steadyplan.models.shop.margins import cancelling, directions
+from steadyplan.models.shop.margins.arrivals import Arrival, arrivals
 from steadyplan.models.shop.margins.cancelling import Cancellation
 from steadyplan.models.shop.margins.stability import Range, Stability, Stable
 from steadyplan.models.shop.problem import Indicator, Key, Sequences, Shop, named, spoken
@@ -19,7 +20,7 @@ from steadyplan.stability.policy import BasePolicy
 
 
 def solve(shop: Shop, policy: BasePolicy = DEFAULTS) -> Solution[Sequences]:
-    """By the shop's rule. The status and the bound are about the least makespan in any case."""
+    """By the shop's rule. The status and the bound are about the best objective in any case."""
     return solving.solve(_floor(shop, policy), policy.solve_seconds)
 
 
@@ -44,7 +45,7 @@ class Schedule:
         if faults := misfits(self._floor, plan):
             raise ValueError(f"The plan does not fit the shop: {prose.listed(faults)}.")
         self._table = Timetable.of(self._floor, plan)
-        self._stability = Stability(self._table, plan.proof)
+        self._stability = Stability(self._table, plan)
 
     @property
     def slots(self) -> dict[Key, Slot]:
@@ -71,6 +72,15 @@ class Schedule:
             if delay.input.item == job:
                 return self._ranges(delay)
         raise ValueError(f"The shop has no job {job} that has yet to start.")
+
+    def rush(self, job: str) -> list[Arrival]:
+        """The stretches of arrival time that give the same sequences, from now to the plan's end.
+
+        ``job`` is the name of a standby job.
+        """
+        if job not in self._floor.shop.standby:
+            raise ValueError(f"The shop has no standby job {job}.")
+        return arrivals(self._table, self._plan, job, self._floor.policy.margin_seconds)
 
     def breakdown(self, machines: Collection[str]) -> dict[Stable, End]:
         """The minutes for which each of these machines may be down once, at any moment."""
@@ -116,6 +126,6 @@ class Schedule:
 
 def _floor(shop: Shop, policy: BasePolicy) -> Floor:
     floor = Floor(shop, policy)
-    if found := floor.contradictions():
+    if found := floor.contradictions() or unreachable(floor):
         raise ValueError(prose.sentence(found[0][1]))
     return floor

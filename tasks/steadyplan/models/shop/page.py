@@ -33,7 +33,7 @@ def page(problem: Floor, plan: Sequences, nightly: Tables) -> list[Section]:
     sections = [
         Section(
             "The schedule",
-            [Figures(words.gauges(nightly)), *charts, *notes],
+            [Figures(words.gauges(problem, nightly)), *charts, *notes],
             summary=words.critical_path(table),
         ),
         Section(
@@ -45,7 +45,8 @@ def page(problem: Floor, plan: Sequences, nightly: Tables) -> list[Section]:
         ),
     ]
     if len(deferred := nightly[DEFERRED.name]):
-        rows = deferred[["job", "step", "machine", "start"]].to_numpy().tolist()
+        when = problem.clock.spoken if problem.shop.start else float
+        rows = [(r.job, r.step, r.machine, when(r.start)) for r in deferred.to_records()]
         waiting = Table("Operations", ("Job", "Step", "Machine", "Would start"), rows)
         sections.append(Section("Left for the next horizon", [waiting], place=Place.FOLDED))
     return sections
@@ -57,11 +58,15 @@ def _gantt(floor: Floor, schedule: pd.DataFrame) -> Gantt:
         for r in words.by_machine(schedule).to_records()
     ]
     first, last = schedule["start"].min(), schedule["finish"].max()
+    closed = "Closed or down" if floor.shop.calendar.entries else "Down"
     outages = [
-        Task(machine, "Down", max(start, first), min(end, last))
+        Task(machine, f"At {rate:.0%}" if rate else closed, max(start, first), min(end, last))
         for machine, calendar in zip(floor.machines, floor.calendars, strict=True)
-        for start, end, _ in calendar.spells
-        if start < last and end > first
+        for start, end, rate in calendar.spells
+        if start < last and end > first and rate < 1
     ]
-    now = floor.now or None
-    return Gantt("Work by machine", tasks, time_name="Minutes", now=now, outages=outages)
+    zero = floor.shop.start if floor.clock.moment(last) else None
+    name = "Date and time" if zero else "Minutes"
+    return Gantt(
+        "Work by machine", tasks, time_name=name, now=floor.now or None, outages=outages, zero=zero
+    )

@@ -1,10 +1,13 @@
 """A shop, and a plan for it. All times are minutes on the shop's own clock."""
 
+import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
+
+from steadyplan.models.calendar import Calendar
 
 Key = tuple[str, int]
 """An operation's job and step."""
@@ -44,6 +47,9 @@ class Indicator(StrEnum):
         return -1 if self is Indicator.UTILISATION else 1
 
 
+OBJECTIVES = Indicator.MAKESPAN, Indicator.LATENESS
+
+
 def named(key: Key) -> str:
     """As an item of a margin: ``Gearbox / 2``."""
     return f"{key[0]} / {key[1]}"
@@ -80,10 +86,13 @@ class Operation:
     duration: float
     actual_start: float | None = None
     actual_finish: float | None = None
+    fixed_start: float | None = None
+    """Confirmed work starts just then. An actual start overrides it."""
 
     def __post_init__(self) -> None:
         start, finish = self.actual_start, self.actual_finish
         _require_amounts(spoken(self.key), duration=self.duration, start=start, finish=finish)
+        _require_amounts(spoken(self.key), fixed_start=self.fixed_start)
         if finish is not None and (start is None or start > finish):
             raise ValueError(f"The actual finish of {spoken(self.key)} needs an earlier start.")
 
@@ -100,6 +109,8 @@ class Job:
     release: float = 0
     due: float | None = None
     weight: float = 1
+    standby: bool = False
+    """A rush job that may come. It is not planned, but studied by its arrival time."""
 
     def __post_init__(self) -> None:
         _require_amounts(f"job {self.name}", release=self.release, weight=self.weight)
@@ -125,7 +136,8 @@ class Limit:
 
     indicator: Indicator
     worst: float | None = None
-    """The highest acceptable value; for utilisation, the lowest. None allows 10% worse."""
+    """The highest acceptable value; for utilisation, the lowest. None allows 10% worse than when
+    the plan was made."""
     weight: float = 1
     """The disruption of each unit by which a replan worsens it."""
 
@@ -160,15 +172,38 @@ class Shop:
     """Waiting work starts no earlier than this, or than the last actual time if it is None."""
     limits: tuple[Limit, ...] = ()
     upheaval: Upheaval = Upheaval()
+    objective: Indicator = Indicator.MAKESPAN
+    """Or the lateness. The other of the two breaks ties."""
+    start: dt.datetime | None = None
+    """The date and time of the clock's zero."""
+    calendar: Calendar = field(default_factory=Calendar)
+    """Shifts and closed days. It needs ``start``."""
 
     def __post_init__(self) -> None:
-        if not self.operations:
-            raise ValueError("A shop needs an operation.")
+        if not self.planned:
+            raise ValueError("A shop needs an operation that is not on standby.")
+        if self.objective not in OBJECTIVES:
+            raise ValueError(f"The objective must be makespan or lateness, not {self.objective}.")
+        if self.calendar.entries and self.start is None:
+            raise ValueError("A shop with a calendar needs a start.")
+        object.__setattr__(self, "objective", Indicator(self.objective))
         object.__setattr__(self, "rule", Rule(self.rule))
         _require_amounts("the shop", horizon=self.horizon, now=self.now)
         _require_once(spoken(operation.key) for operation in self.operations)
         _require_once(f"job {job.name}" for job in self.jobs)
         _require_once(f"a limit on {limit.indicator}" for limit in self.limits)
+
+    @property
+    def standby(self) -> list[str]:
+        """The jobs that have yet to come. One that has started has come."""
+        begun = {each.job for each in self.operations if each.actual_start is not None}
+        flagged = {job.name for job in self.jobs if job.standby} - begun
+        return sorted(flagged & {each.job for each in self.operations})
+
+    @property
+    def planned(self) -> list[Operation]:
+        standby = set(self.standby)
+        return [each for each in self.operations if each.job not in standby]
 
     def limit(self, indicator: Indicator) -> Limit:
         return next((one for one in self.limits if one.indicator == indicator), Limit(indicator))
@@ -182,18 +217,39 @@ class Waiting:
     machine: str
     duration: float
     earliest: float
+    finish: float | None = None
+    """In one schedule of that data."""
+    fixed: float | None = None
+    """Its fixed start."""
 
 
 @dataclass(frozen=True)
 class Proof:
-    """No schedule finishes these operations, around these outages, before ``bound``."""
+    """No schedule of these operations, around these outages, has an objective below ``bound``."""
 
     bound: float = 0
     operations: tuple[Waiting, ...] = ()
     outages: tuple[tuple[str, float, float], ...] = ()
     """Machine, start and end."""
     without_outages: float = 0
-    """A bound that holds even if no machine is ever down."""
+    """A makespan that holds even if each machine works whenever any does, and no start is fixed."""
+    objective: Indicator = Indicator.MAKESPAN
+    shifts: tuple[tuple[str, float, float, float], ...] = ()
+    """Machine, start, end and its share of normal speed, where that is neither 0 nor 1."""
+    jobs: tuple[Job, ...] = ()
+    """For a bound on lateness, those that could be late."""
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """What one night's rows said of the time. It outlives the rows."""
+
+    now: float | None = None
+    """As given."""
+    actuals: tuple[tuple[Key, float], ...] = ()
+    """The last actual time of each operation."""
+    departed: float = 0
+    """The last of rows that had left by then."""
 
 
 @dataclass(frozen=True)
@@ -203,8 +259,12 @@ class Sequences:
     machines: dict[str, tuple[Key, ...]]
     rule: Rule = Rule.OPTIMAL
     proof: Proof = Proof()
-    """What was proved of the best makespan when the plan was made."""
+    """What was proved of the best objective when the plan was made."""
     promised: tuple[Key, ...] = ()
     """What had yet to start within the horizon when the plan was last timed."""
     indicators: dict[Indicator, float] = field(default_factory=dict)
     """When it was last timed. A replan's disruption is measured from these two."""
+    objective: Indicator = Indicator.MAKESPAN
+    limits: dict[Indicator, float] = field(default_factory=dict)
+    """For indicators that the shop gives no limit, as fixed when the plan was made."""
+    sighting: Sighting = Sighting()

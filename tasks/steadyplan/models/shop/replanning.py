@@ -1,32 +1,92 @@
-"""From one plan to the next: carrying, the nearest plan, and how much it upsets the old one."""
+"""From one plan to the next: carrying, adjusting, the nearest plan, and the difference."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from steadyplan import prose
 from steadyplan.models.protocol import OutdatedPlanError, Solution
+from steadyplan.models.shop.certificate import bound, certify, timed_by
 from steadyplan.models.shop.check import misfits
+from steadyplan.models.shop.dispatching import ruled
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.formulation import Formulation
-from steadyplan.models.shop.problem import Key, Rule, Sequences, Shop, named, spoken, spoken_machine
+from steadyplan.models.shop.formulation import WaitingWork
+from steadyplan.models.shop.indicators import MEANS
+from steadyplan.models.shop.insertion import inserted
+from steadyplan.models.shop.problem import (
+    Indicator,
+    Key,
+    Proof,
+    Sequences,
+    Shop,
+    named,
+    spoken,
+    spoken_machine,
+)
 from steadyplan.models.shop.solving import as_plan, meets
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.solvers import cpsat, pausing
+from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.inputs import Readings
 from steadyplan.stability.policy import BasePolicy
 
+_MOST_INSERTING = 100_000
+"""New operations times all. With more, the old plan is no useful draft."""
 _NEAREST_SHARE = 0.25
 """Of the time for a solve: what a replan may take to get near the old plan."""
 
 
 def carry(problem: Floor, plan: Sequences) -> Sequences:
-    """Cancelled work leaves the sequences. New work is for ``check`` to find."""
-    if plan.rule is not problem.shop.rule:
-        raise OutdatedPlanError(f"the rule has changed from {plan.rule} to {problem.shop.rule}")
-    planned = {key for keys in plan.machines.values() for key in keys}
-    plan = without(plan, planned - problem.number.keys())
-    return plan if misfits(problem, plan) else as_plan(Timetable.of(problem, plan), plan.proof)
+    """Work that is gone leaves the sequences. New work is for ``check`` to find."""
+    for setting in "rule", "objective":
+        if (old := getattr(plan, setting)) is not (new := getattr(problem.shop, setting)):
+            raise OutdatedPlanError(f"the {setting} has changed from {old} to {new}")
+    gone = _keys(plan) - problem.number.keys()
+    if misfits(problem, plan := without(plan, gone)):
+        return plan
+    limits = {name: limit for name, limit in plan.limits.items() if not (gone and name in MEANS)}
+    return as_plan(Timetable.of(problem, plan), plan.proof, limits)
+
+
+def adjust(
+    problem: Floor, old: Sequences, announced: Sequences, certificate: Proof, policy: BasePolicy
+) -> Iterator[Sequences]:
+    """Started work goes first, new work is inserted, and the rest keeps its order."""
+    if not misfits(problem, old):
+        return
+    queues = [list(history) for history in problem.history]
+    for machine, keys in old.machines.items():
+        for i in (problem.number[key] for key in keys):
+            if problem.operations[i].machine == machine and not problem.started[i]:
+                queues[problem.machine[i]].append(i)
+    least = bound(problem, certificate)
+    proof = certify(problem, least)
+
+    def plan(table: Timetable) -> Sequences:
+        return as_plan(table, timed_by(table, proof))
+
+    rule = ruled(problem)
+    if rule and not any(before != after for *_, before, after in _places(old, plan(rule))):
+        yield plan(rule)
+    # Confirmed work has the least choice, so it goes in first.
+    hurried = set(problem.job[problem.confirmed].tolist())
+    new = sorted(
+        set(range(problem.size)).difference(*queues),
+        key=lambda i: (problem.job[i] not in hurried, problem.due[problem.job[i]], i),
+    )
+    if len(new) * problem.size <= _MOST_INSERTING:
+        yield plan(inserted(Timetable(problem, queues), new))
+
+
+def departure(problem: Floor, announced: Sequences, plan: Sequences) -> float:
+    """The share of places changed, in the waiting work that both plans have."""
+    both = _keys(announced) & {problem.keys[i] for i in np.flatnonzero(~problem.started)}
+    return difference(*(without(each, _keys(each) - both) for each in (announced, plan))).share
+
+
+def _keys(plan: Sequences) -> set[Key]:
+    return {key for keys in plan.machines.values() for key in keys}
 
 
 def without(plan: Sequences, gone: Collection[Key]) -> Sequences:
@@ -42,19 +102,27 @@ def nearest(
     policy: BasePolicy,
     history: Sequence[Readings] = (),
 ) -> Sequences:
-    """The plan that reverses the fewest pairs on a machine."""
-    plan, ceiling = best.plan, best.objective + allowance
+    """The plan that reverses the fewest pairs on a machine. It is no later for the due dates."""
+    if ruled(problem) or problem.started.all():
+        return best.plan
+    work, draft = WaitingWork(problem), Timetable.of(problem, best.plan)
+    pairs, hint = work.pairs_of(old), work.starts(draft)
+    if set(pairs) <= set(work.pairs_of(best.plan)):
+        return best.plan
+    ceiling, lateness = best.objective + allowance, problem.objective is Indicator.LATENESS
+    latest = ceiling if lateness else draft.cost(Indicator.LATENESS)
+    model = work.formulation(work.ends_by(ceiling) if lateness else ceiling)
+    model.limit_lateness(latest - problem.settled_lateness)
+    model.keep_most(pairs, hint, lateness=lateness)
     seconds = policy.solve_seconds * _NEAREST_SHARE
-    waiting, draft = Formulation(problem), Timetable.of(problem, plan)
-    pairs, hint = waiting.pairs_of(old), waiting.starts(draft)
-    if problem.shop.rule is not Rule.OPTIMAL or set(pairs) <= set(waiting.pairs_of(plan)):
-        return plan
-    if waiting.pauses:
-        sequence = pausing.nearest(waiting.problem, pairs, ceiling, seconds, hint)
-    else:
-        sequence = cpsat.nearest(waiting.problem, pairs, ceiling, seconds, hint).sequence
-    table = draft if sequence is None else waiting.timetable(sequence)
-    return as_plan(table, plan.proof) if meets(table.makespan, ceiling) else plan
+    sequence, _ = model.search(hint, Deadline(seconds), alone=True, work=seconds, linear=lateness)
+    table = draft if sequence is None else work.timetable(sequence)
+    good = (
+        table.fits
+        and meets(table.cost(), ceiling)
+        and meets(table.cost(Indicator.LATENESS), latest)
+    )
+    return as_plan(table, timed_by(table, best.plan.proof)) if good else best.plan
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,13 @@ from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.models.shop import indicators
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.margins import directions
+from steadyplan.models.shop.margins.arrivals import arrivals
 from steadyplan.models.shop.margins.cancelling import cancel
 from steadyplan.models.shop.margins.stability import Stability, Stable
-from steadyplan.models.shop.problem import Sequences
+from steadyplan.models.shop.problem import Sequences, named
 from steadyplan.models.shop.replanning import disruption
 from steadyplan.models.shop.tables import (
+    ARRIVALS,
     CANCELLATION,
     DEFERRED,
     DISRUPTION,
@@ -29,7 +31,8 @@ from steadyplan.stability.inputs import ALL
 from steadyplan.tables import ReportTable, Tables
 
 _EXTRA_SHARE = 0.05
-"""Of the time for margins: what the ranges here may take, and again the cancellations."""
+"""Of the time for margins: what the ranges here may take, and again the cancellations and the
+standby jobs."""
 _FREE_CANCELLING = 20_000
 """Operations times cancellations: so many are always tried. Any more need time to spare."""
 
@@ -42,6 +45,7 @@ def rows(problem: Floor, plan: Sequences) -> Tables:
         SCHEDULE.name: timed(table)[0],
         STABILITY.name: _frame(STABILITY, _ranges(table, plan, seconds)),
         CANCELLATION.name: _frame(CANCELLATION, _cancellations(table, plan, seconds)),
+        ARRIVALS.name: _frame(ARRIVALS, _arrivals(table, plan, seconds)),
         DISRUPTION.name: _frame(DISRUPTION, upset),
     }
 
@@ -51,11 +55,11 @@ def nightly_rows(problem: Floor, plan: Sequences) -> Tables:
     (inside, beyond), values = timed(table), indicators.indicators(table)
     gauges = [
         (name.value, values[name], limit, bool(indicators.within(name, values[name], limit)))
-        for name, limit in indicators.limits(table).items()
+        for name, limit in indicators.limits(table, plan).items()
     ]
     downtime = {
         (found.input.item, found.keeps): found.upper.value
-        for found in Stability(table, plan.proof).breakdowns()
+        for found in Stability(table, plan).breakdowns()
         if found.input.parameter == "breakdown"
     }
     loads = np.bincount(problem.machine, problem.duration).tolist()
@@ -87,12 +91,13 @@ def timed(table: Timetable) -> tuple[pd.DataFrame, pd.DataFrame]:
             "started": floor.started,
         }
     ).sort_values(["start", "finish"], kind="stable")
+    frame = floor.clock.stamped(frame)
     inside = table.inside[frame.index]
     return frame[inside].reset_index(drop=True), frame[~inside].reset_index(drop=True)
 
 
 def _ranges(table: Timetable, plan: Sequences, seconds: float) -> Iterator[Sequence[object]]:
-    floor, stability = table.floor, Stability(table, plan.proof, seconds)
+    floor, stability = table.floor, Stability(table, plan, seconds)
     moving = [*directions.groups(floor), *directions.releases(floor), *directions.durations(floor)]
     for found in (*stability.breakdowns(), *stability.ranges(moving)):
         lower, upper = found.lower, found.upper
@@ -112,6 +117,22 @@ def _cancellations(table: Timetable, plan: Sequences, seconds: float) -> Iterato
         gone = {key for key in waiting if key[0] == job and step in (None, key[1])}
         if 0 < len(gone) < floor.size:
             yield job, step, *astuple(cancel(table, plan, gone, deadline.seconds_left / 4))
+
+
+def _arrivals(table: Timetable, plan: Sequences, seconds: float) -> Iterator[Sequence[object]]:
+    shop, clock = table.floor.shop, table.floor.clock
+    for job in shop.standby:
+        for each in arrivals(table, plan, job, seconds / len(shop.standby)):
+            places = sorted(
+                (key[1], f"{'after ' + named(keys[at - 1]) if at else 'first'} on {machine}")
+                for machine, keys in each.machines.items()
+                for at, key in enumerate(keys)
+                if key[0] == job
+            )
+            shifts = disruption(shop, replace(plan, indicators={}), Sequences(each.machines)).shifts
+            times = each.since, each.until, clock.moment(each.since), clock.moment(each.until)
+            where = "; ".join(f"step {step} {words}" for step, words in places)
+            yield job, *times, where, shifts, *each.indicators.values(), each.functional
 
 
 def _finite(value: float) -> float:

@@ -1,9 +1,10 @@
 """A shop's input and report tables. Times are minutes on the shop's own clock."""
 
-from enum import StrEnum
+from collections.abc import Sequence
 
+from steadyplan.models import calendar
 from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
-from steadyplan.models.shop.problem import Indicator, Rule
+from steadyplan.models.shop.problem import OBJECTIVES, Indicator, Rule
 from steadyplan.tables import Column, InputTable, Kind, ReportTable
 
 _SHOP = Column("shop", Kind.TEXT, "The shop: one unit of planning.", required=True)
@@ -11,14 +12,13 @@ _JOB = Column("job", Kind.TEXT, "A job: one route of operations.", required=True
 _MACHINE = Column("machine", Kind.TEXT, "It does one operation at a time.", required=True)
 
 
-def _amount(name: str, doc: str, blank: str) -> Column:
-    return Column(name, Kind.NUMBER, doc, blank=blank, at_least=0)
+def _moment(name: str, doc: str, blank: str) -> Column:
+    return Column(name, Kind.MOMENT, doc, blank=blank, at_least=0)
 
 
-def _choice(name: str, doc: str, default: StrEnum) -> Column:
-    return Column(
-        name, Kind.TEXT, doc, default=default.value, choices=tuple(map(str, type(default)))
-    )
+def _choice(name: str, doc: str, choices: Sequence[str]) -> Column:
+    """The first is the default."""
+    return Column(name, Kind.TEXT, doc, default=str(choices[0]), choices=tuple(map(str, choices)))
 
 
 def _weight(name: str, doc: str) -> Column:
@@ -27,15 +27,22 @@ def _weight(name: str, doc: str) -> Column:
 
 SHOPS = InputTable(
     "shops",
-    "How each shop is planned. All of a shop's times are minutes from a zero of your choice.",
+    "How each shop is planned. Its times are minutes from a zero of your choice. With `start`, "
+    "they may be dates and timestamps too.",
     (
         _SHOP,
-        _amount("horizon", "What cannot start before this time is left for the next one.", "none"),
-        _choice("rule", "`optimal` for the least makespan, or a dispatching rule.", Rule.OPTIMAL),
-        _amount("now", "Work that has not started cannot start before it.", "the last actual time"),
+        _moment("horizon", "What cannot start before this time is left for the next one.", "none"),
+        _choice("rule", "`optimal` for the best objective, or a dispatching rule.", list(Rule)),
+        _moment(
+            "now",
+            "Work that has not started cannot start before it.",
+            "with `start`, the start of the planning date; else the last actual time",
+        ),
         _weight("shift_weight", "Disruption of moving an operation one place on its machine."),
         _weight("drop_weight", "Disruption of an operation that leaves the horizon's plan."),
         _weight("add_weight", "Disruption of an operation that joins it."),
+        Column("start", Kind.TIMESTAMP, "The date and time of the clock's zero.", blank="no dates"),
+        _choice("objective", "What to minimise. The other breaks ties.", OBJECTIVES),
     ),
     key=("shop",),
 )
@@ -46,9 +53,20 @@ JOBS = InputTable(
     (
         _SHOP,
         _JOB,
-        Column("release", Kind.NUMBER, "It cannot start earlier.", default=0, at_least=0),
-        Column("due", Kind.NUMBER, "When its last operation should finish.", blank="never late"),
+        Column("release", Kind.MOMENT, "It cannot start earlier.", default=0, at_least=0),
+        Column(
+            "due",
+            Kind.MOMENT,
+            "When it should be done; a date means by its end.",
+            blank="never late",
+        ),
         _weight("weight", "Its weight in lateness, in disruption and in the `wspt` rule."),
+        Column(
+            "standby",
+            Kind.BOOLEAN,
+            "A rush job that may come. It is not planned, but studied by its arrival time.",
+            default=False,
+        ),
     ),
     key=("shop", "job"),
 )
@@ -62,12 +80,12 @@ OPERATIONS = InputTable(
         Column("step", Kind.INTEGER, "Rises along the route.", required=True),
         _MACHINE,
         Column("duration", Kind.NUMBER, "Minutes of work.", required=True, at_least=0),
-        _amount("actual_start", "When it started.", "not started"),
-        _amount("actual_finish", "When it finished.", "not finished"),
+        _moment("actual_start", "When it started.", "not started"),
+        _moment("actual_finish", "When it finished.", "not finished"),
+        _moment("fixed_start", "Confirmed work starts just then.", "the plan decides"),
     ),
     key=("shop", "job", "step"),
     required=True,
-    ordered=(("actual_start", "actual_finish"),),
 )
 
 OUTAGES = InputTable(
@@ -76,7 +94,7 @@ OUTAGES = InputTable(
     (
         _SHOP,
         _MACHINE,
-        Column("start", Kind.NUMBER, "When the machine stops.", required=True, at_least=0),
+        Column("start", Kind.MOMENT, "When the machine stops.", required=True, at_least=0),
         Column("duration", Kind.NUMBER, "Minutes until it runs again.", required=True, at_least=0),
     ),
     key=("shop", "machine", "start"),
@@ -94,17 +112,21 @@ LIMITS = InputTable(
             required=True,
             choices=tuple(map(str, Indicator)),
         ),
-        _amount(
+        Column(
             "worst",
+            Kind.NUMBER,
             "Its highest acceptable value; for utilisation, its lowest.",
-            "10% worse than the schedule's own",
+            blank="10% worse than when the plan was made",
+            at_least=0,
         ),
         _weight("weight", "Disruption of each unit by which a replan worsens it."),
     ),
     key=("shop", "indicator"),
 )
 
-INPUTS = (OPERATIONS, SHOPS, JOBS, OUTAGES, LIMITS)
+CALENDAR = calendar.declared("shop", "machine", hours=True)
+
+INPUTS = (OPERATIONS, SHOPS, JOBS, OUTAGES, LIMITS, CALENDAR)
 
 
 def _number(name: str, doc: str) -> Column:
@@ -134,6 +156,25 @@ CANCELLATION = ReportTable(
         _number("makespan", "Of the rest, in the same order."),
         Column("structural", Kind.BOOLEAN, "No sequence would change; blank if not settled."),
         Column("functional", Kind.BOOLEAN, "Every indicator would be within its limit."),
+    ),
+)
+ARRIVALS = ReportTable(
+    "report_shop_arrivals",
+    "For each standby job, the stretches of arrival time that give the same sequences.",
+    (
+        _JOB,
+        _number("arrives_from", "The stretch's first time."),
+        _number("arrives_by", "Its last."),
+        Column("arrives_from_at", Kind.TIMESTAMP, "The first as a date.", blank="no `start`"),
+        Column("arrives_by_at", Kind.TIMESTAMP, "The last as a date.", blank="no `start`"),
+        Column("places", Kind.TEXT, "Where each of its steps goes in its machine's sequence."),
+        Column("shifts", Kind.INTEGER, "Places that the other work moves among itself."),
+        *(_number(name.value, "If it arrives at the last time.") for name in Indicator),
+        Column(
+            "functional",
+            Kind.BOOLEAN,
+            "Every indicator stays within its limit; blank if not settled.",
+        ),
     ),
 )
 DISRUPTION = ReportTable(
@@ -177,11 +218,12 @@ DEFERRED = ReportTable(
         Column("step", Kind.INTEGER, "The operation."),
         _MACHINE,
         _number("start", "When it would start if the plan ran on."),
+        Column("start_at", Kind.TIMESTAMP, "The same as a date.", blank="no `start`"),
     ),
     per="night",
 )
 
 REPORTS = (
-    *(SCHEDULE, STABILITY, CANCELLATION, DISRUPTION),
+    *(SCHEDULE, STABILITY, CANCELLATION, ARRIVALS, DISRUPTION),
     *(SCHEDULE_NIGHT, INDICATORS, MACHINES, DEFERRED),
 )

@@ -15,7 +15,7 @@ import numpy as np
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.scheduling.core import topological_order
 from steadyplan.models.shop.floor import Floor, Queues
-from steadyplan.models.shop.problem import Sequences
+from steadyplan.models.shop.problem import Indicator, Sequences
 from steadyplan.solvers.working_time import snapped
 
 
@@ -25,7 +25,8 @@ class Trial:
     release: Floats
     """By job."""
     held: Floats
-    """Working time that the machine loses just as it takes the operation."""
+    """Minutes for which the machine is down as it takes the operation. Each is counted as open
+    time at the machine's highest speed, which is the most that it can cost."""
 
     @classmethod
     def as_planned(cls, floor: Floor, copies: int = 1) -> Self:
@@ -58,7 +59,10 @@ class Times:
 
 
 class Timetable:
-    """One set of sequences on one floor. Raises CycleError if they wait for each other."""
+    """One set of sequences on one floor. Raises CycleError if they wait for each other.
+
+    An operation that is in no queue waits for its job only.
+    """
 
     def __init__(self, floor: Floor, queues: Queues) -> None:
         self.floor, self.queues = floor, queues
@@ -82,12 +86,60 @@ class Timetable:
     def makespan(self) -> float:
         return float(self.planned.makespan[0])
 
+    def cost(self, objective: Indicator | None = None) -> float:
+        """By default in the shop's own objective."""
+        return float(self.floor.cost(self.planned.finish, objective or self.floor.objective)[0])
+
+    def rank(self) -> tuple[float, float]:
+        """The less, the better."""
+        return round(self.cost(), 7), round(self.cost(self.floor.tie_breaker), 7)
+
+    @property
+    def stake(self) -> float:
+        """The time that remains, or the lateness that is still to come."""
+        return self.cost() - self.floor.sunk
+
     def tolerated(self, least: float) -> bool:
         """Whether its regret is within the tolerance, if the optimum is ``least``."""
-        return self.makespan - least <= self.floor.policy.tolerated(self.makespan) + 1e-8
+        return self.cost() - least <= self.floor.policy.tolerated(self.stake) + 1e-8
 
-    def under(self, trial: Trial) -> Times:
+    def missed(self, times: Times) -> Bools:
+        """For each operation and trial, whether it is confirmed and starts late."""
+        return self.floor.confirmed[:, None] & (
+            times.start > self.floor.fixed[:, None] + self.floor.noise
+        )
+
+    def feasible(self, times: Times) -> Bools:
+        """For each trial: it meets the fixed starts, and ends while the calendar is known."""
+        return np.asarray(
+            ~self.missed(times).any(axis=0) & (times.makespan <= self.floor.known_until)
+        )
+
+    @property
+    def fits(self) -> bool:
+        return bool(self.feasible(self.planned)[0])
+
+    def with_operation(self, i: int, place: int) -> "Timetable":
+        """``i`` is in no queue yet."""
+        queues = [list(queue) for queue in self.queues]
+        queues[self.floor.machine[i]].insert(place, i)
+        return Timetable(self.floor, queues)
+
+    def relatives(self, i: int) -> tuple[set[int], set[int]]:
+        """All that must come before an operation, and all that must come after; with itself."""
+        before, after = {i}, {i}
+        for early, late in zip(self._order, reversed(self._order), strict=True):
+            if not after.isdisjoint(self._before[early]):
+                after.add(early)
+            if late in before:
+                before.update(self._before[late])
+        return before, after
+
+    def under(self, trial: Trial, free: Floats | None = None) -> Times:
+        """``free`` has, for each operation, a time before which its machine does not take it."""
         times = self._blank(trial)
+        if free is not None:
+            times.free[:] = free
         for i in self._order:
             self._arrive(times, i)
             times.start[i], times.finish[i] = self._work(times, i, trial.held[i])
@@ -112,16 +164,20 @@ class Timetable:
         return Times(Trial.as_planned(floor), *last)
 
     def slack(self, deadline: float) -> Floats:
-        """How much longer each operation alone may last if all is to finish by ``deadline``."""
+        """How much longer each operation alone may last if all is to finish by ``deadline``,
+        and every fixed start is to be met."""
         floor, finish = self.floor, self.planned.finish[:, 0]
-        latest, slack = np.full(floor.size, deadline), np.zeros(floor.size)
+        latest, slack = np.full(floor.size, min(deadline, floor.known_until)), np.zeros(floor.size)
         for i in reversed(self._order):
             if floor.over[i]:
                 continue
             calendar, work = floor.calendars[floor.machine[i]], floor.duration[i]
             worked = calendar.worked(latest[i])
-            slack[i] = worked - calendar.worked(finish[i])
+            # Confirmed work of no length may lie in closed time, where no other could start.
+            if not floor.confirmed[i] or calendar.rate(floor.fixed[i]):
+                slack[i] = worked - calendar.worked(finish[i])
             start = calendar.latest(worked - work) if work > 0 else latest[i]
+            start = np.minimum(start, floor.fixed[i] if floor.confirmed[i] else np.inf)
             latest[self._before[i]] = np.minimum(latest[self._before[i]], start)
         return np.maximum(snapped(slack), 0.0)
 
@@ -149,14 +205,14 @@ class Timetable:
         )
 
     def _blank(self, trial: Trial) -> Times:
-        ready = np.maximum(trial.release, self.floor.now)[self.floor.job]
+        ready = self.floor.released(trial.release)
         return Times(trial, ready, *(np.zeros(ready.shape) for _ in range(3)))
 
     def _arrive(self, times: Times, i: int) -> None:
         if self.floor.previous[i] >= 0:
             np.maximum(times.ready[i], times.finish[i - 1], out=times.ready[i])
         if i in self._ahead:
-            times.free[i] = times.finish[self._ahead[i]]
+            np.maximum(times.free[i], times.finish[self._ahead[i]], out=times.free[i])
 
     def _work(self, times: Times, i: int, held: Floats) -> tuple[Floats, Floats]:
         floor, work = self.floor, times.trial.duration[i]
@@ -165,7 +221,7 @@ class Timetable:
             start = np.full(work.shape, floor.actual_start[i])
             if floor.over[i]:
                 return start, np.full(work.shape, floor.actual_finish[i])
-            return start, calendar.finish(start, work + held)
+            return start, floor.finish_of_running(i, work + held * calendar.fastest)
         taken = np.maximum(times.ready[i], times.free[i])
-        begun = calendar.finish(taken, held) if held.any() else taken
+        begun = calendar.finish(taken, held * calendar.fastest) if held.any() else taken
         return calendar.start(begun, work), calendar.finish(begun, work)

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
+
+import numpy as np
 
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.models.shop.certificate import bound
@@ -11,12 +14,14 @@ from steadyplan.models.shop.margins import criteria, directions
 from steadyplan.models.shop.margins.rivals import Rivals
 from steadyplan.models.shop.margins.stability import Stability, Stable
 from steadyplan.models.shop.margins.sweep import Criterion
-from steadyplan.models.shop.problem import Proof, Rule, Sequences
+from steadyplan.models.shop.problem import Indicator, Proof, Rule, Sequences
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.working_time import snapped
 from steadyplan.stability import driver
 from steadyplan.stability.criteria import Criteria
-from steadyplan.stability.direction import SIDES
+from steadyplan.stability.direction import SIDES, UP
+from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Analysis, End, Keeps, Margin
 from steadyplan.stability.policy import BasePolicy, Tolerance
 
@@ -47,7 +52,10 @@ def analyse(
     for group, end in product(searches[: len(groups)], swept):
         group.most_breakpoints = _MOST_BREAKPOINTS * (solution.status is Status.OPTIMAL)
         group.sharpen(*end, Deadline(0))  # a group gains even without a solve
-    settled = _breakdowns(table, certificate) if (Keeps.TOLERANCE, 1) in swept else ()
+    settled: list[Margin] = []
+    if (Keeps.TOLERANCE, UP) in swept:
+        settled += _breakdowns(table, replace(solution.plan, proof=certificate))
+        settled += _new_work(table) if policy.adjust_share else ()
     return driver.analyse(searches, deadline, settled=settled)
 
 
@@ -59,18 +67,44 @@ def _criteria(
         yield Keeps.TOLERANCE, criteria.kept(table, proof, tolerance), None
         return
     least, optimal = bound(table.floor, proof), solution.status is Status.OPTIMAL
-    today = Criteria(tolerance, table.makespan, table.makespan - least - criteria.NOISE, optimal)
+    today = Criteria(tolerance, table.stake, table.cost() - least - criteria.NOISE, optimal)
+    by_slack, sunk = table.floor.objective is Indicator.MAKESPAN, table.floor.sunk
     for keeps in today.holding(Keeps.PLAN, Keeps.TOLERANCE):
         accepted = today.accepted(keeps)
-        longest = table.makespan if keeps is Keeps.PLAN else accepted.highest_cost(least)
-        yield keeps, criteria.kept(table, proof, accepted), longest
+        longest = (
+            table.makespan if keeps is Keeps.PLAN else sunk + accepted.highest_cost(least - sunk)
+        )
+        yield keeps, criteria.kept(table, proof, accepted), longest if by_slack else None
     if today.holding(Keeps.TOLERANCE):
-        yield Keeps.OBJECTIVE, criteria.optimum_within(table, proof, tolerance), least + today.band
+        within = criteria.optimum_within(table, proof, tolerance)
+        yield Keeps.OBJECTIVE, within, least + today.band if by_slack else None
 
 
-def _breakdowns(table: Timetable, proof: Proof) -> Iterator[Margin]:
+def _new_work(table: Timetable) -> Iterator[Margin]:
+    """The longest new job of one step that fits into an idle gap of each machine.
+
+    There it delays nothing, so the best insertion costs no more. More
+    work cannot lower the optimum, so the plan's own proof covers it.
+    """
+    floor, times = table.floor, table.planned
+    # Overtime further ahead than the calendar was read would void a proof of lateness.
+    if floor.shop.rule is not Rule.OPTIMAL or (
+        floor.objective is Indicator.LATENESS and floor.fastest.fastest > 1
+    ):
+        return
+    for name, calendar, queue in zip(floor.machines, floor.calendars, table.queues, strict=True):
+        if waiting := [i for i in queue if not floor.started[i]]:
+            opens = np.maximum(floor.now, [*times.free[waiting, 0], times.finish[queue[-1], 0]])
+            gaps = calendar.worked(
+                np.append(times.start[waiting, 0], table.makespan)
+            ) - calendar.worked(opens)
+            longest = End(max(0.0, float(snapped(gaps.max()))), exact=False)
+            yield Margin(Input("new_work", name), Keeps.ADJUSTABLE, 0, End(0.0, True), longest)
+
+
+def _breakdowns(table: Timetable, plan: Sequences) -> Iterator[Margin]:
     """Past a structural end the gate may still keep the plan, so only an endless one is exact."""
-    for found in Stability(table, proof).breakdowns([Stable.STRUCTURE]):
+    for found in Stability(table, plan).breakdowns([Stable.STRUCTURE]):
         if found.input.parameter == "breakdown":
             upper = End(found.upper.value, exact=math.isinf(found.upper.value))
             yield Margin(found.input, Keeps.TOLERANCE, 0, found.lower, upper)

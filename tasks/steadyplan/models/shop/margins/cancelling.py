@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from steadyplan.models.shop import certificate, indicators, solving
-from steadyplan.models.shop.dispatching import dispatch
-from steadyplan.models.shop.problem import Key, Rule, Sequences
+from steadyplan.models.shop.dispatching import ruled
+from steadyplan.models.shop.problem import Key, Sequences
 from steadyplan.models.shop.replanning import without
 from steadyplan.models.shop.timing import Timetable
 
@@ -29,18 +29,18 @@ def cancel(
     floor = before.changed(operations=tuple(o for o in before.operations if o.key not in gone))
     after = Timetable.of(floor, rest)
     same_work = bool((after.inside == table.inside[[before.number[k] for k in floor.keys]]).all())
-    values, limits = indicators.indicators(after), indicators.limits(table)
+    values, limits = indicators.indicators(after), indicators.limits(table, plan)
     functional = all(indicators.within(name, values[name], limits[name]) for name in limits)
     return Cancellation(after.makespan, same_work and _is_kept(after, rest, seconds), functional)
 
 
 def _is_kept(table: Timetable, plan: Sequences, seconds: float) -> bool | None:
     floor = table.floor
-    if floor.shop.rule is not Rule.OPTIMAL:
-        return dispatch(floor, floor.shop.rule).queues == table.queues
+    if by_rule := ruled(floor):
+        return by_rule.queues == table.queues
     if certificate.proves(table, plan.proof):
         return True
     if seconds == 0:
         return None
-    best = solving.solve(floor, seconds, plan)
+    best = solving.solve(floor, seconds, plan, ties=False)
     return table.tolerated(best.bound) or (None if table.tolerated(best.objective) else False)

@@ -1,13 +1,15 @@
 """What must hold of a plan while its data moves, for each meaning of a margin."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from steadyplan.arrays import Bools
+from steadyplan.arrays import Bools, Floats
 from steadyplan.models.shop import indicators
 from steadyplan.models.shop.certificate import Bounds
 from steadyplan.models.shop.dispatching import repeats
 from steadyplan.models.shop.margins.sweep import Criterion
-from steadyplan.models.shop.problem import Proof, Rule
+from steadyplan.models.shop.problem import Proof, Rule, Sequences
 from steadyplan.models.shop.timing import Times, Timetable
 from steadyplan.stability.policy import Tolerance
 
@@ -18,31 +20,34 @@ def kept(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterion:
     """The gate keeps the sequences: within tolerance of the best, or the same as the rule's."""
     floor = table.floor
     if floor.shop.rule is not Rule.OPTIMAL:
-        return Criterion(lambda early, late: repeats(floor, table.queues, early, late), unknown)
+        return _workable(table, lambda early, late: repeats(floor, table.queues, early, late))
     bounds = Bounds(floor, proof)
 
     def holds(early: Times, late: Times) -> Bools:
-        regret = late.makespan - bounds.under(early.trial)
-        return regret <= np.maximum(NOISE, tolerance.share * late.makespan + tolerance.amount)
+        cost = floor.cost(late.finish, floor.objective)
+        accepted = tolerance.share * (cost - floor.sunk) + tolerance.amount
+        return cost - bounds.under(early.trial) <= np.maximum(NOISE, accepted)
 
-    return Criterion(holds, unknown)
+    return _workable(table, holds)
 
 
 def optimum_within(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterion:
     """The optimum, which lies between a bound and the plan, moves by the tolerance at most."""
-    bounds = Bounds(table.floor, proof)
-    least, most = bounds.under(table.planned.trial)[0], table.makespan
-    amount = tolerance.at(most) + NOISE
+    floor, bounds = table.floor, Bounds(table.floor, proof)
+    least, most = bounds.under(table.planned.trial)[0], table.cost()
+    amount = tolerance.at(table.stake) + NOISE
+
+    def ceiling(times: Times) -> Floats:
+        return np.where(table.feasible(times), floor.cost(times.finish, floor.objective), np.inf)
 
     def holds(early: Times, late: Times) -> Bools:
         return np.asarray(
-            (late.makespan <= least + amount) & (bounds.under(early.trial) >= most - amount)
+            (ceiling(late) <= least + amount) & (bounds.under(early.trial) >= most - amount)
         )
 
     def fails(times: Times) -> Bools:
-        return np.asarray(
-            (times.makespan < least - amount) | (bounds.under(times.trial) > most + amount)
-        )
+        risen = (bounds.under(times.trial) > most + amount) & (times.makespan <= floor.known_until)
+        return np.asarray(risen | (ceiling(times) < least - amount))
 
     return Criterion(holds, fails)
 
@@ -57,7 +62,9 @@ def structural(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterio
         longer = (early.trial.duration >= today.duration).all(axis=0)
         later = (early.trial.release >= today.release).all(axis=0)
         solved = floor.shop.rule is Rule.OPTIMAL
-        return np.asarray(solved & longer & later & (late.makespan <= table.makespan))
+        return np.asarray(
+            solved & longer & later & (floor.cost(late.finish, floor.objective) <= table.cost())
+        )
 
     def crosses(times: Times) -> Bools:
         return np.asarray((table.within_horizon(times) != inside).any(axis=0))
@@ -72,21 +79,32 @@ def structural(table: Timetable, proof: Proof, tolerance: Tolerance) -> Criterio
         all_last = (times.trial.duration[~floor.started] > 0).all(axis=0)
         return np.asarray(crosses(times) | (all_last & ~order.holds(times, times)))
 
-    return Criterion(holds, fails)
+    return _workable(table, holds, fails)
 
 
-def functional(table: Timetable) -> Criterion:
+def functional(table: Timetable, plan: Sequences) -> Criterion:
     """Worked in the same order, the schedule keeps every indicator within its limit."""
-    floor = table.floor
-    limits = indicators.limits(table)
+    limits = indicators.limits(table, plan)
 
     def holds(early: Times, late: Times) -> Bools:
-        worst = indicators.worst(floor, early, late)
-        met = [indicators.within(name, worst[name], limit) for name, limit in limits.items()]
-        return np.asarray(np.logical_and.reduce(met))
+        return indicators.all_within(table.floor, early, late, limits)
 
-    return Criterion(holds, lambda times: ~holds(times, times))
+    return _workable(table, holds, lambda times: ~holds(times, times))
 
 
 def unknown(times: Times) -> Bools:
     return np.zeros(times.finish.shape[1], dtype=bool)
+
+
+def _workable(
+    table: Timetable,
+    holds: Callable[[Times, Times], Bools],
+    fails: Callable[[Times], Bools] = unknown,
+) -> Criterion:
+    """The sequences must meet the fixed starts too. Nothing is claimed past the known calendar."""
+
+    def refuted(times: Times) -> Bools:
+        known = times.makespan <= table.floor.known_until
+        return np.asarray(known & (fails(times) | table.missed(times).any(axis=0)))
+
+    return Criterion(lambda early, late: holds(early, late) & table.feasible(late), refuted)

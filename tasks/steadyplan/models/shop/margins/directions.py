@@ -98,7 +98,7 @@ def ends(
     or held up, while all still finishes by ``finish_by``."""
     floor, span = table.floor, max(table.makespan, 1e-3)
     slack = table.slack(finish_by) if finish_by is not None and sign > 0 else np.zeros(floor.size)
-    proved = np.array([_within(slack, delay) for delay in delays])
+    proved = np.array([_within(floor, slack, delay) for delay in delays])
     scale = np.array([span / (16 * sum(delay.rate)) for delay in delays])
     room = np.array([delay.room(DOWN) for delay in delays])
     furthest = 16 * FURTHEST * scale if sign > 0 else room
@@ -126,9 +126,17 @@ def free_passes(floor: Floor) -> int:
     return _FREE_DEPTH // (floor.size * (1 if floor.shop.rule is Rule.OPTIMAL else 3))
 
 
-def _within(slack: Floats, delay: Delay) -> float:
-    alone = delay.moves != "release" and len(delay.members) == 1 and delay.rate[0] == 1
-    return float(slack[delay.members[0]]) if alone else 0.0
+def _within(floor: Floor, slack: Floats, delay: Delay) -> float:
+    """How far an operation's slack alone covers the delay."""
+    i = delay.members[0]
+    if delay.moves == "held":
+        return (
+            0.0
+            if floor.confirmed[i]
+            else float(slack[i]) / floor.calendars[floor.machine[i]].fastest
+        )
+    alone = delay.moves == "duration" and len(delay.members) == 1 and delay.rate[0] == 1
+    return float(slack[i]) if alone else 0.0
 
 
 def _cost(table: Timetable) -> int:

@@ -10,7 +10,7 @@ from steadyplan.models.protocol import Solution
 from steadyplan.models.scheduling.core import Curve, OrderGraph, Probe, Rates, Squeeze, floor_from
 from steadyplan.models.shop import solving
 from steadyplan.models.shop.margins.directions import Delay, along
-from steadyplan.models.shop.problem import Rule, Sequences
+from steadyplan.models.shop.problem import Indicator, Rule, Sequences
 from steadyplan.models.shop.replanning import difference
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.solvers.deadline import Deadline
@@ -66,14 +66,19 @@ class Rivals(Search):
             self._squeezes[side].breakpoints(solve) if self._squeezes else ()
         ):
             change = str(difference(*plans))
-            yield Breakpoint(self.direction.input, self._value(side * step), optimum, change)
+            yield Breakpoint(
+                self.direction.input, self._value(side * step), optimum + self._floor.sunk, change
+            )
 
     @cached_property
     def _squeezes(self) -> dict[int, Squeeze[Sequences]]:
-        """For each side; none if work can still meet an outage, at which its finish would jump."""
+        """For each side; none unless the objective is a makespan that has no jumps, as it has at an
+        outage or a fixed start. They count from now, as the tolerance does."""
         floor, delay, plan = self._floor, self.direction, self._best.plan
         since = floor.actual_start[floor.started & ~floor.over].min(initial=floor.now)
         jumps = any(spell.end > since for each in floor.calendars for spell in each.spells)
+        jumps |= bool(floor.shop.calendar.entries or floor.confirmed.any())
+        solved = floor.shop.rule is Rule.OPTIMAL and floor.objective is Indicator.MAKESPAN
         far = 1.0 if delay.input == _FACTOR else self._all_work / len(delay.members)
         return {
             side: Squeeze(
@@ -83,7 +88,7 @@ class Rivals(Search):
                 delay.room(side),
                 far,
             )
-            for side in (SIDES if floor.shop.rule is Rule.OPTIMAL and not jumps else ())
+            for side in (SIDES if solved and not jumps else ())
         }
 
     def _value(self, move: float) -> float:
@@ -106,7 +111,7 @@ class Rivals(Search):
             for job, release in zip(floor.jobs, releases, strict=True)
         )
         moved = floor.changed(operations=operations, jobs=jobs)
-        best = solving.solve(moved, deadline.seconds_left * _SHARE_OF_A_SOLVE, start)
+        best = solving.solve(moved, deadline.seconds_left * _SHARE_OF_A_SOLVE, start, ties=False)
         return Probe(
             best.plan, self._makespan(side, best.plan), self._floor_from(side, step, best.bound)
         )
@@ -117,7 +122,7 @@ class Rivals(Search):
         arcs = Timetable.of(floor, plan).arcs
         lasts = np.where(floor.over, floor.actual_finish - floor.actual_start, floor.duration)
         graph = OrderGraph(
-            np.append(lasts, 0.0 if floor.started.all() else floor.now),
+            np.append(lasts, 0.0 if floor.over.all() else floor.now),
             np.append(floor.release[floor.job], 0.0),
             [*arcs, *((clock, first) for first in range(clock))],
             {i: floor.actual_start[i] for i in np.flatnonzero(floor.started).tolist()},
@@ -127,7 +132,7 @@ class Rivals(Search):
             drift[:clock][floor.job == delay.members[0]] = side
         else:
             growth[list(delay.members)] = side * np.array(delay.rate)
-        return graph.makespan_along(Rates(growth, drift))
+        return graph.makespan_along(Rates(growth, drift)).scaled(1, -floor.sunk)
 
     def _floor_from(self, side: int, step: float, bound: float) -> Curve:
         """The optimum never falls as the input rises, and never rises faster than all its members
@@ -142,5 +147,7 @@ class Rivals(Search):
         elif side > 0 and step >= self._all_work:
             slowest = 1.0  # so long or so late, a member is on every schedule's critical path
         if side > 0:
-            return floor_from(step, bound, fastest, -slowest)
-        return floor_from(step, bound, -slowest if delay.input == _FACTOR else 0.0, fastest)
+            return floor_from(step, bound - floor.sunk, fastest, -slowest)
+        return floor_from(
+            step, bound - floor.sunk, -slowest if delay.input == _FACTOR else 0.0, fastest
+        )

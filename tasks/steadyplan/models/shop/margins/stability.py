@@ -12,8 +12,8 @@ from steadyplan.models.shop import certificate
 from steadyplan.models.shop.margins import criteria, directions
 from steadyplan.models.shop.margins.directions import Delay
 from steadyplan.models.shop.margins.sweep import Criterion, Sweep
-from steadyplan.models.shop.problem import Outage, Proof, Rule
-from steadyplan.models.shop.timing import Times, Timetable, Trial
+from steadyplan.models.shop.problem import Indicator, Outage, Rule, Sequences
+from steadyplan.models.shop.timing import Times, Timetable
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.direction import SIDES
 from steadyplan.stability.inputs import Input
@@ -46,16 +46,18 @@ class Range:
 class Stability:
     """Of one schedule. If an indicator is past its limit already, it has no functional ranges."""
 
-    def __init__(self, table: Timetable, proof: Proof, seconds: float = 0) -> None:
+    def __init__(self, table: Timetable, plan: Sequences, seconds: float = 0) -> None:
         self._table, self._floor, self._deadline = table, table.floor, Deadline(seconds)
-        floor, proof = table.floor, certificate.relax(table.floor, proof)
+        floor, proof = table.floor, certificate.relax(table.floor, plan.proof)
         tolerance = Tolerance.of(floor.policy)
         self._criteria = {Stable.STRUCTURE: criteria.structural(table, proof, tolerance)}
-        if (functional := criteria.functional(table)).holds(table.planned, table.planned)[0]:
+        if (functional := criteria.functional(table, plan)).holds(table.planned, table.planned)[0]:
             self._criteria[Stable.INDICATORS] = functional
         self._finish_by: dict[Stable, float] = {}
-        if floor.shop.rule is Rule.OPTIMAL and floor.shop.horizon is None:
-            tolerated = tolerance.highest_cost(certificate.bound(floor, proof))
+        least_makespan = floor.shop.rule is Rule.OPTIMAL and floor.objective is Indicator.MAKESPAN
+        if least_makespan and floor.shop.horizon is None:
+            least = certificate.bound(floor, proof)
+            tolerated = floor.sunk + tolerance.highest_cost(least - floor.sunk)
             self._finish_by[Stable.STRUCTURE] = max(table.makespan, tolerated)
 
     def ranges(self, moving: Sequence[Delay]) -> Iterator[Range]:
@@ -91,7 +93,7 @@ class Stability:
         def times_at(minutes: Floats) -> Times:
             added = (Outage(name, moment, float(minutes[0])) for name, moment in moments.items())
             floor = self._floor.changed(outages=(*shop.outages, *added))
-            return Timetable(floor, queues).under(Trial.as_planned(floor))
+            return Timetable(floor, queues).planned
 
         return {
             keeps: self._one(times_at, criterion) for keeps, criterion in self._criteria.items()

@@ -29,6 +29,26 @@ def upgrade() -> None:
         sa.Column("late_cost", sa.Double),
     )
     add_input_columns("routings", sa.Column("setup_hours", sa.Double))
+    create_input_table(
+        "shop_calendar",
+        ["shop", "entry", "valid_from"],
+        sa.Column("shop", sa.Text),
+        sa.Column("entry", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("weekdays", sa.Text),
+        sa.Column("first_day", sa.Date),
+        sa.Column("last_day", sa.Date),
+        sa.Column("start_time", sa.Text),
+        sa.Column("end_time", sa.Text),
+        sa.Column("share", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    add_input_columns("shop_jobs", sa.Column("standby", sa.Boolean))
+    add_input_columns("shop_operations", sa.Column("fixed_start", sa.Double))
+    add_input_columns(
+        "shops", sa.Column("start", sa.DateTime(timezone=False)), sa.Column("objective", sa.Text)
+    )
     op.create_table(
         "steadyplan_load",
         sa.Column("load_id", sa.Integer, nullable=False),

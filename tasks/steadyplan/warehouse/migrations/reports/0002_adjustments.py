@@ -31,6 +31,25 @@ def upgrade() -> None:
     op.add_column("report_schedule_night", sa.Column("start_at", sa.DateTime(timezone=False)))
     op.add_column("report_schedule_night", sa.Column("finish_at", sa.DateTime(timezone=False)))
     op.create_table(
+        "report_shop_arrivals",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("job", sa.Text),
+        sa.Column("arrives_from", sa.Double),
+        sa.Column("arrives_by", sa.Double),
+        sa.Column("arrives_from_at", sa.DateTime(timezone=False)),
+        sa.Column("arrives_by_at", sa.DateTime(timezone=False)),
+        sa.Column("places", sa.Text),
+        sa.Column("shifts", sa.Integer),
+        sa.Column("makespan", sa.Double),
+        sa.Column("lateness", sa.Double),
+        sa.Column("work_in_progress", sa.Double),
+        sa.Column("cycle_time", sa.Double),
+        sa.Column("utilisation", sa.Double),
+        sa.Column("functional", sa.Boolean),
+    )
+    op.create_index("ix_report_shop_arrivals", "report_shop_arrivals", ["plan_id"])
+    op.add_column("report_shop_deferred", sa.Column("start_at", sa.DateTime(timezone=False)))
+    op.create_table(
         "steadyplan_retirement",
         sa.Column("model", sa.Text, nullable=False),
         sa.Column("unit", sa.Text, nullable=False),
