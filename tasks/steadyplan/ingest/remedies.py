@@ -8,15 +8,23 @@ from collections.abc import Sequence
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.tables import Finding, InputTable, Severity
 from steadyplan.warehouse.state import Unit
+from steadyplan.warehouse.warehouse import Warehouse
 
 
-def for_bad_data(findings: Sequence[Finding], unit: Unit, date: dt.date) -> str:
+def for_bad_data(
+    warehouse: Warehouse, findings: Sequence[Finding], unit: Unit, date: dt.date
+) -> str:
     """Sentences about the first error, each after a space. A load without ``--date`` would hold
     only from the day on which it is made."""
     first = next(finding for finding in findings if finding.severity is Severity.ERROR)
     table, dated = INPUT_TABLES.get(first.table), f"--date {date}"
     if table is None or "--accept-drift" in first.message or "query" in first.message:
         return ""
+    retire = f"`steadyplan retire {shlex.quote(unit.name)} --model {unit.model} {dated}`"
+    is_empty = first.row_count == 0 and ("no rows" in first.message or "has none" in first.message)
+    retiring = f" If the unit is gone, or its name is a slip: {retire}." if is_empty else ""
+    if warehouse.settings.sql_dir is not None or warehouse.kept_inputs is None:
+        return retiring  # the rows are mended at their source
     if table.observed_on:
         return " Load the right rows with `steadyplan load FILE --replace`."
     load = f"Load the right rows with `steadyplan load FILE {dated}`."
@@ -24,10 +32,7 @@ def for_bad_data(findings: Sequence[Finding], unit: Unit, date: dt.date) -> str:
         return (
             f" If the row is a stray, end it: `steadyplan end {table.name} {key} {dated}`. {load}"
         )
-    if first.row_count == 0 and ("no rows" in first.message or "has none" in first.message):
-        retire = f"steadyplan retire {shlex.quote(unit.name)} --model {unit.model} {dated}"
-        return f" {load} If it is no longer planned, or is a misspelling: `{retire}`."
-    return f" {load}"
+    return f" {load}{retiring}"
 
 
 def _key(table: InputTable, examples: Sequence[str]) -> str:
