@@ -29,6 +29,8 @@ x-environment: &environment
   # Solvers keep every core busy. The defaults, of 1 and 5 seconds, assume an idle machine.
   AIRFLOW__CELERY__OPERATION_TIMEOUT: "30"
   AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT: "30"
+  # Units wait in this pool, where nothing times out, and leave a worker's slot to a live closure.
+  STEADYPLAN_POOL: steadyplan_units
 
 x-steadyplan-environment: &steadyplan-environment
   <<: *environment
@@ -125,7 +127,12 @@ services:
 
   scheduler:
     <<: *airflow
-    command: [airflow, scheduler, --skip-serve-logs]
+    command:
+      - sh
+      - -ec
+      - |
+        airflow pools set "$$STEADYPLAN_POOL" ${UNIT_SLOTS:-3} "Tasks that work on one unit"
+        exec airflow scheduler --skip-serve-logs
     healthcheck:
       <<: *health
       test: [CMD, airflow, jobs, check, --job-type, SchedulerJob, --local]

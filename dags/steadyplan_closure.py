@@ -36,7 +36,11 @@ _log = logging.getLogger(__name__)
 _TEXT, _NUMBER = ["null", "string"], ["null", "number"]
 
 
-@task(retry_delay=dt.timedelta(seconds=2), execution_timeout=dt.timedelta(minutes=10))
+@task(
+    retry_delay=dt.timedelta(seconds=2),
+    execution_timeout=dt.timedelta(minutes=10),
+    priority_weight=1000,  # people are waiting on platforms
+)
 def plan_bridge() -> Any:
     """Logs the answer in sentences, and returns it with its figures."""
     from pydantic_core import to_jsonable_python

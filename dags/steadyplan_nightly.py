@@ -12,7 +12,10 @@ which the run was started. Running a date again changes nothing unless its input
 
 | you see | it means | do |
 |---|---|---|
+| `wait_for_earlier_runs` waits | an earlier date is running | wait, or pause the backfill |
 | `request_replan` skipped | no unit needs a solve | nothing |
+| `announce` skipped | `steadyplan_replan` will announce the night | nothing |
+| "The data is late" | a `[feeds]` rule blocks the unit | trigger the date again once it is in |
 | `judge` skipped | every unit was decided already, or blocked | nothing |
 | a `blocked` alert, and a green run | that unit's data is bad | mend it; trigger the date again |
 | a unit blocked by a true price jump | the drift check | trigger with `accept_drift` |
@@ -24,7 +27,6 @@ which the run was started. Running a date again changes nothing unless its input
 """
 
 from airflow.sdk import (
-    CronTriggerTimetable,
     Param,
     TriggerRule,
     dag,
@@ -34,18 +36,19 @@ from airflow.sdk import (
 )
 from airflow.sdk.exceptions import AirflowSkipException
 
-from steadyplan.orchestration import batches, closing
+from steadyplan.orchestration import assets, batches, closing, order
 from steadyplan.orchestration.batches import Batch, batch_task
 from steadyplan.orchestration.conventions import (
+    SETTINGS,
     SOLVE_REQUESTS,
     TASK_DEFAULTS,
-    TIME_ZONE,
+    nightly_schedule,
     parameters,
     planning_date,
 )
 
 
-@task(multiple_outputs=False)
+@task(multiple_outputs=False, inlets=assets.INPUT_TABLES)
 def pull() -> Batch:
     """Stores one snapshot of the inputs as of the planning date."""
     from steadyplan.orchestration.connections import open_warehouse
@@ -112,11 +115,12 @@ def request_replan() -> None:
     with open_warehouse() as warehouse:
         if not steps.waiting_units(warehouse):
             raise AirflowSkipException("No unit waits for a solve.")
+        event = get_current_context()["outlet_events"][SOLVE_REQUESTS]
+        event.extra = {"in_warehouse": warehouse.settings.report_url is None}
 
 
 @dag(
-    # With this timetable the logical date is the morning of the run, however Airflow is set up.
-    schedule=CronTriggerTimetable("0 4 * * *", timezone=TIME_ZONE),
+    schedule=nightly_schedule(SETTINGS),
     catchup=False,
     max_active_runs=1,
     default_args=TASK_DEFAULTS,
@@ -131,8 +135,11 @@ def request_replan() -> None:
     },
 )
 def steadyplan_nightly() -> None:
-    judged = judge.expand(batch=validate(pull()))  # type: ignore[arg-type]
-    judged >> request_replan() >> closing.report(dated=True) >> closing.alert_on_failure()
+    pulled = order.wait_for_earlier_runs() >> pull()
+    judged = judge.expand(batch=validate(pulled))
+    announced = closing.announce(after="pull", unless="request_replan")
+    judged >> request_replan() >> closing.report(dated=True) >> announced
+    announced >> closing.alert_on_failure()
 
 
 steadyplan_nightly()

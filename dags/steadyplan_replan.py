@@ -16,12 +16,13 @@ The requests carry their own dates, so a run has none. It is safe to trigger by 
 | a `settle` task failed | its request stays open; the others went on | see its log; clear it |
 | a `settle` task timed out | it far overran its budgets | give the worker more cores or memory |
 | no report or alert | `report` logs why; alerts wait for the next run | mend the cause; clear it |
+| `settle` stays scheduled | its pool is full, or does not exist | wait, or create the pool |
 | no run, though units wait | this DAG is paused | unpause it |
 
 A request left open is tried again after the next night. `steadyplan status` lists those that wait.
 """
 
-from airflow.sdk import dag, task
+from airflow.sdk import dag, get_current_context, task
 
 from steadyplan.orchestration import batches, closing
 from steadyplan.orchestration.batches import Batch, batch_task
@@ -31,11 +32,16 @@ from steadyplan.orchestration.conventions import SOLVE_REQUESTS, TASK_DEFAULTS
 @task
 def list_requests() -> list[Batch]:
     """The open requests, by unit."""
-    from steadyplan.orchestration.connections import open_warehouse
+    from steadyplan.orchestration.connections import UnknownDatabaseError, open_warehouse
     from steadyplan.warehouse import ledger
 
-    with open_warehouse() as warehouse, warehouse.reports.reading() as connection:
-        return batches.by_unit(ledger.open_requests(connection))
+    events = get_current_context()["triggering_asset_events"][SOLVE_REQUESTS]
+    elsewhere = any(event.extra.get("in_warehouse") is False for event in events)
+    with open_warehouse() as warehouse:
+        if elsewhere and warehouse.settings.report_url is None:
+            raise UnknownDatabaseError("The night had a report database that cannot be found now.")
+        with warehouse.reports.reading() as connection:
+            return batches.by_unit(ledger.open_requests(connection))
 
 
 @batch_task
@@ -59,7 +65,8 @@ def settle(batch: Batch) -> None:
 )
 def steadyplan_replan() -> None:
     settled = settle.expand(batch=list_requests())
-    settled >> closing.report(dated=False) >> closing.alert_on_failure()
+    announced = closing.announce(after="list_requests")
+    settled >> closing.report(dated=False) >> announced >> closing.alert_on_failure()
 
 
 steadyplan_replan()

@@ -2,20 +2,18 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
 
+from steadyplan import configuration
+from steadyplan.configuration import AirflowSettings
 from steadyplan.errors import UsageError
 from steadyplan.mappings import FileMapping
 from steadyplan.policy import Policy
 
-FILE_NAME = "steadyplan.toml"
-_PREFIX = "STEADYPLAN_"
-_PATHS = ("home", "sql_dir", "suites_dir")
 _BETWEEN_URLS = re.compile(r"[\s,;]+(?=[a-z0-9]+://|$)", re.IGNORECASE)
 """Any other comma is part of a URL, as in ``?to=ann@example.com,bob@example.com``."""
 
@@ -56,7 +54,7 @@ class Feed(BaseModel):
     )
 
 
-class Settings(BaseModel):
+class Settings(AirflowSettings):
     """Where the data is, and the policy of each unit."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -99,27 +97,6 @@ class Settings(BaseModel):
     data_docs: bool = Field(
         default=False, description="Add Great Expectations' Data Docs to the morning report."
     )
-    schedule: str | None = Field(
-        default=None,
-        description="Under Airflow, the night's cron expression. Without it `0 4 * * *`, or none "
-        "if there are `schedule_assets`.",
-    )
-    schedule_assets: tuple[str, ...] = Field(
-        default=(),
-        description="Names or URIs of Airflow assets. The night starts when all have been updated.",
-    )
-    warehouse_conn_id: str | None = Field(
-        default=None,
-        description="The Airflow connection of the warehouse, which must then be found. "
-        "Without it, `steadyplan_warehouse` if there is one.",
-    )
-    report_conn_id: str | None = Field(
-        default=None,
-        description="The same for the report database. Without it, `steadyplan_report`.",
-    )
-    pool: str = Field(
-        default="default_pool", description="The Airflow pool of the tasks that work on one unit."
-    )
     feeds: dict[str, Feed] = Field(default_factory=dict)
     alerts: tuple[AlertChannel, ...] = ()
     general: Policy = Field(default_factory=Policy)
@@ -129,34 +106,24 @@ class Settings(BaseModel):
     environment: Policy = Field(default_factory=Policy)
     """The policy keys set in the environment."""
 
-    @field_validator("schedule_assets", mode="before")
-    @classmethod
-    def _split_names(cls, given: object) -> object:
-        return given.replace(",", " ").split() if isinstance(given, str) else given
-
     @classmethod
     def read(cls, environ: Mapping[str, str] = os.environ) -> Self:
         """From the file that ``STEADYPLAN_CONFIG`` names, or else the one in the current folder."""
-        named = environ.get(f"{_PREFIX}CONFIG")
-        path = Path(named or FILE_NAME)
-        written = _read_file(path) if named or path.exists() else {}
-        given = {
-            name: value
-            for name in (*cls.plain_fields(), *Policy.model_fields)
-            if (value := environ.get(_PREFIX + name.upper(), "").strip())
-        }
+        path, written = configuration.in_file(environ)
+        given = configuration.in_environment((*cls.plain_fields(), *Policy.model_fields), environ)
         general, environment = _take_policy(written), _take_policy(given)
         try:
             return cls.model_validate(
                 {**written, **given, "general": general, "environment": environment}
             )
         except ValidationError as error:
-            raise UsageError(_describe(error, path, given)) from None
+            raise UsageError(configuration.describe(error, path, given)) from None
 
     @classmethod
     def plain_fields(cls) -> list[str]:
         """Those that hold one value, and so can come from the environment."""
-        return [name for name, field in cls.model_fields.items() if field.description]
+        plain = (name for name, field in cls.model_fields.items() if field.description)
+        return sorted(plain, key=lambda name: name in AirflowSettings.model_fields)
 
     @property
     def reports_folder(self) -> Path:
@@ -203,32 +170,5 @@ def _urls_in(listed: SecretStr | None, *, at_spaces: bool = True) -> list[Secret
     return [SecretStr(url) for url in urls]
 
 
-def _read_file(path: Path) -> dict[str, Any]:
-    try:
-        written = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise UsageError(f"Cannot read the settings in {path}: {error.strerror}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise UsageError(f"{path} is not valid TOML: {error}.") from None
-    for name in _PATHS:
-        if isinstance(written.get(name), str):
-            written[name] = path.parent / Path(written[name]).expanduser()
-    return written
-
-
 def _take_policy(values: dict[str, Any]) -> dict[str, Any]:
     return {name: values.pop(name) for name in Policy.model_fields if name in values}
-
-
-def _describe(error: ValidationError, path: Path, given: Mapping[str, str]) -> str:
-    """One line per fault. Values are left out, since one may be a password."""
-    lines = []
-    for fault in error.errors():
-        keys = [str(key) for key in fault["loc"]]
-        if keys[0] == "environment" or keys[0] in given:
-            place = _PREFIX + keys[-1].upper()
-        else:
-            place = f"{'.'.join(keys).removeprefix('general.')} in {path}"
-        cause = "there is no such setting" if fault["type"] == "extra_forbidden" else fault["msg"]
-        lines.append(f"{place}: {cause[0].lower()}{cause[1:]}.")
-    return "\n".join(lines)

@@ -14,7 +14,8 @@ ROOT = Path(__file__).parents[2]
 
 class Run:
     def __init__(self, answer):
-        self.state, self.events, self.tasks = answer["state"], answer["events"], answer["tasks"]
+        self.state, self.assets, self.tasks = answer["state"], answer["assets"], answer["tasks"]
+        self.events = self.assets.count("steadyplan_replan_requests")
 
     def states(self, task_id):
         """By the name that Airflow shows for each mapped task."""
@@ -62,6 +63,7 @@ def airflow_env(tmp_path_factory):
         "AIRFLOW__CORE__DAGS_FOLDER": str(bundled.folder("dags")),
         "AIRFLOW__CORE__LOAD_EXAMPLES": "False",
         "AIRFLOW__CORE__DEFAULT_TIMEZONE": "Asia/Tokyo",
+        "STEADYPLAN_POOL": "units",
     }
 
 

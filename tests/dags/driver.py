@@ -14,6 +14,8 @@ from unittest import mock
 from airflow.cli import cli_parser
 from airflow.dag_processing.dagbag import DagBag
 from airflow.models.asset import AssetEvent
+from airflow.models.dagrun import DagRun
+from airflow.models.pool import Pool
 from airflow.serialization.serialized_objects import DagSerialization
 from airflow.utils import db
 from airflow.utils.session import create_session
@@ -31,6 +33,9 @@ def describe():
             "retries": task.retries,
             "timeout": task.execution_timeout and task.execution_timeout.total_seconds(),
             "doc": task.python_callable.__doc__,
+            "pool": task.pool,
+            "priority": task.priority_weight,
+            "inlets": [asset.name for asset in task.inlets],
             "downstream": sorted(task.downstream_task_ids),
         }
 
@@ -46,15 +51,19 @@ def describe():
     }
 
 
-def run(dag_id, env, logical_date=None, run_after=None, conf=None, fault=None):
-    dag, before = BAG.dags[dag_id], events()
-    with mock.patch.dict(os.environ, env), broken(**fault) if fault else contextlib.nullcontext():
+def run(dag_id, env, logical_date=None, run_after=None, conf=None, fault=None, rival=None):
+    dag, before = BAG.dags[dag_id], len(events())
+    with (
+        mock.patch.dict(os.environ, env),
+        broken(**fault) if fault else contextlib.nullcontext(),
+        overlapped(dag_id, **rival) if rival else contextlib.nullcontext(),
+    ):
         ran = dag.test(moment(run_after), moment(logical_date), conf)
     tasks = [
         [ti.task_id, ti.rendered_map_index, str(ti.state), ti.try_number]
         for ti in ran.get_task_instances()
     ]
-    return {"state": str(ran.state), "events": events() - before, "tasks": tasks}
+    return {"state": str(ran.state), "assets": events()[before:], "tasks": tasks}
 
 
 def command(arguments, env):
@@ -86,9 +95,40 @@ def broken(step, unit, hang=False):
         yield
 
 
+@contextlib.contextmanager
+def overlapped(dag_id, logical_date):
+    """A backfill's run of that date is under way. It is slow: it does its night only once the run
+    that is tested has waited for it twice, and else not at all."""
+    from steadyplan.orchestration import order
+    from steadyplan.orchestration.connections import open_warehouse
+    from steadyplan.pipeline import steps
+
+    date, waits = moment(logical_date), []
+    with create_session() as session:
+        rival = DagRun(dag_id, "rival", logical_date=date, run_after=date, run_type="backfill")
+        rival.state = "running"
+        session.add(rival)
+
+    def waiting(*_):
+        waits.append(1)
+        if len(waits) == 2:
+            with open_warehouse() as warehouse:
+                for job in steps.validate(warehouse, steps.pull(warehouse, date.date())):
+                    steps.gate(warehouse, steps.estimate(warehouse, job))
+            end()
+
+    def end():
+        with create_session() as session:
+            session.query(DagRun).filter_by(run_id="rival").delete()
+
+    with mock.patch.object(order._log, "info", waiting):
+        yield
+    end()
+
+
 def events():
     with create_session() as session:
-        return session.query(AssetEvent).count()
+        return [event.asset.name for event in session.query(AssetEvent).order_by(AssetEvent.id)]
 
 
 def moment(text):
@@ -107,7 +147,10 @@ if __name__ == "__main__":
     for each in BAG.dags.values():
         for each_task in each.tasks:
             each_task.retry_delay, each_task.retry_exponential_backoff = dt.timedelta(0), 0
+            if hasattr(each_task, "poke_interval"):
+                each_task.poke_interval = 0.1
     db.initdb()
+    Pool.create_or_update_pool(os.environ["STEADYPLAN_POOL"], 3, "", include_deferred=False)
     with os.fdopen(int(sys.argv[1]), "w", buffering=1) as answers:
         answers.write(json.dumps(parsed) + "\n")
         for line in sys.stdin:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from steadyplan.models.registry import INPUT_TABLES
+
 pytestmark = pytest.mark.xdist_group("airflow")
 
 
@@ -42,3 +44,16 @@ def test_the_night_is_daily_and_the_replan_follows_the_asset(airflow):
     assert nightly["__var"]["timezone"] == "Asia/Tokyo"
     (asset,) = replan["__var"]["asset_condition"]["objects"]
     assert asset["name"] == "steadyplan_replan_requests"
+
+
+def test_tasks_of_one_unit_wait_in_the_pool_and_a_live_closure_goes_first(airflow):
+    tasks = {name: t for dag in airflow.parsed["dags"].values() for name, t in dag["tasks"].items()}
+    pooled = {name for name, task in tasks.items() if task["pool"] == "units"}
+    assert pooled == {"judge.estimate_od", "judge.gate", "settle"}
+    # By default a task's weight is summed with those of all that follow it.
+    assert tasks.pop("plan_bridge")["priority"] > sum(task["priority"] for task in tasks.values())
+
+
+def test_the_pull_reads_every_input_table(airflow):
+    pull = airflow.parsed["dags"]["steadyplan_nightly"]["tasks"]["pull"]
+    assert set(pull["inlets"]) == {f"steadyplan_{name}" for name in INPUT_TABLES}

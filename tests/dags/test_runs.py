@@ -3,6 +3,7 @@
 import pytest
 import sqlalchemy as sa
 
+from tests.reports.endpoints import Webhook
 from tests.site import Site
 
 pytestmark = pytest.mark.xdist_group("airflow")
@@ -94,11 +95,13 @@ def test_three_nights_leave_the_same_reports_as_the_command(airflow, tmp_path):
     assert decisions(site, "2026-03-02") == {}
     solved = airflow.run("replan", site)
     assert solved.state == "success"
+    assert "steadyplan_report_decision" in set(solved.assets) - set(first.assets)
     names = [f"{NORTH} (production)", f"{ODD} (production)", "Town (transit)"]
     assert solved.states("settle") == first.states("judge.gate") == dict.fromkeys(names, "success")
 
     quiet = airflow.run("nightly", site, run_after="2026-03-03T05:00+09:00")
     assert (quiet.state, quiet.events) == ("success", 0)
+    assert "steadyplan_report_decision" in quiet.assets
     assert set(decisions(site, "2026-03-03").values()) == {"keep"}
     assert "2026-03-03" in (site.folder / "home/reports/index.html").read_text()
 
@@ -139,7 +142,7 @@ def test_parameters_choose_units_and_accept_drift(airflow, site):
 def test_a_wrong_parameter_fails_at_once_and_alerts(airflow, site):
     load_plants(site, NORTH)
     run = airflow.run("nightly", site, conf={"date": "2026-03-02", "unit": "Nowhere"})
-    assert (run.state, run.events, run.tries("pull")) == ("failed", 0, 1)
+    assert (run.state, run.assets, run.tries("pull")) == ("failed", [], 1)
     assert "There is no unit 'Nowhere'" in airflow.logs()
     (message,) = failures(site)
     assert "pull" in message
@@ -194,3 +197,27 @@ def test_the_dags_test_command_plans_the_date_it_is_given(airflow, site):
     load_plants(site, NORTH)
     airflow.command(site, "dags", "test", "steadyplan_nightly", "2026-03-09")
     assert site.sql("SELECT plan_date FROM report_replan_request") == [{"plan_date": "2026-03-09"}]
+
+
+def test_a_date_that_overtakes_the_one_before_still_decides_after_it(airflow, site):
+    """Tables pay for one day only."""
+    load_plants(site, NORTH)
+    site.run("2025-03-03")
+    site.load("2025-03-04", product_prices=prices(NORTH, table=70))
+    site.load("2025-03-05", product_prices=prices(NORTH, table=50))
+    rival = {"logical_date": "2025-03-04T00:00Z"}
+    later = airflow.run("nightly", site, logical_date="2025-03-05T00:00Z", rival=rival)
+    assert (later.state, later.events) == ("success", 1)
+    airflow.run("replan", site)
+    assert decisions(site, "2025-03-04") == decisions(site, "2025-03-05") == {NORTH: "replan"}
+
+
+def test_a_connection_that_is_not_found_fails_the_run_and_makes_no_database(airflow, site):
+    hook = Webhook()
+    site.env["STEADYPLAN_ALERT_URLS"] = hook.url
+    run = airflow.run("replan", site)
+    hook.stop()
+    assert (run.state, run.assets, run.tries("list_requests")) == ("failed", [], 3)
+    assert not (site.folder / "home").exists()
+    (message,) = hook.messages
+    assert "cannot find the connection steadyplan_warehouse" in message

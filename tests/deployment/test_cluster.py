@@ -76,7 +76,8 @@ def runs(cluster, dag):
 
 
 def events(cluster):
-    return cluster.api("assets/events")["asset_events"]
+    found = cluster.api("assets/events?name_pattern=steadyplan_replan_requests")["asset_events"]
+    return [event for event in found if event["name"] == "steadyplan_replan_requests"]
 
 
 def ended(cluster, dag):

@@ -107,3 +107,14 @@ def test_the_image_gets_what_builds_the_package_and_nothing_else():
     rules = (compose.ROOT / ".dockerignore").read_text().splitlines()
     assert "*" in rules
     assert {rule[1:] for rule in rules if rule.startswith("!")} == needed
+
+
+def test_units_share_a_pool_that_leaves_a_slot_free(services):
+    (pool,) = {services[name]["environment"]["STEADYPLAN_POOL"] for name in AIRFLOW}
+    (slots,) = re.findall(
+        r'pools set "\$+STEADYPLAN_POOL" (\d+)', services["scheduler"]["command"][2]
+    )
+    worker = services["worker"]
+    each = int(worker["environment"]["AIRFLOW__CELERY__WORKER_CONCURRENCY"])
+    assert pool != "default_pool"
+    assert 0 < int(slots) < each * worker["deploy"]["replicas"]

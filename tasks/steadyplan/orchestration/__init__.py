@@ -1,2 +1,2 @@
-"""What the Airflow DAGs share. ``conventions``, ``batches`` and ``closing`` are imported whenever
-Airflow parses a DAG, so they load nothing heavy until a task runs."""
+"""What the Airflow DAGs share. What a DAG file imports at its top is imported whenever Airflow
+parses it, and so loads nothing heavy until a task runs."""

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypedDict, TypeVar
 
 from airflow.sdk import conf, task
 
-from steadyplan.policy import Policy
+from steadyplan.orchestration.conventions import SETTINGS
 
 if TYPE_CHECKING:
     from airflow.sdk.bases.decorator import Task
 
+    from steadyplan.policy import Policy
     from steadyplan.warehouse.state import Job, Unit
 
 _OVERHEAD_SECONDS = 600
@@ -62,6 +63,7 @@ def batch_task(function: Callable[_P, _R]) -> "Task[_P, _R]":
     """A task whose keyword argument ``batch`` gives it its name on screen and its timeout."""
     decorate: Callable[[Callable[_P, _R]], Task[_P, _R]] = task(
         multiple_outputs=False,
+        pool=SETTINGS.pool,
         pre_execute=_fit_task_to_batch,
         map_index_template="{{ batch_label }}",
     )
@@ -72,7 +74,7 @@ def _units(jobs: "Iterable[Job]") -> "list[Unit]":
     return list(dict.fromkeys(job.unit for job in jobs))
 
 
-def _allowance(policy: Policy) -> float:
+def _allowance(policy: "Policy") -> float:
     """Enough that a budget always ends a solve before Airflow does. The bound, the best plan,
     the nearest plan and the certificate may each take the solve budget."""
     return _OVERHEAD_SECONDS + 6 * policy.solve_seconds + 2 * policy.margin_seconds

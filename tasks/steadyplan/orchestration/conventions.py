@@ -4,7 +4,19 @@ import datetime as dt
 from collections.abc import Mapping
 from typing import Any
 
-from airflow.sdk import Asset, Context, timezone
+from airflow.sdk import (
+    Asset,
+    AssetAll,
+    AssetOrTimeSchedule,
+    Context,
+    CronTriggerTimetable,
+    timezone,
+)
+
+from steadyplan.configuration import AirflowSettings
+
+SETTINGS = AirflowSettings.read()
+"""As they are when the DAG is parsed, for its schedule and pool. A task reads its own."""
 
 TIME_ZONE = timezone.coerce_datetime(dt.datetime(2000, 1, 1)).timezone or timezone.utc
 """Airflow's ``default_timezone``, which it gives to any time that has none."""
@@ -20,6 +32,18 @@ TASK_DEFAULTS = {
     "retry_exponential_backoff": 2,
     "execution_timeout": dt.timedelta(hours=1),
 }
+
+
+def nightly_schedule(settings: AirflowSettings) -> Any:
+    """By the clock, by upstream assets, or by whichever comes first."""
+    # With this timetable the logical date is the morning of the run, however Airflow is set up.
+    clock = CronTriggerTimetable(settings.schedule or "0 4 * * *", timezone=TIME_ZONE)
+    if not settings.schedule_assets:
+        return clock
+    upstream = AssetAll(
+        *(Asset.ref(uri=a) if "://" in a else Asset.ref(name=a) for a in settings.schedule_assets)
+    )
+    return AssetOrTimeSchedule(timetable=clock, assets=upstream) if settings.schedule else upstream
 
 
 def parameters(context: Context) -> Mapping[str, Any]:

@@ -65,7 +65,6 @@ def _escaped(value: Any) -> Any:
 
 
 def _context(folder: str) -> Any:
-    from great_expectations.data_context import EphemeralDataContext
     from great_expectations.data_context.types import base
 
     site: Any = {
@@ -75,7 +74,7 @@ def _context(folder: str) -> Any:
         "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
     }
     stores = base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False)
-    return EphemeralDataContext(
+    return expectations.engine()[0].data_context.EphemeralDataContext(
         base.DataContextConfig(
             store_backend_defaults=stores, analytics_enabled=False, data_docs_sites={"site": site}
         )

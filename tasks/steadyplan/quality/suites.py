@@ -110,7 +110,8 @@ def _expectation(written: Mapping[str, Any]) -> Any:
     expectations.engine()
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-    return ExpectationConfiguration(**{**written, "id": None}).to_domain_obj()
+    fields: dict[str, Any] = {**written, "id": None}
+    return ExpectationConfiguration(**fields).to_domain_obj()
 
 
 def _suite(name: str, listed: list[Any]) -> Suite:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pydantic import SecretStr
 
@@ -70,12 +70,12 @@ class Channel:
         with _unlogged():
             body = _shortened(_without_mentions(letter.message), _MOST_PARTS * service.body_maxlen)
             # Apprise escapes a text body for a service that reads markup, but not the title.
-            plain = service.resolve_format("text") == apprise.NotifyFormat.TEXT
+            recent = hasattr(service, "resolve_format")  # from Apprise 2
+            plain = (service.resolve_format("text") if recent else service.notify_format) == "text"
             title = f"Steadyplan: {body.splitlines()[0].rstrip('.')}" if plain else "Steadyplan"
             kind = _NOTIFY_TYPES[letter.severity]
-            result = apprise.Apprise(service).notify(
-                body, title, kind, "text", timeout=_SEND_SECONDS
-            )
+            limit: dict[str, Any] = {"timeout": _SEND_SECONDS} if recent else {}
+            result = apprise.Apprise(service).notify(body, title, kind, "text", **limit)
         if not result:
             raise UnsentError("it could not be reached, or refused the message")
 
