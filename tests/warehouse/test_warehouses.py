@@ -134,6 +134,7 @@ def test_only_the_schema_that_is_set_is_read(erp, site):
     erp.create(price_rows(("Chair", 1, MONDAY)))
     site.env["STEADYPLAN_WAREHOUSE_SCHEMA"] = name
     assert prices_on(site, MONDAY) == {"Chair": 2}
+    assert "only reads" in site.command("load", site.files(product_prices=prices())).err
     site.env["STEADYPLAN_WAREHOUSE_SCHEMA"] = "misspelt"
     assert "misspelt" in site.command("run").err
 
@@ -216,7 +217,7 @@ def test_a_zero_date_is_an_error_and_hides_no_row(erp, site):
 @only("mariadb", "duckdb")
 def test_load_is_refused_before_anything_is_written(erp, site):
     result = site.command("load", site.files(**workshop()))
-    assert (result.status, "only reads" in result.err) == (2, True)
+    assert (result.status, "only into SQLite or PostgreSQL" in result.err) == (2, True)
     assert sa.inspect(erp.engine).get_table_names() == []
 
 

@@ -9,9 +9,9 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from steadyplan.errors import DatabaseError, UsageError
+from steadyplan.errors import DatabaseError
 from steadyplan.warehouse import views
-from steadyplan.warehouse.database import WRITABLE, Database
+from steadyplan.warehouse.database import Database
 
 History = Literal["inputs", "reports"]
 
@@ -31,11 +31,6 @@ def configuration(history: History, connection: sa.Connection | None = None) -> 
 
 def upgrade(database: Database, history: History) -> None:
     """Brings the history's tables up to date in one transaction. Current ones are not touched."""
-    if database.dialect not in WRITABLE:
-        raise UsageError(
-            f"Steadyplan only reads {database.name}: it makes tables in SQLite and PostgreSQL "
-            "alone. Fill the input tables with your own tools, or load into one of those two."
-        )
     if database.file is not None and not database.file.exists():
         database.prepare_file()
     if is_current(database, history):
