@@ -42,7 +42,8 @@ docs: .venv/core
 
 # Pins what is newly needed, and leaves the other pins as they are.
 constraints: .venv/all
-	$(BIN)/uv pip compile --quiet --no-header --no-annotate --python-version 3.11 --python-platform linux \
+	$(BIN)/uv pip compile --quiet --no-annotate --custom-compile-command 'make constraints' \
+		--python-version 3.11 --python-platform linux \
 		--extra cluster --extra duckdb --extra dev --output-file constraints.txt pyproject.toml
 
 BENCHMARKS ?= nights conveyor od simulation margins gate lookup schedules
