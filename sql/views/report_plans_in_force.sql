@@ -21,3 +21,9 @@ JOIN (
     GROUP BY model, unit
 ) AS latest ON latest.model = d.model AND latest.unit = d.unit AND latest.plan_date = d.plan_date
 JOIN report_plan AS p ON p.plan_id = d.plan_id
+WHERE NOT EXISTS (
+    SELECT 1
+    FROM steadyplan_retirement AS r
+    WHERE r.model = d.model AND r.unit = d.unit
+        AND r.since <= CURRENT_DATE AND d.plan_date <= r.last_night
+)

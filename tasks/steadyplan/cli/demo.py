@@ -38,7 +38,7 @@ def demo(
 
     *nights, next_night = working_days(date or FIRST_NIGHT, NIGHTS + 1)
     story = []
-    with open_warehouse() as warehouse:
+    with open_warehouse(create=True) as warehouse:
         with terminal.progress() as progress:
             progress("Writing the sample")
             samples = installing.generate(nights[0])

@@ -69,7 +69,7 @@ def backtest(
         cases = [
             replace(c, earlier=races[c.unit].accepted) if c.unit in races else c for c in cases
         ]
-        for case in preparation.validated(cases, accept_drift=accept_drift):
+        for case in preparation.validated(cases, warehouse.settings, accept_drift=accept_drift):
             if case.unit not in races:
                 races[case.unit] = _Race(case, tolerances)
             races[case.unit].play(case)

@@ -43,7 +43,7 @@ def explain(
     """Of the unit's last night up to ``date``."""
     with warehouse.reports.reading() as connection:
         latest = {d.key: d for d in ledger.latest_decisions(connection, date or dt.date.max)}
-        unit, *others = units_named(latest, name, model)
+        unit, *others = units_named(latest, name, model, date)
         decided = latest[unit]
         explanation = Explanation(
             decided,

@@ -77,7 +77,7 @@ def what_if(
     def answer(decision: Decision, reason: str) -> Answer:
         return Answer(case.night.plan_date, *case.unit, changed, decision, reason, case.findings)
 
-    case = preparation.estimated(*preparation.validated([case]))
+    case = preparation.estimated(*preparation.validated([case], warehouse.settings))
     if not case.sound:
         return answer(Decision.BLOCKED, reasons.bad_data(case.findings))
     variant = case.model.variant_for(case.tables)

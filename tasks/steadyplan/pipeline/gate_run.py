@@ -7,10 +7,12 @@ from steadyplan.models.registry import MODELS
 from steadyplan.pipeline import recall
 from steadyplan.pipeline.gate import Gate, NeedsSolve, Ruling
 from steadyplan.pipeline.outcome import Outcome
-from steadyplan.warehouse import ledger
+from steadyplan.warehouse import ledger, unfinished
 from steadyplan.warehouse.documents import Bundle
 from steadyplan.warehouse.state import Job, Standing, add_readings
 from steadyplan.warehouse.warehouse import Warehouse
+
+QUEUED = NeedsSolve("An earlier date is not yet decided, and may change the plan in force.")
 
 
 class GateRun:
@@ -24,15 +26,12 @@ class GateRun:
             self._before = ledger.standing_before(connection, job.unit, job.plan_date, self._track)
             old = recall.in_force(connection, job.unit, self._before) if self._before else None
             self._night = recall.after(connection, job.unit, self._before, night)
-            waiting = ledger.open_requests(connection)
-        self._queued = any(w.unit == job.unit and w.plan_date < job.plan_date for w in waiting)
+            self._queued = bool(unfinished.before(connection, job.plan_date, job.unit))
         self._gate = Gate(self._model, tables, self._night, old)
 
     def screen(self) -> Outcome | NeedsSolve:
         if self._queued:
-            return NeedsSolve(
-                "An earlier date waits for its solve, which may change the plan in force."
-            )
+            return QUEUED
         ruling = NeedsSolve("A new plan was asked for.") if self._job.force else self._gate.screen()
         return ruling if isinstance(ruling, NeedsSolve) else self._outcome(ruling)
 

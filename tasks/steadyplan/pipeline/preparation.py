@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from steadyplan.errors import SteadyplanError
+from steadyplan.quality import feeds, suites
 from steadyplan.quality.case import Case
 from steadyplan.quality.validation import validate
+from steadyplan.settings import Settings
 from steadyplan.stability.inputs import ALL
 from steadyplan.tables import Dataset, Finding, Kind, Severity
 from steadyplan.warehouse.state import Unit
@@ -14,16 +16,25 @@ from steadyplan.warehouse.state import Unit
 _log = logging.getLogger(__name__)
 
 
-def validated(cases: Sequence[Case], *, accept_drift: bool = False) -> list[Case]:
+def validated(
+    cases: Sequence[Case], settings: Settings, *, accept_drift: bool = False
+) -> list[Case]:
     """``cases`` with their findings."""
-    done = {case.unit: case for case in cases}
+    done, theirs = {case.unit: case for case in cases}, suites.read(settings.suites_dir)
     for model in dict.fromkeys(case.model for case in cases):
         # Where a query failed, every rule about the missing rows would fail too.
         own = [case for case in cases if case.model is model and case.sound]
         found = validate(model.inputs, own, accept_drift=accept_drift) if own else []
         for case, findings in zip(own, found, strict=True):
+            findings += [*feeds.findings(case, settings.feeds), *suites.findings(case, theirs)]
             done[case.unit] = _inspected(case.found(findings))
     return list(done.values())
+
+
+def users_rules(settings: Settings) -> list[tuple[str, str]]:
+    """Each with its table, as text that changes when the rule does."""
+    rules = [(name, feed.model_dump_json()) for name, feed in settings.feeds.items()]
+    return sorted([*rules, *suites.texts(settings.suites_dir).items()])
 
 
 def estimated(case: Case) -> Case:

@@ -10,15 +10,16 @@ from dataclasses import replace
 
 from steadyplan import prose
 from steadyplan.errors import DatabaseError, InfeasibleError, UsageError
+from steadyplan.ingest import remedies
 from steadyplan.models.registry import models_chosen
 from steadyplan.pipeline import preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import NeedsSolve
-from steadyplan.pipeline.gate_run import GateRun
+from steadyplan.pipeline.gate_run import QUEUED, GateRun
 from steadyplan.pipeline.outcome import Outcome, OvertakenError, publish
 from steadyplan.quality.case import Case
 from steadyplan.stability.verdict import Verdict
 from steadyplan.tables import Finding
-from steadyplan.warehouse import ledger, publishing
+from steadyplan.warehouse import ledger, publishing, unfinished
 from steadyplan.warehouse.documents import Bundle
 from steadyplan.warehouse.state import Job, Unit
 from steadyplan.warehouse.warehouse import Warehouse
@@ -40,19 +41,20 @@ def pull(
     expected = _recently_planned(warehouse, plan_date)
     pulled_at = dt.datetime.now(dt.UTC)
     cases = snapshot.take(warehouse, plan_date, models, expected)
-    jobs = []
+    jobs, rules = [], preparation.users_rules(warehouse.settings)
     for case in _chosen(cases, unit, plan_date):
         bundle = Bundle()
         inputs, findings = bundle.add_tables(case.tables), bundle.add(_Findings, case.findings)
         # The margins' budget changes no decision, so it is no reason to decide a date again.
         policy = warehouse.settings.policy(*case.unit)
         settings = policy.model_dump_json(exclude_defaults=True, exclude={"margin_seconds"})
+        own_rules = [table + rule for table, rule in rules if table in case.tables]
         job = Job(
             plan_date=plan_date,
             unit=case.unit,
             policy=policy,
             pulled_at=pulled_at,
-            fingerprint=Bundle().add(list[str], [inputs, findings, settings]),
+            fingerprint=Bundle().add(list[str], [inputs, findings, settings, *own_rules]),
             force=force,
             accept_drift=accept_drift,
             inputs=inputs,
@@ -63,19 +65,29 @@ def pull(
                 publishing.settle_request(connection, job)  # one for inputs since withdrawn
             else:
                 bundle.save(connection)
+                unfinished.add(connection, job)
                 jobs.append(job)
     return jobs
 
 
 def validate(warehouse: Warehouse, jobs: Sequence[Job]) -> list[Job]:
-    """Blocks the units whose data has an error, and returns the others."""
+    """Blocks the units whose data has an error, and returns the others. Data is compared with the
+    night before, so a job behind an undecided date is left to ``settle``."""
+    with warehouse.reports.reading() as connection:
+        behind = [job for job in jobs if unfinished.before(connection, job.plan_date, job.unit)]
+    for job in behind:
+        _request(warehouse, job, QUEUED)
+    return _validate(warehouse, [job for job in jobs if job not in behind])
+
+
+def _validate(warehouse: Warehouse, jobs: Sequence[Job]) -> list[Job]:
     with warehouse.reports.reading() as connection:
         cases = [
             replace(recall.case(connection, job), earlier=recall.accepted_inputs(connection, job))
             for job in jobs
         ]
     accept_drift = any(job.accept_drift for job in jobs)
-    checked = preparation.validated(cases, accept_drift=accept_drift)
+    checked = preparation.validated(cases, warehouse.settings, accept_drift=accept_drift)
     passed = [_pass_on(warehouse, j, case, Bundle()) for j, case in zip(jobs, checked, strict=True)]
     return [job for job in passed if job is not None]
 
@@ -97,8 +109,10 @@ def estimate(warehouse: Warehouse, job: Job) -> Job | None:
 def gate(warehouse: Warehouse, job: Job) -> bool:
     """Publishes a keep or an adjustment, or asks for a solve. Returns whether it asked."""
     pending = _judge(warehouse, job, GateRun.screen)
-    if pending is None:
-        return False
+    return pending is not None and _request(warehouse, job, pending)
+
+
+def _request(warehouse: Warehouse, job: Job, pending: NeedsSolve) -> bool:
     with warehouse.reports.writing() as connection:
         if ledger.is_decided(connection, job):
             return False
@@ -114,11 +128,17 @@ def waiting_units(warehouse: Warehouse) -> list[Unit]:
 
 
 def settle(warehouse: Warehouse, unit: Unit) -> None:
-    """Solves and publishes the unit's open requests, earliest date first."""
+    """Solves and publishes the unit's open requests, earliest date first, and with them any
+    earlier date that another run has pulled and not finished."""
     with warehouse.reports.reading() as connection:
-        jobs = [job for job in ledger.open_requests(connection) if job.unit == unit]
+        dates = [job.plan_date for job in ledger.open_requests(connection) if job.unit == unit]
+        jobs = unfinished.before(connection, dates[-1] + dt.timedelta(1), unit) if dates else []
     for job in jobs:
-        _judge(warehouse, job, GateRun.settle)
+        ready = (
+            [job] if job.problem else [estimate(warehouse, j) for j in _validate(warehouse, [job])]
+        )
+        for estimated in filter(None, ready):
+            _judge(warehouse, estimated, GateRun.settle)
 
 
 def _judge(
@@ -146,7 +166,8 @@ def _pass_on(warehouse: Warehouse, job: Job, case: Case, bundle: Bundle) -> Job 
     job = job.model_copy(update={"findings": bundle.add(_Findings, case.findings)})
     if not case.sound:
         # Not final: drift is judged against earlier nights, which may yet be corrected.
-        verdict = Verdict.blocked(reasons.bad_data(case.findings))
+        remedy = remedies.for_bad_data(warehouse, case.findings, job.unit, job.plan_date)
+        verdict = Verdict.blocked(reasons.bad_data(case.findings) + remedy)
         publish(warehouse, job, Outcome(verdict, bundle=bundle, final=False))
         return None
     with warehouse.reports.writing() as connection:
@@ -168,7 +189,10 @@ def _recently_planned(warehouse: Warehouse, plan_date: dt.date) -> list[Unit]:
             patience = warehouse.settings.policy(*decided.key).stale_days
             if standing and (plan_date - standing.judged_on).days <= patience:
                 units.append(decided.key)
-    return units
+        for job in unfinished.before(connection, plan_date):
+            if (plan_date - job.plan_date).days <= job.policy.stale_days:
+                units.append(job.unit)
+    return list(dict.fromkeys(units))
 
 
 def _chosen(cases: list[Case], unit: str | None, plan_date: dt.date) -> list[Case]:

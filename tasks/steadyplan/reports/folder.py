@@ -45,7 +45,7 @@ def replace_report(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
             )
         _list(folder, {*old, *names})  # first, so that being killed leaves no file unaccounted for
         for name in sorted(names, key=lambda name: name == INDEX):
-            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (staging / name).replace(folder / name)
         for name in old.difference(names):
             (folder / name).unlink(missing_ok=True)

@@ -121,3 +121,5 @@ class Morning:
     """Most urgent first."""
     failures: Sequence[str]
     """Messages about DAGs that failed on the last night decided, or since."""
+    data_docs: str | None = None
+    """Their first page, if the report has them."""

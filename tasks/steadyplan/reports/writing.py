@@ -2,12 +2,21 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
+import sqlalchemy as sa
+
+from steadyplan.pipeline import recall
+from steadyplan.quality import data_docs
+from steadyplan.quality.case import Case
 from steadyplan.reports import folder, pages, workbook
 from steadyplan.reports.gathering import gather
 from steadyplan.reports.morning import Morning
+from steadyplan.warehouse import ledger
+from steadyplan.warehouse.documents import RemovedDocumentError
 from steadyplan.warehouse.warehouse import Warehouse
 
 
@@ -28,11 +37,14 @@ def write_report(
     not_before: dt.date | None = None,
 ) -> Written:
     """Of the date ``as_of``, or else of the later of ``not_before`` and the last planning date."""
-    database = warehouse.reports
+    database, settings = warehouse.reports, warehouse.settings
     with folder.reserved(out):
         with database.reading() as connection:
-            morning = gather(connection, warehouse.settings, as_of=as_of, not_before=not_before)
-        folder.replace_report(out, _files(morning))
+            morning = gather(connection, settings, as_of=as_of, not_before=not_before)
+            cases = list(_cases(connection, morning)) if settings.data_docs else []
+        docs = data_docs.files(cases, settings.suites_dir) if cases else ()
+        morning = replace(morning, data_docs=f"{data_docs.FOLDER}/index.html" if cases else None)
+        folder.replace_report(out, chain(_files(morning), docs))
     return Written(
         morning.date,
         (out / folder.INDEX).resolve(),
@@ -40,6 +52,14 @@ def write_report(
         sum(unit.status.needs_attention for unit in morning.units),
         tuple(unit.plan.fault for unit in morning.units if unit.plan and unit.plan.fault),
     )
+
+
+def _cases(connection: sa.Connection, morning: Morning) -> Iterator[Case]:
+    """The inputs of each unit's last night, unless they have been pruned."""
+    for unit in morning.units:
+        for record in ledger.records(connection, unit.unit, morning.date):
+            with suppress(RemovedDocumentError):
+                yield recall.case(connection, record.job)
 
 
 def _files(morning: Morning) -> Iterator[tuple[str, bytes]]:

@@ -173,7 +173,8 @@ def decisions(
 def latest_decisions(
     connection: sa.Connection, until: dt.date = dt.date.max, unit: Unit | None = None
 ) -> list[Decided]:
-    """Each unit's last decision up to and including ``until``."""
+    """Each unit's last decision up to and including ``until``. Unless it is the ``unit`` that is
+    asked for, one that is retired by then is left out."""
     table = schema.decisions
     last = sa.select(table.c.model, table.c.unit, sa.func.max(table.c.plan_date).label("date"))
     last = last.where(table.c.plan_date <= until, of_unit(table, unit) if unit else sa.true())
@@ -184,6 +185,12 @@ def latest_decisions(
         & (table.c.unit == latest.c.unit)
         & (table.c.plan_date == latest.c.date),
     )
+    if unit is None:
+        gone, by = schema.retirements.c, dt.date.today() if until == dt.date.max else until
+        own = (gone.model == table.c.model) & (gone.unit == table.c.unit)
+        # A night after the last that it had then shows that it has come back.
+        retired = sa.exists().where(own, gone.since <= by, table.c.plan_date <= gone.last_night)
+        query = query.where(~retired)
     return sorted((Decided(*row) for row in connection.execute(query)), key=lambda d: d.key)
 
 

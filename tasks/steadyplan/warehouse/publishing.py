@@ -13,7 +13,7 @@ from steadyplan.models.registry import MODELS
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.verdict import Verdict
 from steadyplan.tables import Finding, Tables
-from steadyplan.warehouse import report_tables, rows, schema
+from steadyplan.warehouse import report_tables, rows, schema, unfinished
 from steadyplan.warehouse.ledger import Decided, Record, of_unit
 from steadyplan.warehouse.state import Job, Standing, Unit
 
@@ -117,6 +117,7 @@ def request_solve(connection: sa.Connection, job: Job, reason: str) -> None:
 
 def settle_request(connection: sa.Connection, job: Job) -> None:
     """Closes the date's request, unless it is for inputs that were pulled after the job's."""
+    unfinished.remove(connection, job)
     table = schema.requests
     waiting = of_unit(table, job.unit, job.plan_date) & table.c.settled_at.is_(None)
     asked = connection.scalar(sa.select(table.c.job).where(waiting))

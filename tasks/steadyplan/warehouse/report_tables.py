@@ -188,7 +188,7 @@ ALERT = ReportTable(
         _text(
             "kind",
             "`adjusted`, `new_period`, `replanned`, `blocked`, `unstable`, `recovered`, `failed`, "
-            "or the kind of a notice.",
+            "`withdrawn`, or the kind of a notice.",
         ),
         _text("message", "Plain text."),
     ),
