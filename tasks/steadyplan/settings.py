@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
 
 from steadyplan import configuration
+from steadyplan.configuration import FILE_NAME as FILE_NAME
 from steadyplan.configuration import AirflowSettings
 from steadyplan.errors import UsageError
 from steadyplan.mappings import FileMapping
