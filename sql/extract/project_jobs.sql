@@ -11,6 +11,7 @@ SELECT
   actual_start,
   actual_finish,
   standby,
+  fixed_start,
   valid_from,
   valid_to
 FROM project_jobs

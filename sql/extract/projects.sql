@@ -4,6 +4,8 @@ SELECT
   project,     -- key
   objective,
   preemptive,
+  start_date,
+  now,
   valid_from,
   valid_to
 FROM projects

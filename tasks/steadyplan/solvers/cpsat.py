@@ -1,4 +1,4 @@
-"""Schedules by CP-SAT. There is always an answer: a time limit only widens its gap."""
+"""Schedules by CP-SAT. Without pins there is always one: a time limit only widens its gap."""
 
 import math
 import time
@@ -17,6 +17,7 @@ from steadyplan.solvers.cores import cores
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.forbidden_sets import ForbiddenSet, minimal_forbidden_sets
 from steadyplan.solvers.grid import Grids
+from steadyplan.solvers.pauses import finish_lines
 from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Machine, Sequencing, Timetable
 from steadyplan.solvers.serial_generation import generate_schedule, most_urgent_first
 
@@ -43,10 +44,11 @@ def solve(
 ) -> Timetable:
     """The best schedule found in time, and no worse than ``hint`` if those starts are feasible.
 
-    ``bound`` is one that the caller has proved: reaching it ends the search.
+    ``bound`` is one that the caller has proved: reaching it ends the search. If no schedule was
+    found the objective is infinite, and so is the bound if there is none.
     """
     deadline, began = Deadline(seconds), time.process_time()
-    drafts = [] if hint is None else [generate_schedule(problem, hint, hint + problem.durations)]
+    drafts = [] if hint is None else [generate_schedule(problem, hint, problem.finishes(hint))]
     best = min([*drafts, most_urgent_first(problem)], key=lambda draft: draft.objective)
     best = replace(best, bound=min(bound, best.objective))
     for alone in (True, False):
@@ -57,7 +59,7 @@ def solve(
         model = Formulation(problem)
         model.minimise_between(best.bound, best.objective)
         found, proved = model.search(best.starts, stage(deadline, alone=alone), alone=alone)
-        bound = max(best.bound, proved)
+        bound = max(best.bound, proved if found or math.isinf(best.objective) else 0.0)
         if found is not None and found.objective < best.objective * (1 - 1e-12):
             best = found
         best = replace(best, bound=min(bound, best.objective))
@@ -73,7 +75,7 @@ def nearest(
     ``hint`` must be such a schedule. Of those that keep as many, it takes the best.
     """
     deadline, began = Deadline(seconds), time.process_time()
-    best = generate_schedule(problem, hint, hint + problem.durations)
+    best = generate_schedule(problem, hint, problem.finishes(hint))
     model = Formulation(problem)
     model.keep_most(old, ceiling, hint)
     found, _ = model.search(hint, deadline, alone=True, work=seconds)
@@ -87,7 +89,7 @@ def admits(problem: Sequencing, starts: Floats) -> bool:
 
 
 def _evolved(problem: Sequencing, best: Timetable, deadline: Deadline) -> Timetable:
-    suits = problem.pools and not problem.machines and problem.tardiness is None
+    suits = problem.pools and not (problem.machines or problem.dated) and problem.tardiness is None
     if not suits or deadline.seconds_left < _GENETIC_PAYS:
         return best
     from steadyplan.solvers.genetic_search import evolve  # it imports numba
@@ -159,7 +161,8 @@ class Formulation:
         self._horizon = self._grids.time.up(self._grids.horizon)
         self._durations = [self._ticks(duration) for duration in problem.durations]
         self._starts = [self._start(activity) for activity in range(len(self._durations))]
-        self._runs = list(map(self._interval, self._starts, self._durations))
+        self._paused: dict[int, Any] = {}
+        self._runs = [self._occupation(activity) for activity in range(len(self._starts))]
         self._kept: dict[Arc, Any] = {}
         for first, second in problem.arcs:
             if second not in problem.fixed:
@@ -172,12 +175,14 @@ class Formulation:
     def minimise_between(self, bound: float, reached: float) -> None:
         ticks = self._grids.ticks_per_objective
         # A true bound may exceed the rounded optimum. Lifting the objective to it keeps it true.
-        least, most = math.floor(bound * ticks * (1 + 1e-13)), math.ceil(reached * ticks)
+        least = math.floor(bound * ticks * (1 + 1e-13))
+        most = math.ceil(reached * ticks) if reached < math.inf else self._worst
         objective = self._model.new_int_var(least, max(least, most), "")
         self._model.add(objective >= self._objective)
         self._model.minimize(objective)
 
     def keep_most(self, old: Sequence[Arc], ceiling: float, hint: Floats) -> None:
+        ceiling += self._grids.time.slack
         most = min(self._worst, math.floor(ceiling * self._grids.ticks_per_objective * (1 + 1e-13)))
         self._model.add(self._objective <= most)
         for first, second in dict.fromkeys(old):
@@ -205,13 +210,12 @@ class Formulation:
         # The linear relaxation of a makespan proves little and slows every node.
         linear = self._problem.tardiness is not None
         solver, bound = run(self._model, deadline, alone=alone, work=work, linear=linear)
-        if solver is None:
-            return None, 0.0
-        return self._retimed(solver), bound / self._grids.ticks_per_objective
+        found = None if solver is None else self._retimed(solver)
+        return found, bound / self._grids.ticks_per_objective
 
     def _retimed(self, solver: Any) -> Timetable:
         starts = np.array([solver.value(start) for start in self._starts], dtype=float)
-        finishes = starts + self._durations
+        finishes = np.array([solver.value(self._finish(n)) for n in range(len(starts))], float)
         kept = [
             (first, second)
             for (first, second), held in self._kept.items()
@@ -225,10 +229,29 @@ class Formulation:
         if activity in self._problem.fixed:
             return self._ticks(self._problem.fixed[activity])
         release = self._ticks(self._problem.releases[activity])
-        return self._model.new_int_var(release, self._horizon - self._durations[activity], "")
+        latest = self._horizon - self._durations[activity]
+        pinned = activity in self._problem.pinned
+        return self._model.new_int_var(release, release if pinned else latest, "")
 
     def _finish(self, activity: int) -> Any:
-        return self._starts[activity] + self._durations[activity]
+        return self._paused.get(activity, self._starts[activity] + self._durations[activity])
+
+    def _occupation(self, activity: int) -> Any:
+        model, start, work = self._model, self._starts[activity], self._durations[activity]
+        calendar = self._problem.calendars.get(activity)
+        if calendar is None or not work or activity in self._problem.fixed:
+            return self._interval(start, work)
+        finish = self._paused[activity] = model.new_int_var(0, self._horizon, "")
+        lines = finish_lines(calendar, work, self._grids.time, self._horizon)
+        flags = [model.new_bool_var("") for _ in lines]
+        model.add_exactly_one(flags)
+        for flag, ((scale, slope, offset), starts) in zip(flags, lines.items(), strict=True):
+            within = self._api.Domain.from_intervals(starts)
+            model.add_linear_expression_in_domain(start, within).only_enforce_if(flag)
+            rounded = scale * finish - slope * start
+            model.add_linear_constraint(rounded, offset, offset + scale - 1).only_enforce_if(flag)
+        length = model.new_int_var(math.floor(work / calendar.fastest), self._horizon, "")
+        return model.new_interval_var(start, length, finish, "")
 
     def _interval(self, start: Any, duration: int) -> Any:
         return self._model.new_fixed_size_interval_var(start, duration, "")

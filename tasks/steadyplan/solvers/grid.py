@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from steadyplan.solvers.sequencing import Sequencing
 
 _LARGEST_PRODUCT = 1e18
@@ -17,11 +19,16 @@ _LARGEST_PRODUCT = 1e18
 _FINEST_TIME = 2e11
 _FINEST_SHARE = 1e9
 _NOISE = 1e-14
+_TICKS_A_DAY = 1440 * 6000
+_DAY_NOISE = 2e-9
+"""Calendars round their times to nine decimals."""
 
 
 @dataclass(frozen=True)
 class Grid:
     ticks_per_unit: float
+    slack: float = 0.0
+    """A value that misses a tick by less counts as on it."""
 
     @classmethod
     def fitting(cls, values: Iterable[float], extent: float, most_ticks: float) -> "Grid":
@@ -37,11 +44,19 @@ class Grid:
         common = math.gcd(*(int(fraction * denominator) for fraction in fractions)) or 1
         return cls(min(denominator / common, finest))
 
+    @classmethod
+    def of_days(cls, values: Iterable[float], *, coarse: bool) -> "Grid":
+        """Every midnight is a tick. If ``coarse``, it is the coarsest that holds all values."""
+        ticks = np.array([1.0, *values]) * _TICKS_A_DAY
+        whole = np.abs(ticks - np.rint(ticks)).max() <= _DAY_NOISE * _TICKS_A_DAY
+        common = math.gcd(*map(round, ticks.tolist())) if coarse and whole else 1
+        return cls(_TICKS_A_DAY // common, _DAY_NOISE)
+
     def down(self, value: float) -> int:
-        return math.floor(value * self.ticks_per_unit * (1 + 2 * _NOISE))
+        return math.floor((value + self.slack) * self.ticks_per_unit * (1 + 2 * _NOISE))
 
     def up(self, value: float) -> int:
-        return math.ceil(value * self.ticks_per_unit * (1 - 2 * _NOISE))
+        return math.ceil((value - self.slack) * self.ticks_per_unit * (1 - 2 * _NOISE))
 
 
 @dataclass(frozen=True)
@@ -56,20 +71,28 @@ class Grids:
     def of(cls, problem: Sequencing) -> "Grids":
         outages = [end for machine in problem.machines for both in machine.outages for end in both]
         moments = [*problem.releases, *problem.fixed.values(), *outages]
+        calendars = set(problem.calendars.values())
+        moments += [max(0.0, calendar.marks[-1]) for calendar in calendars]
         horizon = float(max(moments, default=0) + problem.durations.sum())
+        days = _TICKS_A_DAY * horizon * len(problem.durations) if calendars else 1
+        finest = min(_FINEST_SHARE, _LARGEST_PRODUCT / max(1, days))
         pools = tuple(
-            Grid.fitting([pool.capacity, *pool.amounts], pool.capacity, _FINEST_SHARE)
+            Grid.fitting([pool.capacity, *pool.amounts], pool.capacity, finest)
             for pool in problem.pools
         )
         factors = [grid.up(pool.capacity) for grid, pool in zip(pools, problem.pools, strict=True)]
         weight = Grid(1.0)
         if (tardiness := problem.tardiness) is not None:
             total = float(tardiness.weights.sum())
-            weight = Grid.fitting(tardiness.weights, total, _FINEST_SHARE)
+            weight = Grid.fitting(tardiness.weights, total, finest)
             factors.append(weight.up(total))
             moments += [due for due in tardiness.dues if due < horizon]
         most_ticks = min(_FINEST_TIME, _LARGEST_PRODUCT / max(1, len(problem.durations), *factors))
         time = Grid.fitting([*moments, *problem.durations], horizon, most_ticks)
+        if calendars:
+            # At any other rate than 0 or 1, work ends between the ticks of its data.
+            coarse = all(np.isin(calendar.rates, (0, 1)).all() for calendar in calendars)
+            time = Grid.of_days([*moments, *problem.durations], coarse=coarse)
         return cls(time, weight, pools, horizon)
 
     @property

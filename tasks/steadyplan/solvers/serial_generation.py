@@ -13,7 +13,6 @@ from steadyplan.solvers.sequencing import (
     Sequencing,
     Timetable,
     Window,
-    clear_of,
 )
 
 
@@ -22,14 +21,19 @@ def generate_schedule(problem: Sequencing, starts: Floats, finishes: Floats) -> 
 
     Two activities that share a resource and follow each other in the draft still do. So a
     feasible draft only moves earlier, and a rounded one by no more than its rounding.
+    Pinned activities are booked first, and the rest go round them.
     """
     board = _Board(problem)
     turns = list(_in_turn(problem, board.before, starts, finishes))
+    for activity in problem.pinned:
+        board.put(activity, np.zeros(len(turns), dtype=bool))
     for activity in turns:
-        if activity not in problem.fixed:
+        if activity in problem.pinned:
+            board.follow_arcs(activity)
+        elif activity not in problem.fixed:
             drafted_before = finishes <= starts[activity] * (1 + TIME_NOISE)
             board.put(activity, drafted_before)
-    ends = board.starts + problem.durations
+    ends = board.finishes
     for activity in turns:
         # Rounding errors must not sort an activity that takes no time ahead of a predecessor.
         ends[activity] = ends[[activity, *board.before[activity]]].max()
@@ -75,6 +79,7 @@ class _Board:
         self._problem = problem
         self.starts = np.full(len(problem.durations), np.nan)
         self.starts[list(problem.fixed)] = list(problem.fixed.values())
+        self.finishes = self.starts + problem.durations
         self.before: list[list[int]] = [[] for _ in self.starts]
         for first, second in problem.arcs:
             if second not in problem.fixed:
@@ -88,19 +93,30 @@ class _Board:
 
     def put(self, activity: int, drafted_before: Bools) -> None:
         problem, mates = self._problem, self._mates[activity]
-        duration, finishes = problem.durations[activity], self.starts + problem.durations
+        duration, finishes = problem.durations[activity], self.finishes
         pools = [pool for pool in problem.pools if pool.amounts[activity] * duration > 0]
         awaited = np.zeros(len(finishes), dtype=bool)
         awaited[mates] = True
         for pool in pools:
             awaited |= pool.amounts * problem.durations > 0
-        awaited &= drafted_before & ~np.isnan(finishes)
+        awaited &= drafted_before
         awaited[self.before[activity]] = True
+        awaited &= ~np.isnan(finishes)
         start = float(finishes[awaited].max(initial=problem.releases[activity]))
         busy = [(self.starts[mate], finishes[mate]) for mate in mates if finishes[mate] > start]
         for pool in pools:
             busy += self._too_full(pool, pool.amounts[activity], start, finishes)
-        self.starts[activity] = clear_of([*self._outages[activity], *busy], start, duration)
+        start, finish = problem.span(activity, start)
+        for since, until in sorted([*self._outages[activity], *busy]):
+            noise = TIME_NOISE * abs(until)
+            if start < until - noise and finish > since + noise:
+                start, finish = problem.span(activity, until)
+        self.starts[activity], finishes[activity] = start, finish
+
+    def follow_arcs(self, activity: int) -> None:
+        """A pinned activity whose predecessors end late misses its start."""
+        ready = self.finishes[self.before[activity]].max(initial=self.starts[activity])
+        self.starts[activity], self.finishes[activity] = self._problem.span(activity, ready)
 
     def _too_full(self, pool: Pool, amount: float, since: float, finishes: Floats) -> list[Window]:
         users = (pool.amounts > 0) & (finishes > since)

@@ -1,27 +1,72 @@
 """Small projects by enumeration. Of the package, only the fields of its dataclasses are read."""
 
+import datetime as dt
 from dataclasses import asdict, replace
 from itertools import combinations, permutations
 
 import numpy as np
 
+from steadyplan.models.calendar import Calendar, Entry
 from steadyplan.models.project import Job, Project
+from steadyplan.models.project.working_days import WorkingDays
 
 NOISE = 1e-9
+MONDAY = dt.date(2026, 3, 2)
 
 
 def now(project):
     reported = [time for job in project.jobs for time in (job.actual_start, job.actual_finish)]
-    return max(time or 0 for time in reported)
+    return max(project.present, *(time or 0 for time in reported))
 
 
-def takes(job):
-    return job.duration if job.actual_finish is None else job.actual_finish - job.actual_start
+def share(project, resource, day):
+    date = MONDAY + dt.timedelta(day)
+    rules = [
+        (bool(row.first_day), bool(row.resource), -row.share)
+        for row in (project.days.calendar.entries if project.days else ())
+        if row.resource in (None, resource) and date.weekday() in row.weekdays
+        if (row.first_day or date) <= date <= (row.last_day or date)
+    ]
+    return -max(rules)[-1] if rules else 1
+
+
+def run(project, job, start):
+    """Its start and finish, if it is ready then."""
+    if not (project.days and job.duration):
+        return start, start + job.duration
+    needs = [resource for resource, amount in job.demands.items() if amount] or [None]
+    time, left = start, job.duration
+    while True:
+        pace, midnight = min(share(project, each, int(time)) for each in needs), int(time) + 1
+        if pace * (midnight - time) >= left - NOISE and pace:
+            return start, round(time + left / pace, 9)
+        if not pace and left == job.duration:
+            start = midnight
+        time, left = midnight, left - pace * (midnight - time)
 
 
 def facts(project):
+    """Work that overruns ends now."""
+
+    def finish(job):
+        due = max(now(project), run(project, job, job.actual_start)[1])
+        return due if job.actual_finish is None else job.actual_finish
+
     started = [job for job in project.jobs if job.actual_start is not None]
-    return {job.name: (job.actual_start, job.actual_start + takes(job)) for job in started}
+    return {job.name: (job.actual_start, finish(job)) for job in started}
+
+
+def pins(project):
+    waiting = [job for job in project.jobs if job.actual_start is None]
+    return {job.name: job.fixed_start for job in waiting if job.fixed_start is not None}
+
+
+def behind(project):
+    """The part of any plan's objective that lies in the past."""
+    ends = {job.name: (0, now(project)) for job in project.jobs}
+    return score(
+        project, ends | {n: (0, min(t[1], now(project))) for n, t in facts(project).items()}
+    )
 
 
 def score(project, times):
@@ -36,19 +81,25 @@ def optimum(project):
     since = now(project)
 
     def best(times, left):
-        scores = [] if left else [score(project, times)]
+        if not left:
+            return score(project, times) if fits(project, times) else np.inf
+        scores = []
         for job in left:
             awaited = [first for first, second in project.links if second == job.name]
             if all(name in times for name in awaited):
                 ready = max(since, job.release, *(times[name][1] for name in awaited))
                 for start in sorted({ready, *(end for _, end in times.values() if end > ready)}):
-                    trial = {**times, job.name: (start, start + job.duration)}
-                    if _within_capacities(project, trial, start):
+                    trial = {**times, job.name: run(project, job, start)}
+                    if _within_capacities(project, trial, trial[job.name][0]):
                         break
                 scores.append(best(trial, [other for other in left if other is not job]))
         return min(scores)
 
-    return best(facts(project), [job for job in project.jobs if job.actual_start is None])
+    booked = facts(project)
+    booked |= {
+        j.name: run(project, j, j.fixed_start) for j in project.jobs if j.name in pins(project)
+    }
+    return best(booked, [job for job in project.jobs if job.name not in booked])
 
 
 def _within_capacities(project, times, since):
@@ -67,17 +118,22 @@ def times_of(project, arcs):
         for job in project.jobs:
             awaited = [first for first, second in arcs if second == job.name]
             if job.name not in times and all(name in times for name in awaited):
-                start = max(since, job.release, *(times[name][1] for name in awaited))
-                times[job.name] = start, start + job.duration
+                ready = max(since, job.release, *(times[name][1] for name in awaited))
+                times[job.name] = run(project, job, max(ready, job.fixed_start or 0))
     return times
 
 
 def worth(project, order):
     """The objective of an order; infinite if its times break a link or a capacity."""
-    times, started = times_of(project, order.arcs), facts(project)
+    times = times_of(project, order.arcs)
+    return score(project, times) if fits(project, times) else np.inf
+
+
+def fits(project, times):
+    started = facts(project)
     linked = all(b in started or times[a][1] <= times[b][0] + NOISE for a, b in project.links)
-    fits = linked and _within_capacities(project, times, now(project))
-    return score(project, times) if fits else np.inf
+    on_time = all(times[name][0] <= start + NOISE for name, start in pins(project).items())
+    return linked and on_time and _within_capacities(project, times, now(project))
 
 
 def is_safe(project, order):
@@ -163,6 +219,29 @@ def random_project(seed, size=5):
             project, "B", actual_start=2, demands={"crew": 4 - jobs[0].demands["crew"]}
         )
     return project
+
+
+def dated(project, seed):
+    """With weekends. The seed chooses what else: days of the resources' own, or a fixed start."""
+    rng, kind = np.random.default_rng(seed), seed // 16 % 4
+    first, second = (MONDAY + dt.timedelta(int(day)) for day in rng.integers(1, 12, 2))
+    rows = [
+        Entry("weekend", 0, weekdays=frozenset({5, 6})),
+        Entry("holiday", float(rng.choice([0, 0.5])), first_day=first, last_day=first),
+    ]
+    if kind in (1, 3):
+        rows += [
+            Entry("service", 0, "crane", first_day=second, last_day=second + dt.timedelta(1)),
+            Entry("saturdays", 0.5, "crew", frozenset({5})),
+        ]
+    if kind >= 2:
+        last = project.jobs[-1]
+        project = changed(project, last.name, fixed_start=float(rng.choice([14, 15.5, 22])))
+    return project if kind == 2 and seed % 3 else with_calendar(project, *rows)
+
+
+def with_calendar(project, *rows):
+    return replace(project, days=WorkingDays(Calendar(rows), MONDAY, 0, 30, 60))
 
 
 def changed(project, name, **fields):

@@ -4,13 +4,17 @@ from functools import cache
 
 import pytest
 
-from steadyplan.models.project import Job, Project, analyse, solve
+from steadyplan.models.calendar import Entry
+from steadyplan.models.project import Job, Project, ProjectModel, analyse, solve
 from steadyplan.models.project.margins.ray import Ray
 from steadyplan.models.protocol import Status
+from steadyplan.pipeline.gate import InForce, NeedsSolve
 from steadyplan.policy import Policy
 from steadyplan.stability.margin import Keeps
 from tests.models.project import oracle
+from tests.models.project.gates import gate
 from tests.models.project.oracle import changed, lasting
+from tests.sweeps import swept
 
 PATIENT = Policy(tolerance=0.05, margin_seconds=120)
 HASTY = Policy(tolerance_amount=1.5, margin_seconds=0)
@@ -37,7 +41,8 @@ def moved(project, order, name, value):
         moment = times[item][0]
         for job, (start, finish) in times.items():
             if start < moment - oracle.NOISE or finish <= moment or job == item:
-                project = changed(project, job, actual_start=start)
+                ended = finish if finish <= moment else None
+                project = changed(project, job, actual_start=start, actual_finish=ended)
         return lasting(project, {item: left[item] + value})
     return changed(project, item, **{parameter: value})
 
@@ -51,19 +56,23 @@ def judge(project, solution, policy):
         try:
             there = moved(project, solution.plan, name, value)
         except ValueError:
-            return math.inf, 0
-        return oracle.worth(there, solution.plan), oracle.optimum(there)
+            return math.inf, 0, 0
+        return oracle.worth(there, solution.plan), oracle.optimum(there), oracle.behind(there)
 
-    def tolerance(objective):
-        return policy.tolerance_amount or policy.tolerance * objective
+    def tolerance(stake):
+        return policy.tolerance_amount or policy.tolerance * stake
 
     def failure(name, keeps, value):
-        own, best = outcome(name, value)
+        if keeps is Keeps.ADJUSTABLE:
+            old = InForce(solution.plan, ProjectModel().certify(project, solution, policy), {})
+            ruling = gate(moved(project, solution.plan, name, value), old, policy).screen()
+            return isinstance(ruling, NeedsSolve)
+        own, best, behind = outcome(name, value)
         if keeps is Keeps.OBJECTIVE:
-            return abs(best - today) - tolerance(solution.objective)
+            return abs(best - today) - tolerance(solution.objective - oracle.behind(project))
         if math.isinf(own) or keeps is Keeps.FEASIBLE:
             return own if math.isinf(own) else 0
-        return own - best - (tolerance(own) if keeps is Keeps.TOLERANCE else 0)
+        return own - best - (tolerance(own - behind) if keeps is Keeps.TOLERANCE else 0)
 
     return failure, outcome
 
@@ -80,8 +89,10 @@ def assert_true(project, solution, policy):
                 if sign < 0 and end.exact:
                     assert (failure(name, keeps, 0) < 1e-7) == (end.value == 0), margin
                 continue
-            inside = [end.value, (base + 2 * end.value) / 3]
-            for value in [base + 3.7, base + 20, base + 5000] if math.isinf(end.value) else inside:
+            inside, far = [end.value, (base + 2 * end.value) / 3], base + 5000
+            if project.days and name.parameter != "capacity":
+                far = base + 30  # the oracle goes day by day
+            for value in [base + 3.7, base + 20, far] if math.isinf(end.value) else inside:
                 assert failure(name, keeps, value) < 1e-7, (margin, value)
             least = least_shift if name.parameter == "duration_shift" else 0
             if end.exact and math.isfinite(end.value) and (sign > 0 or end.value > least + 1e-4):
@@ -121,6 +132,41 @@ def test_margins_found_by_the_solver_alone_hold(seed, monkeypatch):
     monkeypatch.setattr("steadyplan.models.project.margins.rivals.Rivals.branch", lambda *_: None)
     project = oracle.random_project(seed, size=4)
     assert_true(project, solve(project), PATIENT)
+
+
+@pytest.mark.parametrize("seed", swept([0, 18, 42, 57, *range(1, 128, 5)], quick=4))
+def test_margins_hold_under_calendars_and_fixed_starts(seed):
+    project = oracle.dated(oracle.random_project(seed, size=4), seed)
+    if math.isinf(oracle.optimum(project)):
+        project = changed(project, "D", fixed_start=42)
+    margins = assert_true(project, solve(project), PATIENT).margins
+    durations = [m for m in margins if m.input.parameter == "duration"]
+    assert any(m.upper.value > m.base for m in durations if m.keeps is Keeps.TOLERANCE)
+
+
+def test_a_margin_counts_working_days_and_ends_before_a_fixed_start():
+    # Prepare has from Monday to the next Tuesday, which are six working days.
+    jobs = [Job("prepare", 4), Job("inspect", 1, fixed_start=8)]
+    weekend = Entry("weekend", 0, weekdays=frozenset({5, 6}))
+    project = oracle.with_calendar(Project(jobs, [("prepare", "inspect")]), weekend)
+    margins = assert_true(project, solve(project), PATIENT).margins
+    most = {m.keeps: m.upper.value for m in margins if m.input == ("duration", "prepare")}
+    assert (most[Keeps.FEASIBLE], most[Keeps.PLAN]) == (6, 6)
+
+
+def test_a_capacity_may_fall_below_the_peak_where_waiting_costs_nothing():
+    errands = [Job(name, 1, {"crew": 1}) for name in "ABC"]
+    project = Project([Job("cure", 20), *errands], [], {"crew": 3})
+
+    def least(band):
+        policy = Policy(adjust_share=band, margin_seconds=0)
+        margins = assert_true(project, solve(project), policy).margins
+        return {m.keeps: m.lower.value for m in margins if m.input.parameter == "capacity"}
+
+    # With two crews the starts move by 1 in all, of 4 × 20, and with one crew by 3.
+    assert (least(0.1)[Keeps.FEASIBLE], least(0.1)[Keeps.ADJUSTABLE]) == (3, 1)
+    assert least(0.02)[Keeps.ADJUSTABLE] == 2
+    assert Keeps.ADJUSTABLE not in least(0)
 
 
 def test_a_plan_that_is_not_proved_optimal_promises_only_the_tolerance():

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from steadyplan.errors import InfeasibleError
 from steadyplan.models.project import (
     Extra,
     Job,
@@ -15,9 +16,11 @@ from steadyplan.models.project import (
     schedule,
     solve,
 )
+from steadyplan.models.project.formulation import admits
 from steadyplan.models.project.page import page
 from tests.models.project import oracle
 from tests.models.project.oracle import changed, lasting
+from tests.sweeps import swept
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -31,6 +34,24 @@ def test_the_plan_is_the_best_there_is(seed, digits):
     assert best.objective == pytest.approx(oracle.optimum(project), rel=1e-9)
     assert oracle.worth(project, best.plan) == pytest.approx(best.objective)
     assert schedule(project, best.plan).items() >= oracle.facts(project).items()
+
+
+@pytest.mark.parametrize("seed", swept([*range(0, 64, 3), *range(64, 256)], quick=22))
+def test_so_it_is_under_calendars_and_fixed_starts(seed):
+    project = oracle.dated(oracle.random_project(seed), seed)
+    if math.isinf(least := oracle.optimum(project)):
+        with pytest.raises(InfeasibleError, match="fixed_start of job E"):
+            solve(project, seconds=10)
+        return
+    best = solve(project, seconds=10)
+    assert (best.status, best.objective) == ("optimal", pytest.approx(least))
+    assert oracle.worth(project, best.plan) == pytest.approx(least)
+    assert check(project, best.plan) == []
+    assert admits(project, best.plan)
+    times = oracle.times_of(project, best.plan.arcs)
+    assert all(
+        span == pytest.approx(times[job]) for job, span in schedule(project, best.plan).items()
+    )
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 16, 18])
@@ -94,6 +115,25 @@ def test_an_extra_job_by_its_arrival(seed):
             # A report at that moment keeps the other jobs from starting earlier.
             news = Job("news", 0, weight=0, actual_start=moment)
             then = replace(then, jobs=[*then.jobs, extra, news], links=[*then.links, ("A", "X")])
+            least = oracle.optimum(then)
+            assert oracle.worth(then, arrival.order) == pytest.approx(least)
+            assert arrival.objective_since - 1e-7 <= least <= arrival.objective_until + 1e-7
+
+
+@pytest.mark.parametrize("seed", [0, 2, 8])
+def test_linked_extra_jobs_arrive_together_under_a_calendar(seed):
+    project = oracle.dated(oracle.random_project(seed, size=4), seed)
+    jobs, links = [Job("X", 2.5, {"crew": 3}), Job("Y", 1, {"crane": 1})], [("X", "Y")]
+    plan = solve(project).plan
+    arrivals = by_arrival(project, plan, Extra(jobs[0], links, jobs[1:]))
+    ends = [oracle.now(project), *(arrival.until for arrival in arrivals)]
+    assert [*(arrival.since for arrival in arrivals), math.inf] == pytest.approx(ends)
+    times = oracle.times_of(project, plan.arcs)
+    for arrival in arrivals:
+        for share in (1e-4, 0.4, 1 - 1e-4):
+            moment = arrival.since + share * min(arrival.until - arrival.since, 20)
+            then = replace(oracle.worked_until(project, times, moment), present=moment)
+            then = replace(then, jobs=[*then.jobs, *jobs], links=[*then.links, *links])
             least = oracle.optimum(then)
             assert oracle.worth(then, arrival.order) == pytest.approx(least)
             assert arrival.objective_since - 1e-7 <= least <= arrival.objective_until + 1e-7

@@ -1,4 +1,4 @@
-"""An extra job by its arrival time. Until it arrives, the work follows the plan."""
+"""Extra work by its arrival time. Until it arrives, the work follows the plan."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from steadyplan.models.project.formulation import best_order
 from steadyplan.models.project.margins.ray import Ray, under_way
 from steadyplan.models.project.margins.rivals import Rivals
 from steadyplan.models.project.orders import timed
-from steadyplan.models.project.problem import Extra, Order, Project
+from steadyplan.models.project.problem import STUDIES_NEED, Extra, Order, Project
 from steadyplan.solvers.deadline import Deadline
 
 
@@ -29,13 +29,42 @@ class Arrival:
     """No order is better at any of these times."""
 
 
+def can_study(project: Project, extra: Extra) -> bool:
+    return _joined(project, extra).network.relaxes_exactly
+
+
 def by_arrival(project: Project, order: Order, extra: Extra, seconds: float = 60) -> list[Arrival]:
-    """From now on, for as long as no job that must wait for the extra one has begun."""
-    whole = replace(project, jobs=[*project.jobs, extra.job], links=[*project.links, *extra.links])
-    network, deadline, new = whole.network, Deadline(seconds), len(project.jobs)
+    """From now on, for as long as no job that must wait for the extra work has begun."""
+    if not can_study(project, extra):
+        raise ValueError(STUDIES_NEED)
+    whole = _joined(project, extra)
+    arrivals = _in_working_time(whole.relaxed, len(project.jobs), order, Deadline(seconds))
+    if not whole.network.calendars:
+        return arrivals
+    clock = whole.network.fastest
+
+    def dated(arrival: Arrival) -> Arrival:
+        """What arrives on a closed day is in time for the next open one."""
+        until = float(clock.latest(arrival.until))
+        since = whole.now if arrival is arrivals[0] else float(clock.latest(arrival.since))
+        first, last = map(
+            float, clock.earliest(np.array([arrival.objective_since, arrival.objective_until]))
+        )
+        return Arrival(since, until, arrival.order, first, last, arrival.proved)
+
+    return list(map(dated, arrivals))
+
+
+def _joined(project: Project, extra: Extra) -> Project:
+    return replace(project, jobs=[*project.jobs, *extra.jobs], links=[*project.links, *extra.links])
+
+
+def _in_working_time(whole: Project, new: int, order: Order, deadline: Deadline) -> list[Arrival]:
+    """The extra jobs are numbered from ``new``."""
+    network = whole.network
     graph = timed(network, whole.arcs_of(order.arcs))
     waiting = [job for job in range(new) if job not in network.fixed]
-    followers = [graph.starts[second] for first, second in network.arcs if first == new]
+    followers = [graph.starts[second] for first, second in network.arcs if first >= new > second]
     # Between two such moments the same jobs have begun, and the same ones are held up by the news.
     moments = {whole.now, *graph.starts[waiting].tolist(), *network.releases.tolist(), math.inf}
     spans = list(pairwise(sorted(at for at in moments if at <= min(followers, default=math.inf))))

@@ -1,11 +1,12 @@
 """Bounds that need no solver: the links alone, and the work that a resource has to get through."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from steadyplan.arrays import Bools, Floats
-from steadyplan.models.project.orders import Ancestry, timed
+from steadyplan.models.project.orders import Ancestry, objective_of, timed
 from steadyplan.models.scheduling.core import OrderGraph
 from steadyplan.solvers.sequencing import LOAD_NOISE, Sequencing
 
@@ -16,14 +17,21 @@ _MOST_GROUPS = 12
 
 
 def plain_bound(network: Sequencing, groups: Sequence[Group] = ()) -> float:
-    graph = timed(network, network.arcs)
+    if network.dated:
+        working = plain_bound(network.relaxed, groups)
+        return max(objective_of(network, network.arcs), network.lifted(working))
+    graph = timed(_after_running_work(network), network.arcs)
     bounds = [network.objective(graph.starts)]
+    if network.tardiness is None:
+        behind, remaining, _ = from_origin(network)
+        works = (p.amounts @ remaining / p.capacity for p in network.pools if p.capacity)
+        bounds += [behind + float(work) for work in works]
     for share in shares(network, groups):
         if network.tardiness is None:
             bounds.append(_work_bound(graph, share))
         else:
             bounds.append(_queue_bound(graph, share, network.tardiness.weights))
-    return max(bounds)
+    return float(max(bounds))
 
 
 def shares(network: Sequencing, groups: Sequence[Group] = ()) -> list[Floats]:
@@ -60,6 +68,18 @@ def heavy_groups(network: Sequencing) -> list[Group]:
         groups.add(tuple(sorted(members)))
     heaviest = sorted(groups, key=lambda group: (-durations[list(group)].sum(), group))
     return [*heaviest[:_MOST_GROUPS]]
+
+
+def _after_running_work(network: Sequencing) -> Sequencing:
+    """A job that has no room beside those that are running is not released until it has."""
+    started, releases = list(network.fixed), network.releases.copy()
+    ends = [*network.fixed.values()] + network.durations[started]
+    for pool in network.pools:
+        held = pool.amounts[started]
+        for end in ends[held > 0]:
+            crowded = pool.amounts + held @ (ends >= end) > pool.capacity * (1 + 2 * LOAD_NOISE)
+            releases = np.maximum(releases, end * (crowded & (network.durations > 0)))
+    return replace(network, releases=releases)
 
 
 def _work_bound(graph: OrderGraph, share: Floats) -> float:

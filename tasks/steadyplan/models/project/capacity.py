@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from steadyplan.arrays import Floats
+from steadyplan.errors import InfeasibleError
 from steadyplan.models.project.bounds import plain_bound
 from steadyplan.models.project.formulation import best_order
 from steadyplan.models.project.orders import timed
@@ -14,6 +15,7 @@ from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.sequencing import Arc, Sequencing
 
 _MOST_POINTS = 40
+_MOST_SUMS = 4000
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,10 @@ def resource_curve(project: Project, resource: str, seconds: float = 60) -> list
         if capacity < levels[-1]:
             network = with_capacity(project, resource, capacity)
             limit = deadline.seconds_left / (len(levels) - 1 - place)
-            found = best_order(network, limit, start, ample.bound)
+            try:
+                found = best_order(network, limit, start, ample.bound)
+            except InfeasibleError:  # too little for the fixed starts
+                continue
         start = found.arcs
         if found is ample:
             found = best_order(with_capacity(project, resource, capacity), 0, start, ample.bound)
@@ -89,13 +94,26 @@ def _peak(network: Sequencing, amounts: Floats, arcs: Sequence[Arc]) -> float:
     return float((((graph.starts <= moments) & (moments < graph.finishes)) @ amounts).max())
 
 
-def _levels(project: Project, resource: str, peak: float) -> list[float]:
-    least = least_capacity(project, resource)
+def loads_below(project: Project, resource: str, peak: float) -> list[float] | None:
+    """Every sum of amounts from the least capacity that works up to ``peak``, which is left out.
+    Capacities from one of them to the next allow the same jobs together. None if there are many."""
+    sums, least = _sums(project, resource, peak), least_capacity(project, resource)
+    if len(sums) > _MOST_SUMS:
+        return None
+    return sorted(total for total in sums if least * (1 - 1e-9) < total < peak * (1 - 1e-9))
+
+
+def _sums(project: Project, resource: str, peak: float) -> set[float]:
     sums = {0.0}
     for amount in _amounts(project, resource).tolist():
         sums |= {float(f"{total + amount:.12g}") for total in sums if total + amount < peak}
-        if len(sums) > 100 * _MOST_POINTS:
+        if len(sums) > _MOST_SUMS:
             break
+    return sums
+
+
+def _levels(project: Project, resource: str, peak: float) -> list[float]:
+    least, sums = least_capacity(project, resource), _sums(project, resource, peak)
     between = sorted(total for total in sums if least * (1 + 1e-9) < total < peak * (1 - 1e-9))
     if len(between) > _MOST_POINTS:
         between = [between[place * len(between) // _MOST_POINTS] for place in range(_MOST_POINTS)]

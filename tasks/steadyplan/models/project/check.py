@@ -1,20 +1,23 @@
 """An order's times and its faults, by plain arithmetic that the solver has no part in."""
 
 import graphlib
+import math
 from collections.abc import Iterator, Mapping
 
 from steadyplan import prose
-from steadyplan.models.project.problem import Order, Project
+from steadyplan.models.project.problem import Order, Project, ProjectJob
 
 Times = Mapping[str, tuple[float, float]]
 """Each job's start and finish."""
 
 _SAME_MOMENT = 1e-11
 _SAME_LOAD = 2e-9
+_SAME_WORK = 5e-10
+_ON_TIME = 2e-8
 
 
 def schedule(project: Project, order: Order) -> Times:
-    """Each job as early as the order allows, and started work where it was reported."""
+    """Each job as early as its order and calendar allow, and started work where it was reported."""
     jobs = {job.name: job for job in project.jobs}
     awaited: dict[str, list[str]] = {name: [] for name in jobs}
     for first, second in order.arcs:
@@ -23,10 +26,33 @@ def schedule(project: Project, order: Order) -> Times:
     times: dict[str, tuple[float, float]] = {}
     for name in graphlib.TopologicalSorter(awaited).static_order():
         job = jobs[name]
-        ready = max(project.now, job.release, *(times[other][1] for other in awaited[name]))
-        start = ready if job.actual_start is None else job.actual_start
-        times[name] = start, start + job.takes
+        if job.actual_start is None:
+            ends = (times[other][1] for other in awaited[name])
+            times[name] = _worked(
+                project, job, max(project.now, job.release, job.fixed_start or 0, *ends)
+            )
+        elif job.actual_finish is None:
+            due = _worked(project, job, job.actual_start)[1]
+            times[name] = job.actual_start, max(due, project.now)
+        else:
+            times[name] = job.actual_start, job.actual_finish
     return times
+
+
+def _worked(project: Project, job: ProjectJob, ready: float) -> tuple[float, float]:
+    """From the first open moment, day by day, until the work is done or the calendar ends."""
+    if project.days is None or not job.duration:
+        return ready, ready + job.duration
+    start, left, shares = math.inf, job.duration, project.days.shares(job.resources)
+    for day in range(int(ready), len(shares)):
+        if share := float(shares[day]):
+            since = max(ready, float(day))
+            start = min(start, since)
+            if left <= share * (day + 1 - since) + _SAME_WORK:
+                return start, max(start, min(day + 1.0, round(since + left / share, 9)))
+            left -= share * (day + 1 - since)
+    beyond = max(ready, len(shares))
+    return min(start, beyond), beyond + left
 
 
 def value(project: Project, order: Order) -> float:
@@ -38,7 +64,7 @@ def value(project: Project, order: Order) -> float:
 
 
 def check(project: Project, order: Order) -> list[str]:
-    """A clause for each link or capacity that the order breaks from now on."""
+    """A clause for each link, capacity or fixed start that the order breaks from now on."""
     new, gone = set(project.names) - set(order.jobs), set(order.jobs) - set(project.names)
     if new or gone:
         return [f"it has no place for job {name}" for name in sorted(new)] + [
@@ -48,7 +74,11 @@ def check(project: Project, order: Order) -> list[str]:
         times = schedule(project, order)
     except graphlib.CycleError as error:
         return [f"jobs {prose.listed(error.args[1][1:])} wait for each other"]
-    return [*_broken_links(project, times), *_overloads(project, times)]
+    return [
+        *_broken_links(project, times),
+        *_overloads(project, times),
+        *_missed_dates(project, times),
+    ]
 
 
 def loads(project: Project, times: Times, resource: str) -> list[tuple[float, float]]:
@@ -70,10 +100,20 @@ def _broken_links(project: Project, times: Times) -> Iterator[str]:
             yield f"it starts {second} before {first} has finished"
 
 
+def _missed_dates(project: Project, times: Times) -> Iterator[str]:
+    for job in project.jobs:
+        (start, finish), fixed = times[job.name], job.fixed_start
+        if job.actual_start is None and fixed is not None and start > fixed + _ON_TIME:
+            then, due = project.spoken(start), project.spoken(fixed)
+            yield f"it starts {job.name} at {then}, and its fixed start is {due}"
+        if project.days and finish > project.days.horizon:
+            yield f"the calendar leaves it too few days to finish {job.name}"
+
+
 def _overloads(project: Project, times: Times) -> Iterator[str]:
     for resource, capacity in project.capacities.items():
         moment, peak = max(loads(project, times, resource), key=lambda step: step[1])
         if peak > capacity * (1 + _SAME_LOAD):
             needed, there = prose.apart(peak, capacity)
-            when = prose.number(moment)
-            yield f"it needs {needed} of {resource} at time {when}, and the capacity is {there}"
+            when = project.spoken(moment)
+            yield f"it needs {needed} of {resource} at {when}, and the capacity is {there}"

@@ -29,8 +29,9 @@ def explain(project: Project, order: Order) -> list[Remark]:
 def critical_path(project: Project, order: Order) -> Iterator[str]:
     network, names = project.network, project.names
     graph, links = timed(network, project.arcs_of(order.arcs)), set(network.arcs)
+    end = project.spoken(graph.makespan) if project.clock.zero else prose.number(graph.makespan)
     path = " → ".join(names[job] for job in graph.critical_path)
-    yield f"The last job ends at {prose.number(graph.makespan)}. The critical path is {path}."
+    yield f"The last job ends at {end}. The critical path is {path}."
     waits = [
         f"{names[second]} (after {names[first]})"
         for first, second in pairwise(graph.critical_path)
@@ -54,12 +55,17 @@ def bottlenecks(project: Project, order: Order) -> Iterator[str]:
         full = sum(end - at for (at, load), (end, _) in steps if load >= capacity * (1 - 1e-9) > 0)
         if full:
             part, left = prose.number(full), prose.number(graph.makespan - project.now)
-            yield f"There is no spare {resource} for {part} of the {left} units of time left."
+            unit = "days" if project.clock.zero else "units of time"
+            yield f"There is no spare {resource} for {part} of the {left} {unit} left."
 
 
 def _changes(project: Project, order: Order) -> Iterator[str]:
+    if not project.network.relaxes_exactly:
+        return
+    counting = " This counts working days." * bool(project.network.calendars)
+    project = project.relaxed
     network, arcs = project.network, project.arcs_of(order.arcs)
-    unfinished = np.array([job.actual_finish is None for job in project.jobs], dtype=float)
+    unfinished = np.array([name not in project.over for name in project.names], dtype=float)
     if loose := [project.names[job] for job in unseated(network, arcs)]:
         yield f"The order has no room for {prose.listed(loose)} to take any time."
     elif unfinished.any():
@@ -71,7 +77,7 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
         )
         yield (
             "If every unfinished job takes longer by the same amount, this order's end moves "
-            f"{prose.number(slopes[0])} times as fast{later}."
+            f"{prose.number(slopes[0])} times as fast{later}.{counting}"
         )
     box = Box(project)
     if box.uncertain and not loose:
@@ -79,7 +85,8 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
             prose.number(objective_of(box.network(end), arcs)) for end in (box.low, box.high)
         )
         words = project.objective.words
-        yield f"Within the durations' intervals, this order's {words} is from {low} to {high}."
+        text = f"Within the durations' intervals, this order's {words} is from {low} to {high}."
+        yield text + counting
 
 
 def _new_links(project: Project, order: Order) -> Iterator[str]:
@@ -99,10 +106,12 @@ def _new_links(project: Project, order: Order) -> Iterator[str]:
 
 
 def progress(project: Project, order: Order) -> Iterator[str]:
-    if started := [job for job in project.jobs if job.actual_start is not None]:
-        over = sum(job.is_over(project.now) for job in started)
+    if started := len(project.network.fixed):
+        done = sum(job.actual_finish is not None for job in project.jobs)
         yield (
-            f"The latest time reported is {prose.number(project.now)}, so no other job starts "
-            f"before it. Of {prose.counted(len(project.jobs), 'job')}: {over:,} done, "
-            f"{len(started) - over:,} running."
+            f"Now is {project.spoken(project.now)}, and no other job starts before it. Of "
+            f"{prose.counted(len(project.jobs), 'job')}: {done:,} done, {started - done:,} running."
         )
+    fixed = (project.jobs[job] for job in project.network.pinned)
+    if dates := [f"{job.name} ({project.spoken(job.fixed_start or 0)})" for job in fixed]:
+        yield f"The rest is planned around the fixed start of {prose.listed(dates)}."

@@ -1,6 +1,6 @@
 """A project of uninterrupted jobs as the pipeline sees it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
@@ -14,6 +14,8 @@ from steadyplan.models.project.interruptible import InterruptibleModel
 from steadyplan.models.project.interruptible import tables as interruptible_tables
 from steadyplan.models.project.interruptible.inspection import misplaced
 from steadyplan.models.project.margins import analyse
+from steadyplan.models.project.notices import notices
+from steadyplan.models.project.orders import spent
 from steadyplan.models.project.page import page
 from steadyplan.models.project.problem import Order, Project, ProjectProblem
 from steadyplan.models.project.readings import blame, readings
@@ -23,6 +25,7 @@ from steadyplan.stability.difference import Change
 from steadyplan.stability.inputs import Move, Readings
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.verdict import Notice
 from steadyplan.tables import Finding, Tables
 
 
@@ -40,10 +43,10 @@ class ProjectModel(protocol.Model[ProjectProblem, Order, Proof]):
     difference = staticmethod(replanning.difference)
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return [*misplaced(tables), *inspection.inspect(tables)]
+        return [*misplaced(tables), *inspection.inspect(tables, night)]
 
     def build(self, tables: Tables, night: Night, standing: Order | None) -> ProjectProblem:
-        return build(tables, night.policy)
+        return build(tables, night, standing)
 
     def readings(self, problem: Project) -> Readings:
         return readings(problem)
@@ -56,7 +59,7 @@ class ProjectModel(protocol.Model[ProjectProblem, Order, Proof]):
 
     def value(self, problem: Project, plan: Order) -> Value:
         objective = value(problem, plan)
-        return Value(objective, objective)
+        return Value(objective, max(0.0, objective - spent(problem.network, problem.now)[0]))
 
     def bound(self, problem: Project, certificate: Proof) -> float:
         return certificates.bound(problem, certificate)
@@ -65,6 +68,16 @@ class ProjectModel(protocol.Model[ProjectProblem, Order, Proof]):
         self, problem: Project, plan: Order, certificate: Proof, moves: Sequence[Move]
     ) -> list[float]:
         return blame(problem, plan, moves)
+
+    def adjust(
+        self, problem: Project, old: Order, announced: Order, certificate: Proof, policy: BasePolicy
+    ) -> Iterator[Order]:
+        bound = self.bound(problem, certificate)
+        stake = bound - spent(problem.network, problem.now)[0]
+        return replanning.patches(problem, old, bound + policy.tolerated(stake) / 2)
+
+    def departure(self, problem: Project, announced: Order, plan: Order) -> float:
+        return replanning.departure(problem, announced, plan)
 
     def relax(self, problem: Project, certificate: Proof, policy: BasePolicy) -> Proof:
         return certificates.refreshed(problem, certificate)
@@ -89,13 +102,16 @@ class ProjectModel(protocol.Model[ProjectProblem, Order, Proof]):
         return formulation.admits(problem, plan)
 
     def certify(self, problem: Project, solution: Solution[Order], policy: BasePolicy) -> Proof:
-        return certificates.certify(problem, solution.bound)
+        return certificates.certify(problem, solution.plan, solution.bound)
 
     def rows(self, problem: ProjectProblem, plan: Order) -> Tables:
         return reports.rows(problem, plan)
 
     def nightly_rows(self, problem: Project, plan: Order) -> Tables:
         return {SCHEDULE_NIGHT.name: reports.times(problem, plan)}
+
+    def notices(self, problem: ProjectProblem, plan: Order) -> list[Notice]:
+        return notices(problem, plan)
 
     def analyse(
         self,

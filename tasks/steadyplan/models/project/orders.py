@@ -20,7 +20,18 @@ _STORE = -1
 
 
 def timed(network: Sequencing, arcs: Sequence[Arc]) -> OrderGraph:
-    return OrderGraph(network.durations, network.releases, arcs, network.fixed)
+    return OrderGraph(
+        network.durations, network.releases, arcs, network.fixed, network.calendars, network.pinned
+    )
+
+
+def spent(network: Sequencing, now: float) -> tuple[float, Floats]:
+    """The part of any order's objective that lies before now, and that of each job's finish."""
+    finishes = np.full(len(network.durations), now)
+    for job, start in network.fixed.items():
+        finishes[job] = min(now, start + network.durations[job])
+    goal = network.tardiness
+    return float(finishes.max() if goal is None else goal.weights @ finishes), finishes
 
 
 def objective_of(network: Sequencing, arcs: Sequence[Arc]) -> float:
@@ -100,7 +111,7 @@ def unseated(network: Sequencing, arcs: Sequence[Arc]) -> list[int]:
 def clash(network: Sequencing, starts: Floats) -> list[int]:
     """The fewest jobs that overload a resource at one moment; none if the schedule is feasible."""
     moments = starts[:, None] * (1 + TIME_NOISE)
-    running = (starts <= moments) & (moments < starts + network.durations)
+    running = (starts <= moments) & (moments < network.finishes(starts))
     clashes: list[list[int]] = []
     for pool in network.pools:
         for moment in np.flatnonzero(running @ pool.amounts > _room(pool)):
@@ -134,13 +145,13 @@ def _has_room(network: Sequencing, starts: Floats, job: int) -> bool:
     """For a job that takes no time, beside those that run through its moment."""
     begun = starts < starts[job]
     begun[list(network.fixed)] = True
-    through = begun & (starts + network.durations > starts[job] * (1 + TIME_NOISE))
+    through = begun & (network.finishes(starts) > starts[job] * (1 + TIME_NOISE))
     pools = [pool for pool in network.pools if pool.amounts[job]]
     return all(pool.amounts @ through + pool.amounts[job] <= _room(pool) for pool in pools)
 
 
 def _handed_over(network: Sequencing, arcs: Sequence[Arc], starts: Floats) -> Ancestry:
-    count, finishes = len(starts), starts + network.durations
+    count, finishes = len(starts), network.finishes(starts)
     ancestry = Ancestry(count, arcs)
     # A schedule from elsewhere may put a job a rounding error ahead of its predecessor.
     turns = sorted(

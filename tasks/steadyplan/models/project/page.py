@@ -1,7 +1,10 @@
 """A project's schedule in the morning report."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from steadyplan.models.exhibits import (
     Chart,
@@ -20,6 +23,7 @@ from steadyplan.models.project.check import Times, loads, schedule, value
 from steadyplan.models.project.explanation import bottlenecks, critical_path, progress
 from steadyplan.models.project.orders import objective_of, timed
 from steadyplan.models.project.problem import Order, Project
+from steadyplan.models.scheduling.core import DAY
 
 _MOST_LANES = 40
 """A longer chart would bury the rest of the page."""
@@ -48,8 +52,9 @@ def page(project: Project, order: Order) -> list[Section]:
 
 def _figures(project: Project, order: Order, tasks: Sequence[Task]) -> Figures:
     network, words = project.network, project.objective.words
+    last = max(task.finish for task in tasks)
     figures = [
-        Figure("Last finish", max(task.finish for task in tasks)),
+        Figure("Last finish", last, project.spoken(last) if project.clock.zero else ""),
         Figure("With unlimited resources", objective_of(network, network.arcs), f"the {words}"),
         Figure("Jobs without slack", sum(task.critical for task in tasks), f"of {len(tasks):,}"),
     ]
@@ -60,8 +65,17 @@ def _figures(project: Project, order: Order, tasks: Sequence[Task]) -> Figures:
 
 def _gantt(project: Project, title: str, tasks: Sequence[Task]) -> Gantt:
     in_turn = sorted(tasks, key=lambda task: (task.start, task.finish))
-    now = project.now if project.network.fixed else None
-    return Gantt(title, in_turn, time_name="time", now=now)
+    now, zero = project.now if project.network.fixed or project.now else None, project.clock.zero
+    span = in_turn[0].start, max(task.finish for task in tasks)
+    closed = [
+        Task(task.lane, "closed", max(spell.start, span[0]), min(spell.end, span[1]))
+        for task in in_turn
+        if (calendar := project.network.calendars.get(project.index[task.lane]))
+        for spell in calendar.spells
+        if not spell.rate and spell.start < task.finish + task.slack and spell.end > task.start
+    ]
+    name = "date" if zero else "time"
+    return Gantt(title, in_turn, time_name=name, now=now, outages=closed, zero=zero, unit=DAY)
 
 
 def _waits(project: Project, order: Order) -> Iterator[Section]:
@@ -71,11 +85,9 @@ def _waits(project: Project, order: Order) -> Iterator[Section]:
         if (first, second) not in links:
             awaited[second].append(first)
     if rows := [(job, times[job][0], ", ".join(others)) for job, others in awaited.items()]:
-        table = Table(
-            "Waits that are not links",
-            ("Job", "Start", "Also waits for"),
-            sorted(rows, key=lambda row: row[1]),
-        )
+        rows.sort(key=lambda row: row[1])
+        shown = [(j, project.spoken(at) if project.clock.zero else at, w) for j, at, w in rows]
+        table = Table("Waits that are not links", ("Job", "Start", "Also waits for"), shown)
         summary = "What the plan adds to the links, so that no resource is overloaded."
         yield Section("Who waits for whom", [table], summary=summary, place=Place.FOLDED)
 
@@ -88,13 +100,22 @@ def _resources(project: Project, order: Order, times: Times) -> Iterator[Section
 
 
 def _load(project: Project, times: Times, resource: str) -> Chart:
-    moments, held = zip(*loads(project, times, resource), strict=True)
+    """Under a calendar, a job uses a resource only as fast as it gets on."""
+    moments, held = map(np.array, zip(*loads(project, times, resource), strict=True))
+    there = np.full(len(moments), project.capacities[resource], dtype=float)
+    if days := project.days:
+        moments = np.union1d(moments, np.arange(math.ceil(moments[0]), moments[-1]))
+        there = project.capacities[resource] * days.clock([resource]).rate(moments)
+        held = np.zeros(len(moments))
+        for job in project.jobs:
+            running = (times[job.name][0] <= moments) & (moments < times[job.name][1])
+            held += job.demands.get(resource, 0) * running * days.clock(job.resources).rate(moments)
     return Chart(
         resource,
-        moments,
-        [Series("in use", held)],
+        moments.tolist(),
+        [Series("in use", held.tolist())],
         y_name="amount",
-        x_name="time",
+        x_name=f"days from {project.clock.spoken(0)}" if project.clock.zero else "time",
         shape=Shape.STEPS,
-        limit=Series("capacity", [project.capacities[resource]] * len(moments)),
+        limit=Series("capacity", there.tolist()),
     )

@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Literal
@@ -11,12 +11,27 @@ from typing import Literal
 import numpy as np
 
 from steadyplan import prose
-from steadyplan.models.scheduling.core import CycleError, topological_order
-from steadyplan.solvers.sequencing import LOAD_NOISE, TIME_NOISE, Arc, Pool, Sequencing, Tardiness
+from steadyplan.models.project.working_days import WorkingDays
+from steadyplan.models.scheduling.core import DAY, Clock, CycleError, topological_order
+from steadyplan.solvers.sequencing import (
+    LOAD_NOISE,
+    PIN_NOISE,
+    TIME_NOISE,
+    Arc,
+    Pool,
+    Sequencing,
+    Tardiness,
+)
 from steadyplan.stability.policy import BasePolicy
 
 Link = tuple[str, str]
 """The first job finishes before the second starts."""
+
+STUDIES_NEED = (
+    "A study needs a project with no fixed starts. If it has a calendar, all jobs must keep the "
+    "same days, and the objective must be the makespan."
+)
+UNDATED = Clock(None, DAY)
 
 
 class Objective(StrEnum):
@@ -45,10 +60,18 @@ class ProjectJob:
     release: float = 0.0
     actual_start: float | None = None
     actual_finish: float | None = None
+    fixed_start: float | None = None
+    """Confirmed work starts just then. It means nothing once the job has started."""
 
     def __post_init__(self) -> None:
         given = (self.duration_low, self.duration_high, self.actual_start, self.actual_finish)
-        numbers = [self.duration, self.weight, self.release, *self.demands.values()]
+        numbers = [
+            self.duration,
+            self.weight,
+            self.release,
+            self.fixed_start or 0,
+            *self.demands.values(),
+        ]
         if not all(0 <= x < math.inf for x in [*numbers, *(x for x in given if x is not None)]):
             raise ValueError(f"The numbers of job {self.name} must be finite, and 0 or more.")
         if not (self.duration_low or 0) <= self.duration <= _or(self.duration_high, math.inf):
@@ -63,10 +86,21 @@ class ProjectJob:
             return self.duration
         return self.actual_finish - self.actual_start
 
-    def is_over(self, now: float) -> bool:
+    @property
+    def resources(self) -> list[str]:
+        return [resource for resource, amount in self.demands.items() if amount]
+
+    def due(self, days: WorkingDays | None = None) -> float:
+        """When it finished, or should by its start and its duration; infinite until it starts."""
+        if self.actual_start is None or self.actual_finish is not None:
+            return _or(self.actual_finish, math.inf)
+        if days is None:
+            return self.actual_start + self.duration
+        return float(days.clock(self.resources).finish(self.actual_start, self.duration))
+
+    def is_over(self, now: float, days: WorkingDays | None = None) -> bool:
         """Whether it has finished, or was due to. It then holds nothing."""
-        start = self.actual_start
-        return start is not None and start + self.takes <= now * (1 + TIME_NOISE)
+        return self.due(days) <= now * (1 + TIME_NOISE)
 
 
 @dataclass(frozen=True)
@@ -75,6 +109,12 @@ class Extra:
 
     job: ProjectJob
     links: Sequence[Link] = ()
+    companions: Sequence[ProjectJob] = ()
+    """Further jobs that come with it. The links may name them too."""
+
+    @property
+    def jobs(self) -> list[ProjectJob]:
+        return [self.job, *self.companions]
 
 
 @dataclass(frozen=True)
@@ -96,6 +136,8 @@ class Order:
     jobs: tuple[str, ...]
     arcs: tuple[Link, ...]
     kind: Literal["order"] = "order"
+    reported: tuple[tuple[str, float], ...] = field(default=(), compare=False)
+    """Each job's last actual time, and under "" the latest of jobs that have left the feed."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +148,12 @@ class Project:
     links: Sequence[Link] = ()
     capacities: Mapping[str, float] = field(default_factory=dict)
     objective: Objective = Objective.MAKESPAN
+    _: KW_ONLY
+    present: float = 0.0
+    """The time has come at least this far."""
+    clock: Clock = UNDATED
+    days: WorkingDays | None = None
+    """With a calendar, durations count working days, and all other times calendar days."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "objective", Objective(self.objective))
@@ -122,7 +170,12 @@ class Project:
 
     @cached_property
     def now(self) -> float:
-        return latest_report(self.jobs)
+        return max(self.present, latest_report(self.jobs))
+
+    @cached_property
+    def over(self) -> frozenset[str]:
+        """The jobs that hold nothing any more. One that is overdue is taken to end now."""
+        return frozenset(job.name for job in self.jobs if job.is_over(self.now, self.days))
 
     @property
     def weighted(self) -> bool:
@@ -131,12 +184,16 @@ class Project:
     @cached_property
     def network(self) -> Sequencing:
         """As arrays, with only the links and demands that still bind. Pools follow capacities."""
-        jobs, now = self.jobs, self.now
-        held = [{} if job.is_over(now) else job.demands for job in jobs]
+        jobs, now, days = self.jobs, self.now, self.days
+        held = [{} if job.name in self.over else job.demands for job in jobs]
         weights = np.array([job.weight for job in jobs], dtype=float)
+        waiting = {n: job for n, job in enumerate(jobs) if job.actual_start is None}
+        pins = {n: job.fixed_start for n, job in waiting.items() if job.fixed_start is not None}
         return Sequencing(
-            durations=np.array([job.takes for job in jobs], dtype=float),
-            releases=np.array([max(job.release, now) for job in jobs], dtype=float),
+            durations=np.array([self._length(job) for job in jobs], dtype=float),
+            releases=np.array(
+                [pins.get(n, max(j.release, now)) for n, j in enumerate(jobs)], float
+            ),
             arcs=self.arcs_of(self.links),
             fixed={n: j.actual_start for n, j in enumerate(jobs) if j.actual_start is not None},
             pools=[
@@ -144,7 +201,37 @@ class Project:
                 for resource, capacity in self.capacities.items()
             ],
             tardiness=Tardiness(weights, np.zeros(len(jobs))) if self.weighted else None,
+            calendars={
+                n: days.clock(job.resources)
+                for n, job in enumerate(jobs)
+                if days and job.actual_finish is None
+            },
+            pinned=list(pins),
         )
+
+    @cached_property
+    def relaxed(self) -> "Project":
+        """The project of ``network.relaxed``: in working time, and with no fixed starts."""
+        if not self.network.dated:
+            return self
+        worked = self.network.fastest.worked
+
+        def plain(job: ProjectJob) -> ProjectJob:
+            if job.actual_start is None:
+                release = float(worked(_or(job.fixed_start, job.release)))
+                return replace(job, release=release, fixed_start=None)
+            start, due = float(worked(job.actual_start)), float(worked(job.due(self.days)))
+            if job.actual_finish is not None:
+                return replace(job, actual_start=start, actual_finish=due)
+            if abs(due - start - job.duration) > PIN_NOISE:  # its own calendar is slower
+                job = replace(job, duration=due - start, duration_low=None, duration_high=None)
+            return replace(job, actual_start=start)
+
+        jobs, present = list(map(plain, self.jobs)), float(worked(self.now))
+        return Project(jobs, self.links, self.capacities, self.objective, present=present)
+
+    def spoken(self, time: float) -> str:
+        return spoken(self.clock, time)
 
     def arcs_of(self, links: Iterable[Link]) -> list[Arc]:
         """By number, leaving out those that name no job or whose second job has started."""
@@ -155,6 +242,15 @@ class Project:
     def order_of(self, arcs: Iterable[Arc]) -> Order:
         named = {(self.names[first], self.names[second]) for first, second in arcs}
         return Order(tuple(sorted(self.names)), tuple(sorted(named)))
+
+    def _length(self, job: ProjectJob) -> float:
+        """Work that overruns ends no earlier than now."""
+        if job.actual_start is None or job.actual_finish is not None:
+            return job.takes
+        due = job.due(self.days)
+        return (
+            max(due, self.now) - job.actual_start if self.days or due < self.now else job.duration
+        )
 
     def _slips(self) -> Iterator[str]:
         if not self.jobs:
@@ -171,7 +267,11 @@ class Project:
     def _impossibilities(self) -> Iterator[str]:
         if members := cycle(self.names, self.links):
             yield cycle_message(members)
-        yield from (message for *_, message in overloads(self.jobs, self.capacities))
+        yield from (message for *_, message in overloads(self.jobs, self.capacities, self.over))
+        waiting = (job for job in self.jobs if job.actual_start is None)
+        for job in waiting:
+            if _or(job.fixed_start, math.inf) < max(self.now, job.release):
+                yield f"The fixed_start of job {job.name} is before now, or before its release."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,10 +281,21 @@ class ProjectProblem(Project):
     extras: tuple[Extra, ...] = ()
     budgets: tuple[Budget, ...] = ()
     policy: BasePolicy = field(default_factory=BasePolicy)
+    heard: float = 0.0
+    """The latest sign of progress that the jobs' rows no longer show."""
+
+    def order_of(self, arcs: Iterable[Arc]) -> Order:
+        started = (job for job in self.jobs if job.actual_start is not None)
+        reported = (("", self.heard), *((job.name, latest_report([job])) for job in started))
+        return replace(super().order_of(arcs), reported=reported)
+
+
+def spoken(clock: Clock, time: float) -> str:
+    """``Mon 2 Mar 2026 12:00`` or, without a start date, ``time 3.50``."""
+    return clock.spoken(time) if clock.zero else f"time {prose.number(time)}"
 
 
 def latest_report(jobs: Sequence[ProjectJob]) -> float:
-    """What "now" means for a project: no job that has not started can start before it."""
     return max((_or(job.actual_finish, job.actual_start or 0.0) for job in jobs), default=0.0)
 
 
@@ -203,12 +314,11 @@ def cycle_message(members: Sequence[str]) -> str:
 
 
 def overloads(
-    jobs: Sequence[ProjectJob], capacities: Mapping[str, float]
+    jobs: Sequence[ProjectJob], capacities: Mapping[str, float], over: Collection[str] = ()
 ) -> Iterator[tuple[str, list[str], str]]:
     """The resource, the jobs and a message, wherever no order can keep within a capacity."""
-    now = latest_report(jobs)
     for resource, capacity in capacities.items():
-        users = [job for job in jobs if job.demands.get(resource) and not job.is_over(now)]
+        users = [job for job in jobs if job.demands.get(resource) and job.name not in over]
         running = [job for job in users if job.actual_start is not None]
         for group in [[job] for job in users] + [running] * (len(running) > 1):
             load, names = sum(job.demands[resource] for job in group), [job.name for job in group]

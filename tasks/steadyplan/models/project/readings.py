@@ -7,6 +7,9 @@ from steadyplan.models.project.orders import timed
 from steadyplan.models.project.problem import Order, Project
 from steadyplan.stability.inputs import Input, Move, Readings
 
+CLOCK = Input("clock", "the project")
+_FIELDS = "duration", "release", "weight", "actual_start", "actual_finish", "fixed_start"
+
 
 def pair(first: str, second: str) -> str:
     return f"{first} / {second}"
@@ -21,10 +24,16 @@ def blame(project: Project, order: Order, moves: Sequence[Move]) -> list[float]:
 
     def harm(move: Move) -> float:
         (parameter, item), before, after = move.input, move.before, move.after
+        if move.input == CLOCK:
+            return whole_job / 1000
         if parameter in ("actual_start", "actual_finish"):
             # Work that is reported as it goes is no cause, unless nothing else is.
             return whole_job / 100 if before is None or after is None else abs(after - before)
-        if before is None or after is None or parameter in ("capacity", "amount"):
+        if (
+            before is None
+            or after is None
+            or parameter in ("capacity", "amount", "fixed_start", "share")
+        ):
             return whole_job
         if not fits:
             return 0.0
@@ -38,15 +47,14 @@ def blame(project: Project, order: Order, moves: Sequence[Move]) -> list[float]:
 
 def readings(project: Project) -> Readings:
     found: dict[Input, float] = {}
-    fields = (
-        "duration",
-        "release",
-        *["weight"] * project.weighted,
-        "actual_start",
-        "actual_finish",
-    )
+    fields = [name for name in _FIELDS if name != "weight" or project.weighted]
     for job in project.jobs:
         found |= {Input(f, job.name): x for f in fields if (x := getattr(job, f)) is not None}
         found |= {Input("amount", pair(job.name, r)): held for r, held in job.demands.items()}
+    if project.present:
+        found[CLOCK] = project.now
+    for entry in project.days.calendar.entries if project.days else ():
+        dates = f" ({entry.first_day or ''} to {entry.last_day or ''})" * entry.dated
+        found[Input("share", entry.name + dates)] = entry.share
     found |= {Input("capacity", name): amount for name, amount in project.capacities.items()}
     return found | {Input("link", pair(*link)): 1.0 for link in project.links}

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
-from itertools import islice, takewhile
+from itertools import islice, product, takewhile
 
 import pandas as pd
 
-from steadyplan.models.project.arrivals import by_arrival
+from steadyplan.models.project.arrivals import by_arrival, can_study
 from steadyplan.models.project.intervals.box import Box
 from steadyplan.models.project.intervals.partition import Partition, Polyhedron
 from steadyplan.models.project.intervals.study import study_intervals
@@ -24,12 +24,13 @@ _Row = Sequence[object]
 
 def study_seconds(project: ProjectProblem) -> float:
     """The part of the margins' time that goes to intervals and standby jobs."""
-    wanted = project.extras or Box(project).uncertain
+    wanted = project.extras or _has_intervals(project)
     return project.policy.margin_seconds / 3 if wanted else 0.0
 
 
 def times(project: Project, order: Order) -> pd.DataFrame:
-    return schedule_rows(timed(project.network, project.arcs_of(order.arcs)), project.names)
+    graph = timed(project.network, project.arcs_of(order.arcs))
+    return project.clock.stamped(schedule_rows(graph, project.names))
 
 
 def rows(project: ProjectProblem, order: Order) -> Tables:
@@ -39,15 +40,20 @@ def rows(project: ProjectProblem, order: Order) -> Tables:
         SCHEDULE.name: times(project, order),
         ORDER.name: _frame(ORDER, [(*arc, arc in links) for arc in order.arcs]),
     }
-    if Box(project).uncertain:
+    if _has_intervals(project):
         found |= _intervals(project, deadline.share(0.6 if project.extras else 1))
     return found | {ARRIVALS.name: _frame(ARRIVALS, _arrivals(project, order, deadline))}
 
 
+def _has_intervals(project: Project) -> bool:
+    return project.network.relaxes_exactly and bool(Box(project.relaxed).uncertain)
+
+
 def _arrivals(project: ProjectProblem, order: Order, deadline: Deadline) -> Iterator[_Row]:
-    for place, extra in enumerate(project.extras):
-        name, seconds = extra.job.name, deadline.seconds_left / (len(project.extras) - place)
-        for each in by_arrival(project, order, extra, seconds):
+    extras = [extra for extra in project.extras if can_study(project, extra)]
+    for place, extra in enumerate(extras):
+        arrivals = by_arrival(project, order, extra, deadline.seconds_left / (len(extras) - place))
+        for name, each in product([job.name for job in extra.jobs], arrivals):
             after = ", ".join(first for first, second in each.order.arcs if second == name)
             before = ", ".join(second for first, second in each.order.arcs if first == name)
             ends = each.since, each.until, each.objective_since, each.objective_until
@@ -69,7 +75,8 @@ def _intervals(project: ProjectProblem, deadline: Deadline) -> dict[str, pd.Data
     else:
         worst = study.worst_case()
         verdict = (False, None, study.most_regret(), study.covered_reach(), study.covered_share())
-    summary = (len(study.orders), *astuple(study.best_case()), *astuple(worst), *verdict)
+    cases = map(project.network.lifted, (*astuple(study.best_case()), *astuple(worst)))
+    summary = (len(study.orders), *cases, *verdict)
     waits: list[_Row] = []
     for number, order in enumerate(study.orders, start=1):
         added = sorted(set(order.arcs) - set(project.links))

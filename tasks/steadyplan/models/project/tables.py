@@ -1,5 +1,6 @@
 """The tables that describe a project, and what it reports beside its schedule."""
 
+from steadyplan.models import calendar
 from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
 _PROJECT = Column("project", Kind.TEXT, "The project: one unit of planning.", required=True)
@@ -19,33 +20,49 @@ PROJECTS = InputTable(
             choices=("makespan", "weighted_completion"),
         ),
         Column("preemptive", Kind.BOOLEAN, "Jobs may be interrupted.", default=False),
+        Column(
+            "start_date", Kind.DATE, "The date of day 0. Times then count days.", blank="no dates"
+        ),
+        Column(
+            "now",
+            Kind.MOMENT,
+            "Nothing is planned before it.",
+            blank="the start of the planning date; with no `start_date`, the last actual time",
+            at_least=0,
+        ),
     ),
     key=("project",),
 )
 
 JOBS = InputTable(
     "project_jobs",
-    "The jobs. Times are in any one unit, counted from the project's start.",
+    "The jobs. Times count from the project's start: in days if it has a `start_date`, and "
+    "otherwise in any one unit.",
     (
         _PROJECT,
         _JOB,
-        Column("duration", Kind.NUMBER, "From start to finish.", required=True, at_least=0),
+        Column(
+            "duration", Kind.NUMBER, "The working time that it takes.", required=True, at_least=0
+        ),
         Column("duration_low", Kind.NUMBER, "The least it may take.", blank="duration", at_least=0),
         Column("duration_high", Kind.NUMBER, "The most it may take.", blank="duration", at_least=0),
         Column("weight", Kind.NUMBER, "For `weighted_completion`.", default=1, at_least=0),
-        Column("release", Kind.NUMBER, "It cannot start earlier.", default=0, at_least=0),
-        Column("actual_start", Kind.NUMBER, "When it started.", blank="not yet", at_least=0),
-        Column("actual_finish", Kind.NUMBER, "When it finished.", blank="not yet", at_least=0),
+        Column("release", Kind.MOMENT, "It cannot start earlier.", default=0, at_least=0),
+        Column("actual_start", Kind.MOMENT, "When it started.", blank="not yet", at_least=0),
+        Column("actual_finish", Kind.MOMENT, "When it finished.", blank="not yet", at_least=0),
         Column(
             "standby",
             Kind.BOOLEAN,
             "An extra job that may come. It is not planned, but studied by its arrival time.",
             default=False,
         ),
+        Column(
+            "fixed_start", Kind.MOMENT, "Confirmed work starts just then.", blank="free", at_least=0
+        ),
     ),
     key=("project", "job"),
     required=True,
-    ordered=(("duration_low", "duration_high"), ("actual_start", "actual_finish")),
+    ordered=(("duration_low", "duration_high"),),
 )
 
 LINKS = InputTable(
@@ -104,7 +121,9 @@ BUDGET_JOBS = InputTable(
     references=(Reference("budget", "project_budgets"), Reference("job", "project_jobs")),
 )
 
-INPUTS = (PROJECTS, JOBS, LINKS, RESOURCES, DEMANDS, BUDGETS, BUDGET_JOBS)
+CALENDAR = calendar.declared("project", "resource")
+
+INPUTS = (PROJECTS, JOBS, LINKS, RESOURCES, DEMANDS, BUDGETS, BUDGET_JOBS, CALENDAR)
 
 _ARC = (
     Column("predecessor", Kind.TEXT, "The job that finishes first."),
@@ -165,7 +184,7 @@ ARRIVALS = ReportTable(
     "report_project_arrivals",
     "Each standby job by the time at which it arrives, if the work follows the plan until then.",
     (
-        Column("job", Kind.TEXT, "The standby job."),
+        Column("job", Kind.TEXT, "The standby job. Those that are linked arrive together."),
         Column("arrives_after", Kind.NUMBER, "The row holds for later times."),
         Column("arrives_by", Kind.NUMBER, "And up to this one.", blank="any"),
         Column("objective_after", Kind.NUMBER, "With the job, at the first of those times."),

@@ -1,7 +1,7 @@
 """An order of activities, and the times that follow from it. Activities are numbered from 0."""
 
 import heapq
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.scheduling.curve import Curve, Line, upper_hull
-from steadyplan.solvers.sequencing import TIME_NOISE, Arc
+from steadyplan.solvers.sequencing import PIN_NOISE, TIME_NOISE, Arc, Sequencing
+from steadyplan.solvers.working_time import WorkingTime
 
 
 class CycleError(ValueError):
@@ -62,13 +63,15 @@ class Rates:
 
 @dataclass(frozen=True, eq=False)
 class OrderGraph:
-    """Each activity starts as early as its release and its predecessors allow."""
+    """Each activity starts as early as its release, its predecessors and its calendar allow."""
 
     durations: Floats
     releases: Floats
     arcs: Sequence[Arc]
     fixed: Mapping[int, float] = field(default_factory=dict)
-    """Starts that are facts. They wait for nothing: arcs into them are ignored."""
+    calendars: Mapping[int, WorkingTime] = field(default_factory=dict)
+    pinned: Collection[int] = ()
+    """The last three are as in ``Sequencing``."""
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
@@ -82,19 +85,13 @@ class OrderGraph:
         """Raises CycleError, and so does everything that needs times."""
         return topological_order(len(self.durations), self._binding_arcs)
 
-    @cached_property
+    @property
     def starts(self) -> Floats:
-        starts, durations = self.releases.astype(float).tolist(), self.durations.tolist()
-        for activity in self.order:
-            ready = starts[activity]
-            for other in self.predecessors[activity]:
-                ready = max(ready, starts[other] + durations[other])
-            starts[activity] = self.fixed.get(activity, ready)
-        return np.array(starts, dtype=float)
+        return self._times[1]
 
-    @cached_property
+    @property
     def finishes(self) -> Floats:
-        return self.starts + self.durations
+        return self._times[2]
 
     @cached_property
     def makespan(self) -> float:
@@ -105,8 +102,15 @@ class OrderGraph:
         latest = np.broadcast_to(deadlines, self.durations.shape).astype(float).tolist()
         for activity in reversed(self.order):
             duration = float(self.durations[activity])
+            start = latest[activity] - duration
+            if duration and (calendar := self.calendars.get(activity)):
+                worked = calendar.worked(latest[activity])
+                latest[activity] = float(calendar.earliest(worked))
+                start = float(calendar.latest(worked - duration))
+            if activity in self.pinned:
+                start = min(start, self.releases[activity])
             for other in self.predecessors[activity]:
-                latest[other] = min(latest[other], latest[activity] - duration)
+                latest[other] = min(latest[other], start)
         return np.array(latest, dtype=float)
 
     @cached_property
@@ -132,11 +136,11 @@ class OrderGraph:
             if self.finishes[activity] >= moment - TIME_NOISE * self.makespan
         ]:
             path.append(tight[-1])
-            candidates, moment = self.predecessors[tight[-1]], self.starts[tight[-1]]
+            candidates, moment = self.predecessors[tight[-1]], self._times[0][tight[-1]]
         return path[::-1]
 
     def finishes_along(self, rates: Rates) -> list[Curve]:
-        """Each finish as the data moves: convex."""
+        """Each finish as the data moves: convex. Calendars and pins are not heeded."""
         return [Curve.highest(lines) for lines in self._paths_along(rates)]
 
     def makespan_along(self, rates: Rates) -> Curve:
@@ -163,8 +167,25 @@ class OrderGraph:
         return paths
 
     @cached_property
+    def _times(self) -> tuple[Floats, Floats, Floats]:
+        """When each activity is ready, starts and finishes."""
+        span = Sequencing(
+            self.durations, self.releases, (), self.fixed, calendars=self.calendars
+        ).span
+        readies = self.releases.astype(float).tolist()
+        starts, finishes = readies.copy(), readies.copy()
+        for activity in self.order:
+            ready = self.fixed.get(activity, readies[activity])
+            for other in self.predecessors[activity]:
+                ready = max(ready, finishes[other])
+            readies[activity] = ready
+            starts[activity], finishes[activity] = span(activity, ready)
+        return np.array(readies, float), np.array(starts, float), np.array(finishes, float)
+
+    @cached_property
     def _binding_arcs(self) -> list[Arc]:
         return [arc for arc in self.arcs if arc[1] not in self.fixed]
 
     def _beyond_noise(self, gaps: Floats) -> Floats:
-        return np.where(gaps > TIME_NOISE * self.makespan, gaps, 0.0)
+        noise = PIN_NOISE if self.calendars else TIME_NOISE * self.makespan
+        return np.where(gaps > noise, gaps, 0.0)

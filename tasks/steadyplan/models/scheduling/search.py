@@ -66,14 +66,22 @@ class Squeeze(Generic[Plan]):
     """All that is known of a least objective along one direction. Every search adds to it.
 
     The data is valid up to the step ``edge``. ``far`` is where to look first for a rival when
-    none is known and there is no edge.
+    none is known and there is no edge. ``spent`` is the part of every plan's objective that lies in
+    the past, and so is no part of the stake.
     """
 
     def __init__(
-        self, plan: Plan, objective: Curve, floor: Curve, edge: float = math.inf, far: float = 1.0
+        self,
+        plan: Plan,
+        objective: Curve,
+        floor: Curve,
+        edge: float = math.inf,
+        far: float = 1.0,
+        spent: Curve | None = None,
     ) -> None:
         self.edge, self.floor, self.best = edge, floor, objective
         self._own, self._far = objective, far
+        self._stake = objective if spent is None else Curve.total([objective, spent], (1, -1))
         self._plans = [(plan, objective)]
         self._probed = [0.0]
 
@@ -136,14 +144,15 @@ class Squeeze(Generic[Plan]):
         """The step up to which the criterion is proved, and the one beyond which it is refuted."""
         if keeps is Keeps.OBJECTIVE:
             # Today's optimum may be known only to lie in a range. The band must suit all of it.
-            amount = tolerance.at(self._own.at(0))
+            amount = tolerance.at(self._stake.at(0))
             low, high = self.floor.at(0), self.best.at(0)
             proved = _within(self.floor, self.best, high - amount, low + amount)
             refuted = _within(self.best, self.floor, low - amount, high + amount)
         else:
             needed = self._own
             if keeps is Keeps.TOLERANCE:
-                needed = needed.scaled(1 - tolerance.share, -tolerance.amount)
+                accepted = self._stake.scaled(tolerance.share, tolerance.amount)
+                needed = Curve.total([needed, accepted], (1, -1))
             proved, refuted = self.floor.stays_over(needed), self.best.stays_over(needed)
         return min(proved, refuted, self.edge), min(refuted, self.edge)
 

@@ -4,12 +4,21 @@ from functools import cache
 
 import pytest
 
-from steadyplan.models.project.interruptible import InterruptibleModel, Job, Workload, solve
-from steadyplan.models.protocol import OutdatedPlanError
+from steadyplan.models.project.interruptible import (
+    InterruptibleModel,
+    Job,
+    TimePrices,
+    Workload,
+    solve,
+)
+from steadyplan.models.protocol import Night
+from steadyplan.pipeline.gate import Gate, InForce, NeedsSolve
 from steadyplan.policy import Policy
 from steadyplan.stability.margin import Keeps
+from tests.models.project.gates import Built
 from tests.models.project.interruptible import oracle
 from tests.models.project.interruptible.oracle import FORMS, random_workload
+from tests.models.project.oracle import MONDAY
 
 MODEL = InterruptibleModel()
 POLICIES = [Policy(tolerance=0.05), Policy(tolerance=0), Policy(tolerance_amount=1)]
@@ -46,14 +55,16 @@ def assert_margins_are_true(workload, policy):
     @cache
     def outcome(name, value):
         today = moved(workload, name, value)
-        try:
-            fits = not MODEL.check(today, best.plan)
-        except OutdatedPlanError:
-            fits = False
+        fits = not MODEL.check(today, best.plan)
         length = MODEL.value(today, best.plan).objective if fits else None
         return length, oracle.least_makespan(today)
 
     def holds(margin, value):
+        if margin.keeps is Keeps.ADJUSTABLE:
+            today, old = moved(workload, margin.input, value), InForce(best.plan, TimePrices(), {})
+            return not isinstance(
+                Gate(Built(), today, Night(MONDAY, "P", policy), old).screen(), NeedsSolve
+            )
         length, least = outcome(margin.input, value)
         if margin.keeps is Keeps.OBJECTIVE:
             return abs(least - best.objective) <= policy.tolerated(best.objective) + 1e-6

@@ -47,7 +47,7 @@ def _machine_is_there(
     for (start, count), end in zip(workload.crew, ends, strict=True):
         busy = any(min(piece.finish, end) - max(piece.start, start) > noise for piece in run)
         if busy and not 1 <= int(number) <= count:
-            when = f" from time {prose.number(start)}" if workload.changes else ""
+            when = f" from {workload.spoken(start)}" if workload.changes else ""
             yield f"it uses {machine}, and the number of machines{when} is {count:,}"
 
 

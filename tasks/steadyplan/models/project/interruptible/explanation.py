@@ -18,9 +18,12 @@ from steadyplan.models.protocol import Remark
 def explain(workload: Workload, plan: Layout) -> list[Remark]:
     least, length = solve(workload).objective, makespan(schedule(workload, plan))
     rooms = dict(zip(workload.names, headroom_of_each(workload), strict=True))
-    limits = [*_tight_jobs(rooms, least), *_tight_machines(workload, least)]
+    limits = [
+        *_tight_jobs(rooms, workload.spoken(least).removeprefix("time ")),
+        *_tight_machines(workload, least),
+    ]
     if length > least * (1 + 1e-9):
-        then, best = prose.apart(length, least)
+        then, best = prose.apart(workload.now + length, workload.now + least)
         limits.append(f"the plan ends at {then}, and a new one would end at {best}")
     topics = {"What limits the plan": limits, "Where there is room": list(_room(workload, rooms))}
     return [
@@ -28,12 +31,12 @@ def explain(workload: Workload, plan: Layout) -> list[Remark]:
     ]
 
 
-def _tight_jobs(rooms: dict[str, float], least: float) -> Iterator[str]:
+def _tight_jobs(rooms: dict[str, float], least: str) -> Iterator[str]:
     tight = [job for job, room in rooms.items() if not room]
     which = "any job" if len(tight) == len(rooms) else f"any of {prose.listed(tight)}"
     which = f"job {tight[0]}" if len(tight) == 1 else which
     delay = f", and more work on {which} would delay that" if tight else ""
-    yield f"no schedule ends before {prose.number(least)}{delay}"
+    yield f"no schedule ends before {least}{delay}"
 
 
 def _tight_machines(workload: Workload, least: float) -> Iterator[str]:
@@ -42,7 +45,7 @@ def _tight_machines(workload: Workload, least: float) -> Iterator[str]:
             yield f"every shortest schedule keeps {prose.listed(busy)} busy throughout"
         return
     for index, (shift, worth) in enumerate(zip(workload.crew, worths(workload), strict=True)):
-        when = f" from time {prose.number(shift.start)}" if workload.changes else ""
+        when = f" from {workload.spoken(shift.start)}" if workload.changes else ""
         fewest, most = machine_range(workload, index, least, least)
         if math.isinf(most):
             yield f"more machines{when} would not help, and {fewest:,} would do"

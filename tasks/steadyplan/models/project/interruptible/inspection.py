@@ -4,10 +4,21 @@ from collections.abc import Iterator
 
 from steadyplan import prose
 from steadyplan.models.project.building import by_name, grouped
-from steadyplan.models.project.inspection import Fault, findings
+from steadyplan.models.project.inspection import Fault, findings, stale_now
 from steadyplan.models.project.interruptible.problem import DIMINISHING, gains_diminish
 from steadyplan.models.project.interruptible.tables import CHANGES, INPUTS, MACHINES, SPEEDUPS
-from steadyplan.models.project.tables import BUDGETS, DEMANDS, JOBS, LINKS, PROJECTS, RESOURCES
+from steadyplan.models.project.problem import spoken
+from steadyplan.models.project.tables import (
+    BUDGETS,
+    CALENDAR,
+    DEMANDS,
+    JOBS,
+    LINKS,
+    PROJECTS,
+    RESOURCES,
+)
+from steadyplan.models.project.timing import Timing, stray_dates
+from steadyplan.models.protocol import Night
 from steadyplan.tables import Finding, Severity, Tables
 
 MOST_MACHINES = 10_000
@@ -16,8 +27,12 @@ MOST_MACHINES = 10_000
 _OR_ELSE = "or set projects.preemptive to false."
 
 
-def inspect(tables: Tables) -> list[Finding]:
+def inspect(tables: Tables, night: Night) -> list[Finding]:
+    if found := stray_dates(tables, dated := (PROJECTS, JOBS, CHANGES)):
+        return found
+    timing = Timing.of(tables, dated, night)
     found = findings(*_beyond_the_form(tables), *_machines(tables), *_speedups(tables))
+    found += findings(*_times(tables, timing), *stale_now(tables, timing, night))
     if tables[RESOURCES.name].empty and tables[MACHINES.name].empty:
         message = "Interruptible jobs need one resource, whose capacity is the number of machines."
         found.append(Finding(RESOURCES.name, None, Severity.ERROR, message))
@@ -38,10 +53,13 @@ def _beyond_the_form(tables: Tables) -> Iterator[Fault]:
     yield Fault(LINKS, None, tables[LINKS.name], message)
     message = f"Interruptible jobs are planned for makespan only. Choose that, {_OR_ELSE}"
     yield Fault(PROJECTS, "objective", projects[projects["objective"] != "makespan"], message)
-    message = f"Interruptible jobs must all be ready at time 0. Clear the releases, {_OR_ELSE}"
-    yield Fault(JOBS, "release", jobs[jobs["release"] > 0], message)
+    message = (
+        f"Interruptible jobs keep no calendar. Give {CHANGES.name} the closed times, {_OR_ELSE}"
+    )
+    yield Fault(CALENDAR, None, tables[CALENDAR.name], message)
     message = "Interruptible jobs have no use for this. Clear it, or set preemptive to false."
     yield Fault(JOBS, "standby", jobs[jobs["standby"]], message)
+    yield Fault(JOBS, "fixed_start", jobs[jobs["fixed_start"].notna()], message)
     yield Fault(BUDGETS, None, tables[BUDGETS.name], message, Severity.WARNING)
     for column in ("actual_start", "actual_finish"):
         message = (
@@ -52,6 +70,17 @@ def _beyond_the_form(tables: Tables) -> Iterator[Fault]:
     for column in ("duration_low", "duration_high"):
         message = f"Interruptible jobs are planned for their duration, and {column} is not used."
         yield Fault(JOBS, column, jobs[jobs[column].notna()], message, Severity.WARNING)
+
+
+def _times(tables: Tables, timing: Timing) -> Iterator[Fault]:
+    now, starts = timing.present or 0.0, timing.tables[CHANGES.name]["start"]
+    message = f"Interruptible jobs must all be ready at {spoken(timing.clock, now)}."
+    late = tables[JOBS.name][timing.tables[JOBS.name]["release"] > now]
+    yield Fault(JOBS, "release", late, f"{message} Clear the releases, {_OR_ELSE}")
+    message = "Each change needs a time of its own, after the project's start."
+    yield Fault(
+        CHANGES, "start", tables[CHANGES.name][(starts <= 0) | starts.duplicated()], message
+    )
 
 
 def _machines(tables: Tables) -> Iterator[Fault]:

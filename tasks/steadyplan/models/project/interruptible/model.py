@@ -1,6 +1,7 @@
 """A project of interruptible jobs as the pipeline sees it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from steadyplan.models import protocol
 from steadyplan.models.exhibits import Section
@@ -14,7 +15,7 @@ from steadyplan.models.project.interruptible.page import page
 from steadyplan.models.project.interruptible.problem import Layout, TimePrices, Workload
 from steadyplan.models.project.interruptible.reports import headroom_rows, schedule_rows
 from steadyplan.models.project.interruptible.tables import HEADROOM, INPUTS
-from steadyplan.models.protocol import Night, Remark, Solution, Value
+from steadyplan.models.protocol import Night, OutdatedPlanError, Remark, Solution, Value
 from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.stability.difference import Change
 from steadyplan.stability.inputs import Move, Readings
@@ -39,39 +40,60 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
         return bool(tables["projects"]["preemptive"].any())
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return inspection.inspect(tables)
+        return inspection.inspect(tables, night)
 
     def build(self, tables: Tables, night: Night, standing: Layout | None) -> Workload:
-        return build(tables)
+        return build(tables, night)
 
     def readings(self, problem: Workload) -> Readings:
         return readings.readings(problem)
 
     def carry(self, problem: Workload, plan: Layout) -> Layout:
-        return solving.carry(problem, plan)
+        return replanning.carry(problem, plan)
 
     def check(self, problem: Workload, plan: Layout) -> list[str]:
-        return check(problem, solving.schedule(problem, plan))
+        try:
+            return check(problem, solving.schedule(problem, plan))
+        except OutdatedPlanError as misfit:
+            return [str(misfit)]
 
     def value(self, problem: Workload, plan: Layout) -> Value:
         makespan = solving.makespan(solving.schedule(problem, plan))
-        return Value(makespan, makespan)
+        return Value(problem.now + makespan, makespan)
 
     def bound(self, problem: Workload, certificate: TimePrices) -> float:
-        return solving.bound(problem, certificate)
+        return problem.now + solving.bound(problem, certificate)
 
     def blame(
         self, problem: Workload, plan: Layout, certificate: TimePrices, moves: Sequence[Move]
     ) -> list[float]:
         return readings.blame(problem, moves)
 
+    def adjust(
+        self,
+        problem: Workload,
+        old: Layout,
+        announced: Layout,
+        certificate: TimePrices,
+        policy: BasePolicy,
+    ) -> Iterator[Layout]:
+        least = solving.bound(problem, certificate)
+        longest = least * (1 + 1e-10) + policy.tolerated(least) / 2
+        return replanning.patches(problem, old, longest, policy.solve_seconds)
+
+    def departure(self, problem: Workload, announced: Layout, plan: Layout) -> float:
+        return replanning.departure(problem, announced, plan)
+
     def relax(self, problem: Workload, certificate: TimePrices, policy: BasePolicy) -> TimePrices:
+        if problem.speeds and solving.stranded_jobs(problem):
+            return certificate
         return solving.certify(problem, policy.solve_seconds)
 
     def solve(
         self, problem: Workload, policy: BasePolicy, start: Layout | None = None
     ) -> Solution[Layout]:
-        return solving.solve(problem, policy.solve_seconds)
+        best = solving.solve(problem, policy.solve_seconds)
+        return replace(best, objective=problem.now + best.objective, bound=problem.now + best.bound)
 
     def nearest(
         self,
@@ -82,7 +104,8 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
         policy: BasePolicy,
         history: Sequence[Readings] = (),
     ) -> Layout:
-        return replanning.nearest(problem, best, old, allowance, policy.solve_seconds)
+        longest = best.objective - problem.now + allowance
+        return next(replanning.patches(problem, old, longest, policy.solve_seconds), best.plan)
 
     def admits(self, problem: Workload, plan: Layout) -> bool:
         return solving.admits(problem, plan)

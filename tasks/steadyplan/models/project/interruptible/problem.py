@@ -10,6 +10,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from steadyplan.arrays import Floats
+from steadyplan.models.project.problem import UNDATED, spoken
+from steadyplan.models.scheduling.core import Clock
 
 
 class Shift(NamedTuple):
@@ -25,6 +27,14 @@ Crew = tuple[Shift, ...]
 
 def machines_at(crew: Crew, time: float) -> int:
     return next((shift.machines for shift in reversed(crew) if shift.start <= time), 0)
+
+
+def crew_from(crew: Crew, time: float) -> Crew:
+    """With its times counted from ``time``."""
+    if not time:
+        return crew
+    later = (Shift(round(start - time, 9), count) for start, count in crew[1:] if start > time)
+    return (Shift(0.0, machines_at(crew, max(time, 0))), *later)
 
 
 @dataclass(frozen=True)
@@ -85,6 +95,9 @@ class Workload:
     """The number of equal machines from each of these times on."""
     resource: str = "machine"
     """Equal machines are called by this and a number from 1."""
+    now: float = 0.0
+    """The durations are the work that is left then. A schedule's times count from it."""
+    clock: Clock = UNDATED
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -93,7 +106,8 @@ class Workload:
     def _faults(self) -> Iterator[str]:
         if not self.jobs or len(set(self.names)) < len(self.jobs):
             yield "There must be at least one job, and no two of the same name."
-        if not all(0 <= s.start < math.inf and _is_count(s.machines) for s in self.crew):
+        counts = {0: self.crew[0].machines, **self.changes}
+        if not all(0 <= start < math.inf and _is_count(count) for start, count in counts.items()):
             yield "A number of machines must be whole and 0 or more, from a finite time on."
         if 0 in self.changes:
             yield "The number of machines can change only after time 0."
@@ -130,7 +144,11 @@ class Workload:
     def crew(self) -> Crew:
         first = len(self.machines) if isinstance(self.machines, Mapping) else self.machines
         later = (Shift(float(start), count) for start, count in sorted(self.changes.items()))
-        return (Shift(0.0, first), *later)
+        return crew_from((Shift(0.0, first), *later), self.now)
+
+    def spoken(self, time: float) -> str:
+        """Of a schedule's time."""
+        return spoken(self.clock, self.now + time)
 
     @cached_property
     def rates(self) -> Floats:
@@ -167,6 +185,8 @@ class Layout:
     shares: dict[str, dict[str, float]] = field(default_factory=dict)
     """On machines of different speeds instead: by job, the part of it that each machine does."""
     kind: Literal["interruptible"] = "interruptible"
+    now: float = 0.0
+    """The crew's times count from it."""
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 
 from steadyplan.models.project.interruptible.problem import Workload
+from steadyplan.models.project.readings import CLOCK
 from steadyplan.stability.inputs import Input, Move, Readings
 
 
 def count_inputs(workload: Workload) -> list[Input]:
     """One for each shift of the crew."""
-    later = (Input("machine_count", f"{shift.start:.15g}") for shift in workload.crew[1:])
-    return [Input("capacity", workload.resource), *later]
+    changes = (Input("machine_count", f"{start:.15g}") for start in sorted(workload.changes))
+    return [Input("capacity", workload.resource), *changes][-len(workload.crew) :]
 
 
 def speed_readings(workload: Workload) -> Readings:
@@ -26,6 +27,8 @@ def readings(workload: Workload) -> Readings:
         found[Input("duration", job.name)] = job.duration
         found[Input("amount", job.name)] = job.machines
         found |= {Input("speedup", f"{job.name} / {k}"): v for k, v in job.speedups.items()}
+    if workload.now:
+        found[CLOCK] = workload.now
     if not workload.speeds:
         found |= zip(count_inputs(workload), (s.machines for s in workload.crew), strict=True)
     return {name: float(value) for name, value in found.items()}
@@ -46,4 +49,4 @@ def blame(workload: Workload, moves: Sequence[Move]) -> list[float]:
         size = abs(after - before) / max(before, after) if before != after else 1.0
         return size * stakes.get(move.input.parameter, of_a_job)
 
-    return [work(move) / machines for move in moves]
+    return [0.0 if move.input == CLOCK else work(move) / machines for move in moves]

@@ -19,11 +19,14 @@ from steadyplan.models.project.interruptible.tables import HEADROOM
 def schedule_rows(workload: Workload, plan: Layout) -> pd.DataFrame:
     """``step`` numbers a job's pieces from 1, in order of their starts."""
     steps: Counter[str] = Counter()
-    rows = []
+    rows, now = [], workload.now
     for piece in schedule(workload, plan):
         steps[piece.job] += 1
-        rows.append((piece.job, steps[piece.job], piece.machine, piece.start, piece.finish))
-    return pd.DataFrame(rows, columns=["job", "step", "machine", "start", "finish"])
+        rows.append(
+            (piece.job, steps[piece.job], piece.machine, now + piece.start, now + piece.finish)
+        )
+    frame = pd.DataFrame(rows, columns=["job", "step", "machine", "start", "finish"])
+    return workload.clock.stamped(frame)
 
 
 def headroom_rows(workload: Workload) -> pd.DataFrame:

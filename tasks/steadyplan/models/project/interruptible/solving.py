@@ -28,7 +28,8 @@ def solve(workload: Workload, seconds: float = math.inf) -> Solution[Layout]:
         least = capacity.least_makespan(workload, workload.crew)
         if math.isinf(least):
             raise InfeasibleError(_stoppage(workload))
-        return Solution(Layout(workload.names, workload.crew), Status.OPTIMAL, least, least)
+        plan = Layout(workload.names, workload.crew, now=workload.now)
+        return Solution(plan, Status.OPTIMAL, least, least)
     if stranded := stranded_jobs(workload):
         raise InfeasibleError(f"No machine has a speed above 0 on {prose.listed(stranded)}.")
     split = Splitter(workload).solve(workload.durations, seconds)
@@ -43,7 +44,7 @@ def schedule(workload: Workload, plan: Layout) -> list[Piece]:
     Raises OutdatedPlanError if the plan is for other jobs or machines.
     """
     lay_out = matching.pieces if workload.speeds else wrapping.pieces
-    pieces = _joined(lay_out(workload, carry(workload, plan)))
+    pieces = _joined(lay_out(workload, _fitted(workload, plan)))
     longest = dict.fromkeys(workload.names, 0.0)
     for piece in pieces:
         longest[piece.job] = max(longest[piece.job], piece.finish - piece.start)
@@ -55,7 +56,7 @@ def makespan(pieces: Iterable[Piece]) -> float:
     return max((piece.finish for piece in pieces), default=0.0)
 
 
-def carry(workload: Workload, plan: Layout) -> Layout:
+def _fitted(workload: Workload, plan: Layout) -> Layout:
     """The same plan, if it can be given times today."""
     if changed := set(workload.names) ^ set(plan.order):
         job = min(changed)
@@ -91,9 +92,7 @@ def admits(workload: Workload, plan: Layout) -> bool:
         filled.append(Shift(since, len({name for name, time in overlaps if time > 1e-9 * end})))
         if filled[-1].machines > machines:
             return False
-    return not filled or capacity.fits(
-        workload, tuple(filled), workload.durations, end * (1 + 1e-8)
-    )
+    return not end or capacity.fits(workload, tuple(filled), workload.durations, end * (1 + 1e-8))
 
 
 def bound(workload: Workload, prices: TimePrices) -> float:
@@ -142,7 +141,8 @@ def _stoppage(workload: Workload) -> str:
     if not earlier:
         return f"The capacity of {workload.resource} is 0, and the jobs need at least 1."
     least = capacity.least_makespan(workload, (*earlier, last._replace(machines=1)))
+    end = workload.spoken(least).removeprefix("time ")
     return (
-        f"There are no machines from time {prose.number(last.start)} on, and the jobs cannot be "
-        f"done by then. With one machine from then on, they would end at {prose.number(least)}."
+        f"There are no machines from {workload.spoken(last.start)} on, and the jobs cannot be "
+        f"done by then. With one machine from then on, they would end at {end}."
     )

@@ -32,7 +32,7 @@ CHANGES = InputTable(
     "resource's capacity holds.",
     (
         _PROJECT,
-        Column("start", Kind.NUMBER, "When the number changes.", required=True, above=0),
+        Column("start", Kind.MOMENT, "When the number changes.", required=True, above=0),
         Column("machine_count", Kind.INTEGER, "From then on.", required=True, at_least=0),
     ),
     key=("project", "start"),

@@ -35,7 +35,7 @@ class Box:
     budgets: Sequence[Budget] = ()
 
     def __post_init__(self) -> None:
-        takes = {job.name: job.takes for job in self.project.jobs}
+        takes = dict(zip(self.project.names, self.planned, strict=False))
         if unknown := {job for budget in self.budgets for job in budget.coefficients} - set(takes):
             raise ValueError(f"A budget names {prose.listed(sorted(unknown))}, not among the jobs.")
         if not all(budget.admits(takes) for budget in self.budgets):
@@ -135,8 +135,9 @@ class Box:
 
     def _interval(self, job: ProjectJob) -> tuple[float, float]:
         """A running job takes at least as long as it has run, and one that is over is certain."""
-        if job.is_over(self.project.now):
-            return job.takes, job.takes
+        if job.name in self.project.over:
+            takes = float(self.planned[self.project.index[job.name]])
+            return takes, takes
         low = job.duration if job.duration_low is None else job.duration_low
         if job.actual_start is not None:
             low = max(low, self.project.now - job.actual_start)

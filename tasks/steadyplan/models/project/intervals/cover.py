@@ -8,7 +8,7 @@ from steadyplan.arrays import Floats
 from steadyplan.models.project.bounds import from_origin, heavy_groups, plain_bound
 from steadyplan.models.project.formulation import Found, best_order
 from steadyplan.models.project.intervals.box import Box, Bracket
-from steadyplan.models.project.orders import objective_of, unseated
+from steadyplan.models.project.orders import objective_of, spent, unseated
 from steadyplan.models.project.problem import Order
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.sequencing import Arc
@@ -84,7 +84,7 @@ class Cover:
         found = best_order(network, deadline.seconds_left, start, self._bound(point))
         self._solved.append((point, found))
         so_far = objectives.min() if self._kept else None
-        needed = so_far is None or so_far - found.objective > self._policy.tolerated(so_far)
+        needed = so_far is None or so_far - found.objective > self._tolerance(so_far)
         if needed and not set(unseated(network, found.arcs)) & set(self._box.uncertain):
             self._kept.append(found.arcs)
 
@@ -109,7 +109,11 @@ class Cover:
 
     def _is_tolerated(self, high: Floats, low: Floats) -> bool:
         objective = float(self._objectives(high).min())
-        return objective - self._bound(low) <= self._policy.tolerated(objective) + 1e-9 * objective
+        return objective - self._bound(low) <= self._tolerance(objective) + 1e-9 * objective
+
+    def _tolerance(self, objective: float) -> float:
+        project = self._box.project
+        return self._policy.tolerated(objective - spent(project.network, project.now)[0])
 
     def _admitted(self) -> list[Floats]:
         return [point for point, _ in self._solved if self._is_admitted(point)]

@@ -10,7 +10,7 @@ from steadyplan.models.project.intervals.candidates import candidates
 from steadyplan.models.project.intervals.cover import Cover
 from steadyplan.models.project.intervals.partition import Partition
 from steadyplan.models.project.margins.rivals import SMALL
-from steadyplan.models.project.problem import Budget, Project
+from steadyplan.models.project.problem import STUDIES_NEED, Budget, Project
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.policy import BasePolicy
 
@@ -21,12 +21,15 @@ def study_intervals(
     seconds: float = 60,
     policy: BasePolicy | None = None,
 ) -> Partition | Cover:
-    """Which order to follow for any durations in the jobs' intervals that the budgets admit."""
-    box, deadline = Box(project, budgets), Deadline(seconds)
+    """Which order to follow for any durations in the jobs' intervals that the budgets admit.
+
+    With a calendar, its objectives and regrets count working days.
+    """
+    if not project.network.relaxes_exactly:
+        raise ValueError(STUDIES_NEED)
+    box, deadline = Box(project.relaxed, budgets), Deadline(seconds)
     left = [
-        high
-        for job, high in zip(project.jobs, box.high, strict=False)
-        if not job.is_over(project.now)
+        high for job, high in zip(project.names, box.high, strict=False) if job not in project.over
     ]
     if np.count_nonzero(left) <= SMALL:
         with suppress(TooManyFormsError):

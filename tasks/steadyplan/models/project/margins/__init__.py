@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from steadyplan.models.project.margins.baseline import Baseline
+from steadyplan.models.project.margins.dated import dated_searches
 from steadyplan.models.project.margins.limits import CapacitySearch, link_searches
 from steadyplan.models.project.margins.times import time_searches
 from steadyplan.models.project.problem import Order, Project
@@ -26,5 +27,7 @@ def analyse(
         for place, search in enumerate(capacities):
             yield from search.worths(deadline.share(1 / (len(capacities) - place)))
 
-    searches = [*time_searches(baseline), *capacities, *link_searches(baseline)]
-    return driver.analyse(searches, deadline, worths=worths)
+    times = dated_searches(baseline) if project.network.dated else time_searches(baseline)
+    searches = [*times, *capacities, *link_searches(baseline)]
+    adjustable = (m for each in capacities for m in each.adjustable(policy.adjust_share))
+    return driver.analyse(searches, deadline, settled=adjustable, worths=worths)

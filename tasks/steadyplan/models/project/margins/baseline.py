@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from steadyplan.models.project.orders import spent
 from steadyplan.models.project.problem import Order, Project
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.sequencing import Arc
@@ -30,10 +31,15 @@ class Baseline:
         return objective if objective - bound <= 1e-9 * objective else bound
 
     @cached_property
+    def spent(self) -> float:
+        """The part of the objective that lies before now."""
+        return spent(self.project.network, self.project.now)[0]
+
+    @cached_property
     def criteria(self) -> Criteria:
         objective = self.solution.objective
         regret = objective * (1 - _NOISE) - self.bound
-        return Criteria(self.tolerance, objective, regret, optimal=regret <= 0)
+        return Criteria(self.tolerance, objective - self.spent, regret, optimal=regret <= 0)
 
     @cached_property
     def about_regret(self) -> list[Keeps]:
@@ -44,5 +50,5 @@ class Baseline:
         By default the plan's objective has not moved."""
         if objective is None or keeps is Keeps.OBJECTIVE:
             objective = self.solution.objective
-        needed = objective * (1 - _NOISE) - self.criteria.accepted(keeps).at(objective)
+        needed = objective * (1 - _NOISE) - self.criteria.accepted(keeps).at(objective - self.spent)
         return keeps is Keeps.FEASIBLE or optimum >= needed

@@ -6,29 +6,35 @@ one leaves the order as it is, and only a bound on the looser problem can vouch 
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 from steadyplan import prose
+from steadyplan.errors import SolverError
 from steadyplan.models.project.bounds import plain_bound
 from steadyplan.models.project.capacity import (
     CapacityPoint,
     least_capacity,
+    loads_below,
     resource_curve,
     unlimited_bound,
+    with_capacity,
 )
 from steadyplan.models.project.check import loads, schedule
 from steadyplan.models.project.formulation import Found, best_order
 from steadyplan.models.project.margins.baseline import Baseline
-from steadyplan.models.project.orders import Ancestry
+from steadyplan.models.project.orders import Ancestry, timed
 from steadyplan.models.project.readings import pair
-from steadyplan.models.project.replanning import difference
+from steadyplan.models.project.replanning import difference, inserted, moved, with_waits
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.sequencing import Arc
 from steadyplan.stability.direction import DOWN, UP, Direction
 from steadyplan.stability.driver import Search
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Breakpoint, End, Keeps, Margin, Worth
+
+_MOST_PATCHES = 8
 
 
 class CapacitySearch(Search):
@@ -44,15 +50,18 @@ class CapacitySearch(Search):
         self.meanings = [*baseline.about_regret, Keeps.FEASIBLE]
         self._times = schedule(project, baseline.solution.plan)
         self._profile = loads(project, self._times, resource)
+        self._peak = max(least_capacity(project, resource), *(load for _, load in self._profile))
         self._overloaded = f"{resource} is overloaded"
         self._curve: list[CapacityPoint] = []
-        self._ample = 0.0
+        self._ample = self._plainly_ample = unlimited_bound(project, resource, 0)
 
     def worths(self, deadline: Deadline) -> Iterator[Worth]:
         baseline, project, capacity = self._baseline, self._baseline.project, self.direction.base
-        self._ample = unlimited_bound(project, self._resource, deadline.share(0.2).seconds_left)
-        if not deadline.passed:
-            self._curve = resource_curve(project, self._resource, deadline.seconds_left)
+        with suppress(SolverError):
+            if not deadline.passed:
+                seconds = deadline.share(0.2).seconds_left
+                self._ample = unlimited_bound(project, self._resource, seconds)
+                self._curve = resource_curve(project, self._resource, deadline.seconds_left)
         reached = baseline.bound
         for point in self._curve:
             if point.capacity > capacity and point.objective < reached:
@@ -64,9 +73,7 @@ class CapacitySearch(Search):
     def end(self, keeps: Keeps, side: int) -> End:
         holds = self._baseline.holds
         if side == DOWN:
-            least = least_capacity(self._baseline.project, self._resource)
-            peak = max(least, *(load for _, load in self._profile))
-            return self.direction.end(DOWN, peak, exact=True, beyond=self._overloaded)
+            return self.direction.end(DOWN, self._peak, exact=True, beyond=self._overloaded)
         if holds(keeps, self._ample):
             return self.direction.edge(UP)
         proved = (point.capacity for point in self._curve if holds(keeps, point.bound))
@@ -89,10 +96,36 @@ class CapacitySearch(Search):
             yield margin
             yield from self._amounts(margin.keeps, unlimited=math.isinf(margin.upper.value))
 
+    def adjustable(self, band: float) -> Iterator[Margin]:
+        """Downwards, one load after another, while the gate's own patch is proved by today's bound
+        and stays in the band. Its order ends no later than the schedule that is tried here."""
+        baseline, project, direction = self._baseline, self._baseline.project, self.direction
+        if not band or Keeps.TOLERANCE not in self.meanings:
+            return
+        least, before = self._peak, timed(project.network, baseline.arcs)
+        levels = None if project.network.pinned else loads_below(project, self._resource, least)
+        for level in (levels or [])[: -_MOST_PATCHES - 1 : -1]:
+            network = with_capacity(project, self._resource, level)
+            patch = inserted(with_waits(network, baseline.arcs), (), places=1)
+            near = moved(project, range(len(project.jobs)), before, patch.starts) < band
+            finite = (
+                not project.days or network.finishes(patch.starts).max() <= project.days.horizon
+            )
+            if not (
+                near and finite and baseline.holds(Keeps.TOLERANCE, baseline.bound, patch.objective)
+            ):
+                break
+            least = level
+        unlimited = baseline.holds(Keeps.TOLERANCE, self._plainly_ample)
+        most = direction.edge(UP) if unlimited else End(direction.base, exact=False)
+        yield direction.margin(Keeps.ADJUSTABLE, direction.end(DOWN, least, exact=False), most)
+
     def _amounts(self, keeps: Keeps, *, unlimited: bool) -> Iterator[Margin]:
         project = self._baseline.project
+        # A job that needs none of a resource no longer keeps its days.
+        unlimited &= not (project.days and project.days.by_resource)
         for job in project.jobs:
-            if (amount := job.demands.get(self._resource)) and not job.is_over(project.now):
+            if (amount := job.demands.get(self._resource)) and job.name not in project.over:
                 start, finish = self._times[job.name]
                 during = [load for at, load in self._profile if start <= at * (1 + 1e-11) < finish]
                 spare = max(0.0, self.direction.base - max([amount, *during]))

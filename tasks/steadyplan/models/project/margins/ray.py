@@ -9,7 +9,7 @@ import numpy as np
 
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.project.bounds import from_origin, shares
-from steadyplan.models.project.orders import timed
+from steadyplan.models.project.orders import spent, timed
 from steadyplan.models.scheduling.core import Curve, OrderGraph, Rates, floor_from
 from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Sequencing
 
@@ -48,6 +48,11 @@ class Ray:
             slope = float(np.sum(self.weights * graph.finishes))
             return Curve.line(float(goal.weights @ graph.finishes), slope)
         return Curve.total(graph.finishes_along(self._direction), goal.weights)
+
+    def spent(self, now: float) -> Curve:
+        """The part of any order's objective that lies before now."""
+        behind, finishes = spent(self.network, now)
+        return Curve.line(behind, float(np.sum(self.weights * finishes)))
 
     @cached_property
     def far(self) -> float:

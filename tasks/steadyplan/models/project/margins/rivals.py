@@ -26,10 +26,10 @@ _NODES_IF_SMALL, _NODES_IF_LARGE = 1500, 60
 class Rivals:
     """The optimum along a ray, beginning with an order and a bound at step 0."""
 
-    def __init__(self, ray: Ray, arcs: Arcs, bound: float) -> None:
+    def __init__(self, ray: Ray, arcs: Arcs, bound: float, now: float = 0.0) -> None:
         self.ray, self.arcs, self.own = ray, arcs, ray.curve(arcs)
         floor = ray.plain_floor().maximum(ray.floor(0.0, bound))
-        self.squeeze = Squeeze(arcs, self.own, floor, ray.edge, ray.far)
+        self.squeeze = Squeeze(arcs, self.own, floor, ray.edge, ray.far, ray.spent(now))
         self.stalled = False
         """A solve ran out of time, so more of them would too."""
 

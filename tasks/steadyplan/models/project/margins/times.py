@@ -17,19 +17,23 @@ _MOST_STALLS = 3
 """Rays on which a solve ran out of time. The project is then too hard for more to pay."""
 
 
-def time_searches(baseline: Baseline) -> list[Search]:
+def time_searches(baseline: Baseline, *only: Keeps) -> list["TimeSearch"]:
     stalled: set[_Side] = set()
     ways = directions(baseline.project, baseline.arcs)
-    return [TimeSearch(baseline, direction, stalled) for direction in ways]
+    return [TimeSearch(baseline, direction, stalled, only) for direction in ways]
 
 
 class TimeSearch(Search):
     def __init__(
-        self, baseline: Baseline, direction: NetworkDirection, stalled: set["_Side"]
+        self,
+        baseline: Baseline,
+        direction: NetworkDirection,
+        stalled: set["_Side"],
+        only: Sequence[Keeps],
     ) -> None:
         self.direction, self._stalled = direction, stalled
-        both_ways = DOWN in direction.rays
-        self.meanings = baseline.criteria.holding() if both_ways else baseline.about_regret
+        usual = () if DOWN in direction.rays else (Keeps.PLAN, Keeps.TOLERANCE)
+        self.meanings = baseline.criteria.holding(*(only or usual))
         self._sides = {
             side: _Side(baseline, direction, side, self.meanings) for side in direction.rays
         }
@@ -61,7 +65,7 @@ class _Side:
         self._ray = ray = direction.rays[side]
         self._meanings, self._charted = meanings, direction.charted and Keeps.PLAN in meanings
         arcs = [arc for arc in baseline.arcs if arc[1] not in ray.network.fixed]
-        self.rivals = Rivals(ray, arcs, baseline.bound)
+        self.rivals = Rivals(ray, arcs, baseline.bound, direction.now)
         self._bound_at_edge = plain_bound(ray.at(ray.edge)) if ray.vanishing else 0
         self._searched = ray.edge <= 0
 

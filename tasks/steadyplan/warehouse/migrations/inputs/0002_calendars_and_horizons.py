@@ -28,6 +28,21 @@ def upgrade() -> None:
         sa.Column("closing_stock", sa.Double),
         sa.Column("late_cost", sa.Double),
     )
+    create_input_table(
+        "project_calendar",
+        ["project", "entry", "valid_from"],
+        sa.Column("project", sa.Text),
+        sa.Column("entry", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("weekdays", sa.Text),
+        sa.Column("first_day", sa.Date),
+        sa.Column("last_day", sa.Date),
+        sa.Column("share", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    add_input_columns("project_jobs", sa.Column("fixed_start", sa.Double))
+    add_input_columns("projects", sa.Column("start_date", sa.Date), sa.Column("now", sa.Double))
     add_input_columns("routings", sa.Column("setup_hours", sa.Double))
     create_input_table(
         "shop_calendar",

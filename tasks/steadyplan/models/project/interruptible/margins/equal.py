@@ -34,7 +34,7 @@ def analyse(workload: Workload, plan: Layout, policy: BasePolicy) -> Analysis:
     tolerance = policy.tolerated(least)
     margins = (
         *_durations(workload, least - tolerance, least + tolerance),
-        *_machine_counts(workload, plan, least, tolerance),
+        *_machine_counts(workload, plan, least, tolerance, policy.adjust_share),
     )
     return Analysis(margins, worths=tuple(worths(workload)))
 
@@ -79,7 +79,7 @@ def _steps(workload: Workload, groups: list[DurationDirection], horizon: float) 
 
 
 def _machine_counts(
-    workload: Workload, plan: Layout, least: float, tolerance: float
+    workload: Workload, plan: Layout, least: float, tolerance: float, band: float
 ) -> Iterator[Margin]:
     """The plan needs the machines that it uses, and leaves any further ones idle."""
     pieces, crew = schedule(workload, plan), workload.crew
@@ -97,3 +97,9 @@ def _machine_counts(
         }
         for keeps, (fewest, most) in ranges.items():
             yield Margin(name, keeps, shift.machines, End(fewest, True), End(most, True))
+        if band:
+            # Wrapping round any crew is optimal, so only the band limits an adjustment.
+            part = max(1e-9, 1 - band * (1 - 1e-6))
+            fewest, most = machine_range(workload, index, least * part, least / part)
+            lower, upper = End(fewest, not fewest), End(most, math.isinf(most))
+            yield Margin(name, Keeps.ADJUSTABLE, shift.machines, lower, upper)
