@@ -1,7 +1,6 @@
 """Files as other programs write them: totals, frames, stamped names, and marks for nothing."""
 
 import openpyxl
-import pandas as pd
 import pytest
 
 from steadyplan.ingest import limits, sheet
@@ -124,7 +123,7 @@ def test_a_number_shown_with_zeros_keeps_them_where_that_name_is_known(tmp_path)
     assert read([path, products])["product_prices"]["product"].tolist() == ["007"]
 
     def stored(table, columns):
-        return pd.DataFrame([{"plant": "P", "product": "007"}]).reindex(columns=columns)
+        return [tuple("007" if name == "product" else "P" for name in columns)]
 
     assert read([path], stored=stored)["product_prices"]["product"].tolist() == ["007"]
 

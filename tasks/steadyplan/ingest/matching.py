@@ -14,8 +14,9 @@ from steadyplan.ingest.log import Log, named_rows, quoted
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.tables import InputTable, Kind
 from steadyplan.warehouse.schema import UNIT_COLUMNS, unit_column
+from steadyplan.warehouse.stored import Names
 
-Stored = Callable[[InputTable, tuple[str, ...]], pd.DataFrame]
+Stored = Callable[[InputTable, tuple[str, ...]], Names]
 """The distinct values that those columns of a table have in the warehouse."""
 
 _MOST_NAMED = 5
@@ -41,15 +42,15 @@ class _Known:
     def __init__(self, parts: Sequence[Part], stored: Stored | None) -> None:
         self.parts = parts
         self.sees_warehouse = stored is not None
-        self._stored = functools.cache(stored or (lambda _, columns: pd.DataFrame(columns=columns)))
+        self._stored = functools.cache(stored or (lambda table, columns: []))
 
-    def rows(self, table: InputTable, columns: tuple[str, ...]) -> pd.DataFrame:
-        loaded = [part.frame[list(columns)] for part in self.parts if part.table is table]
-        return pd.concat([self._stored(table, columns), *loaded]).drop_duplicates()
+    def rows(self, table: InputTable, columns: tuple[str, ...]) -> set[tuple[str, ...]]:
+        loaded = (_distinct(part.frame, columns) for part in self.parts if part.table is table)
+        return set(self._stored(table, columns)).union(*loaded)
 
     def stored_names(self, column: str) -> list[str]:
         tables = [table for table in INPUT_TABLES.values() if column in _name_columns(table)]
-        return [n for table in tables for n in self._stored(table, (column,))[column].dropna()]
+        return [name for table in tables for (name,) in self._stored(table, (column,))]
 
     def names(self, table: InputTable, column: str) -> list[str]:
         """That the column could hold. The stored ones come first, then those that are defined."""
@@ -62,6 +63,11 @@ class _Known:
             for name in part.frame[own].dropna().unique()
         ]
         return [name for own in columns for name in self.stored_names(own)] + loaded
+
+
+def _distinct(frame: pd.DataFrame, columns: tuple[str, ...]) -> Names:
+    rows = frame[list(columns)].drop_duplicates().itertuples(index=False, name=None)
+    return [row for row in rows if all(isinstance(cell, str) for cell in row)]
 
 
 def _name_columns(table: InputTable) -> list[str]:
@@ -130,15 +136,15 @@ def _note_unmatched(part: Part, known: _Known, offered: set[str], log: Log) -> N
     for column, target, named in links:
         scope = (owner,) if target.key[0] == owner != named else ()
         there = known.rows(target, (*scope, named))
-        own = frame[[*scope, column]].dropna().drop_duplicates()
-        lost = own[~pd.MultiIndex.from_frame(own).isin(pd.MultiIndex.from_frame(there))]
+        lost = [own for own in _distinct(frame, (*scope, column)) if own not in there]
         if not known.sees_warehouse and scope:
-            lost = lost[lost[owner].isin(there[owner])]
-        if lost.empty or (there.empty and not scope):
+            units = {own[0] for own in there}
+            lost = [own for own in lost if own[0] in units]
+        if not lost or not (there or scope):
             continue
-        rows = pd.MultiIndex.from_frame(frame[own.columns]).isin(pd.MultiIndex.from_frame(lost))
-        example = lost[column].iloc[0]
-        others = set(there[named].dropna()) - {example}
+        rows = pd.MultiIndex.from_frame(frame[[*scope, column]]).isin(lost)
+        example = lost[0][-1]
+        others = {own[-1] for own in there} - {example}
         near = None if example in offered else names.nearest(example, others)
         log.note(
             f"{part.label}, {named_rows(frame.index.to_numpy()[rows])}: the {column} is not among "

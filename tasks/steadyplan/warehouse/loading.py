@@ -71,6 +71,10 @@ def store(entry: Entry, table: InputTable, incoming: pd.DataFrame, terms: Terms)
     return _Update(entry, table, terms).store(incoming.reset_index(drop=True))
 
 
+def _with_start(rows: pd.DataFrame, start: "pd.Series[pd.Timestamp]") -> pd.DataFrame:
+    return rows.assign(valid_from=start.mask(start == ALWAYS))
+
+
 class _Update:
     def __init__(self, entry: Entry, table: InputTable, terms: Terms) -> None:
         self._entry, self._table, self._terms = entry, table, terms
@@ -87,6 +91,10 @@ class _Update:
         fetched = self._fetch(incoming)
         self._stored = stored = fetched.frame
         dropped = self._dropped(incoming)
+        if stored.empty and not self._terms.dry_run:  # the same outcome, several times sooner
+            added = incoming if table.observed_on else _with_start(incoming, incoming["valid_from"])
+            self._entry.change(fetched, stored, added, stored)
+            return Result([Loaded(table.name, total, total, 0, 0, 0)], self._notices)
         days = self._days(incoming)
         before = holding(table, incoming, stored, days)
         incoming = self._with_kept_values(incoming, before, days)
@@ -204,7 +212,7 @@ class _Update:
         # A file with its own valid_from, such as an export, says itself when its rows were read.
         reread = current & ~in_place & table.reading & lacks(incoming, "valid_from")
         start = since.mask(changed | reread, self._today).mask(in_place, before["valid_from"])
-        dated = incoming.assign(valid_from=start.mask(start == ALWAYS))
+        dated = _with_start(incoming, start)
         # A new version with other values and both dates is a passing change, and ends nothing.
         own_slot = held & versions.equal(table, dated, before, ("valid_from",))
         ending = versions.ends_sooner(table, dated, before) & (free | same | own_slot)

@@ -150,7 +150,7 @@ def _names(inputs: sa.Connection | None, reports: sa.Connection, column: str) ->
     names: set[str] = set(reports.scalars(decided.distinct()))
     for table in _tables_with(inputs, column):
         if inputs and table.key[0] == column:
-            names.update(stored.distinct(inputs, None, table, (column,))[column].dropna())
+            names.update(name for (name,) in stored.distinct(inputs, table, (column,)))
     return names
 
 

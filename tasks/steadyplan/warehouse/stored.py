@@ -3,7 +3,7 @@
 import datetime as dt
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,9 @@ from steadyplan.tables import InputTable, Kind, conform
 from steadyplan.warehouse import rows
 from steadyplan.warehouse.database import Database
 from steadyplan.warehouse.schema import INPUTS, ROW_ID
+
+Names = list[tuple[str, ...]]
+"""The distinct cells of some text columns, without the rows that leave one blank."""
 
 _RECENT = dt.timedelta(days=7)
 
@@ -76,7 +79,8 @@ def fetch(
             rows.fetch(connection, query.where(target.c[column].in_(b))) for b in batches(wanted)
         ]
     raw = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=target.c.keys())
-    return Stored(table, raw, conform(table, raw, defaults=False).assign(**{ROW_ID: raw[ROW_ID]}))
+    frame = conform(table, raw, defaults=False) if len(raw) else _no_rows(table)
+    return Stored(table, raw, frame.assign(**{ROW_ID: raw[ROW_ID]}))
 
 
 def fetch_beside(
@@ -90,21 +94,25 @@ def fetch_beside(
 @contextmanager
 def names(
     inputs: Database | None, date: dt.date
-) -> Iterator[Callable[[InputTable, tuple[str, ...]], pd.DataFrame]]:
-    """Gives ``distinct`` for that date."""
-    with inputs.reading() if inputs else nullcontext() as connection:
-        yield functools.partial(distinct, connection, date)
+) -> Iterator[Callable[[InputTable, tuple[str, ...]], Names]]:
+    """Gives ``distinct`` for that date, and none where a table is not ours."""
+    if inputs is None:
+        yield lambda table, columns: []
+        return
+    with inputs.reading() as connection:
+        ours = functools.cache(functools.partial(is_ours, connection))
+        yield (
+            lambda table, columns: distinct(connection, table, columns, date) if ours(table) else []
+        )
 
 
 def distinct(
-    connection: sa.Connection | None,
-    date: dt.date | None,
+    connection: sa.Connection,
     table: InputTable,
     columns: tuple[str, ...],
-) -> pd.DataFrame:
-    """The values in the rows that have not ended before ``date``; of a log, in its last week."""
-    if connection is None or not is_ours(connection, table):
-        return pd.DataFrame(columns=list(columns), dtype="str")
+    date: dt.date | None = None,
+) -> Names:
+    """In the rows that have not ended before ``date``; of a log, in its last week."""
     target = INPUTS.tables[table.name]
     query = sa.select(*(target.c[name] for name in columns)).distinct()
     if table.observed_on:
@@ -114,7 +122,12 @@ def distinct(
         query = query.where(day >= last.date() - _RECENT if pd.notna(last) else sa.false())
     elif date is not None:
         query = query.where(target.c.valid_to.is_(None) | (target.c.valid_to >= date))
-    return rows.fetch(connection, query).astype("str")
+    return [tuple(map(str, row)) for row in connection.execute(query) if None not in row]
+
+
+@functools.cache
+def _no_rows(table: InputTable) -> pd.DataFrame:
+    return conform(table, pd.DataFrame(), defaults=False)
 
 
 def _lacking(connection: sa.Connection, table: InputTable) -> list[str]:
