@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from steadyplan.cli import (
+    checks,
     closure,
     data,
     demo,
@@ -52,6 +53,8 @@ for _command in (
     inquiries.what_if,
     inquiries.backtest,
     closure.closure,
+    checks.check,
+    checks.suites,
     upkeep.prune,
     planning.dags_folder,
 ):

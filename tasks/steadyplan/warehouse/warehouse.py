@@ -16,9 +16,7 @@ from steadyplan.errors import DatabaseError, UsageError
 from steadyplan.models.registry import INPUT_TABLES, model_named
 from steadyplan.settings import Settings
 from steadyplan.warehouse import migrations
-from steadyplan.warehouse.database import Database
-
-_WRITTEN = ("sqlite", "postgresql")
+from steadyplan.warehouse.database import WRITABLE, Database
 
 
 class Warehouse:
@@ -38,7 +36,7 @@ class Warehouse:
 
     @cached_property
     def reports(self) -> Database:
-        if self._reports.dialect not in _WRITTEN:
+        if self._reports.dialect not in WRITABLE:
             raise UsageError("Reports need SQLite or PostgreSQL: set STEADYPLAN_REPORT_URL.")
         try:
             migrations.upgrade(self._reports, "reports")
@@ -65,7 +63,7 @@ class Warehouse:
     @cached_property
     def inputs(self) -> Database:
         """For loading."""
-        if self._source.dialect not in _WRITTEN:
+        if self._source.dialect not in WRITABLE:
             raise UsageError(
                 f"Files are loaded only into SQLite or PostgreSQL, not into {self._source.name}. "
                 "Fill its tables with your own tools."
@@ -79,7 +77,7 @@ class Warehouse:
     def kept_inputs(self) -> Database | None:
         """The same as ``inputs``, if Steadyplan has made its tables there. Creates none."""
         file = self._source.file
-        foreign = self._source.dialect not in _WRITTEN or self.settings.warehouse_schema
+        foreign = self._source.dialect not in WRITABLE or self.settings.warehouse_schema
         if foreign or (file is not None and not file.exists()):
             return None
         with self._source.reading() as connection:
