@@ -81,7 +81,7 @@ def _report_database(database: Database) -> Iterator[Check]:
     except DatabaseError as error:
         raise DatabaseError(f"{error} Allow writing, or set STEADYPLAN_REPORT_URL.") from None
     tables = "are current" if current else "will be created or migrated on first use"
-    message = f"It is {database.name}, and can be written. Its tables {tables}."
+    message = prose.sentence(f"{database.name} can be written. The report tables {tables}")
     yield Check("report database", "ok", message)
 
 
@@ -106,10 +106,10 @@ def _warehouse(
         raise UsageError(f"There is no file {database.file}. {remedy} STEADYPLAN_WAREHOUSE_URL.")
     answers = extract.ask(database, settings, INPUT_TABLES.values(), date)
     if database.dialect in ONE_MOMENT:
-        yield Check("warehouse", "ok", f"It is {database.name}, and is read as of one moment.")
+        yield Check("warehouse", "ok", prose.sentence(f"{database.name} is read as of one moment"))
     else:
         message = (
-            f"It is {database.name}, whose tables are not sure to be read as of one moment. "
+            f"The tables of {database.name} are not sure to be read as of one moment. "
             "Start the night after they have been loaded."
         )
         yield Check("warehouse", "warning", message)

@@ -62,7 +62,11 @@ def feed_findings(
         if age > night.policy.stale_days:
             message = f"The feed looks stale: its newest row is of {newest:%Y-%m-%d}."
             yield Finding.of_rows(table, "valid_from", Severity.WARNING, message, frame)
-    if earlier is not None and len(earlier) >= max(_FEWEST_TO_COMPARE, 2 * len(frame)):
+    if (
+        len(frame)
+        and earlier is not None
+        and len(earlier) >= max(_FEWEST_TO_COMPARE, 2 * len(frame))
+    ):
         key = list(table.key)
         both = earlier.merge(frame[key].drop_duplicates(), on=key, how="left", indicator=True)
         message = (
