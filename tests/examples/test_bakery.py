@@ -25,7 +25,7 @@ def test_equipment_is_kept_until_the_minimums_outgrow_it(bakery):
     ]
     minimum = "line,operation,plan_minimum\nBakery,Bake bread,{}"
     bakery.load("2026-03-03", line_operations=minimum.format(1550))
-    assert bakery.run("2026-03-03", "--model", "equipment")["Bakery"]["decision"] == "keep"
+    assert bakery.run("2026-03-03", "--model", "equipment")["Bakery"]["adjusted"]
     (baked,) = bakery.sql(
         "SELECT SUM(output) AS loaves FROM report_equipment_load "
         "WHERE plan_date = '2026-03-03' AND operation = 'Bake bread'"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from steadyplan.arrays import Floats, Ints
+from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.solvers.program import Program
 
 
@@ -24,6 +24,28 @@ def with_columns(
         upper=np.append(program.upper, upper),
         integer=np.append(program.integer, np.zeros(added, bool)),
     )
+
+
+def with_free_columns(program: Program, count: int) -> Program:
+    """New columns of 0 or more, in no row yet."""
+    empty = sparse.csr_array((len(program.row_lower), count))
+    return with_columns(program, empty, np.zeros(count), np.full(count, np.inf))
+
+
+def side_by_side(first: Program, second: Program) -> Program:
+    """The second's columns and rows after the first's, with nothing to link them yet."""
+    arrays = {
+        name: np.append(array, getattr(second, name))
+        for name, array in vars(first).items()
+        if name != "matrix"
+    }
+    matrix = sparse.csr_array(sparse.block_diag([first.matrix, second.matrix]))
+    return Program(matrix=matrix, **arrays)
+
+
+def padded(cost: Floats, program: Program) -> Floats:
+    """A cost on the first columns, and none on those that were added since."""
+    return np.pad(cost, (0, len(program.cost) - len(cost)))
 
 
 def with_rows(program: Program, entries: sparse.csr_array, lower: Floats, upper: Floats) -> Program:
@@ -56,6 +78,51 @@ def nearest_to(program: Program, columns: Ints, target: Floats) -> Program:
     cost = np.append(np.zeros(size), np.full(added, 2.0))
     cost[columns] = -1
     return replace(with_rows(program, rows, np.full(added, -np.inf), np.zeros(added)), cost=cost)
+
+
+def least_change(
+    program: Program, columns: Ints, target: Floats, totals: sparse.csr_array | None = None
+) -> Program:
+    """``nearest_to`` a plan that is mostly zeros, which need no columns of their own.
+
+    ``totals`` is by group and column. A change in a group's sum then counts twice more, so that
+    moving a unit within its group (2) comes before dropping or adding one (3).
+    """
+    program = nearest_to(program, columns[target > 0], target[target > 0])
+    program.cost[columns] = -1
+    if totals is None:
+        return program
+    size, added = len(program.cost), 2 * totals.shape[0]
+    program = with_free_columns(program, added)
+    program.cost[size:] = -2
+    unit = sparse.eye_array(size + added, format="csr")
+    rows = totals @ unit[columns] + unit[size::2] - unit[size + 1 :: 2]
+    return with_rows(program, sparse.csr_array(rows), totals @ target, totals @ target)
+
+
+def within_share(
+    program: Program, columns: Ints, target: Floats, share: float, gone: float = 0.0
+) -> Program:
+    """Holds Σ|x - target| within ``share`` of Σ max(x, target). ``gone`` is the part of the
+    target that has no column any more.
+
+    That is (1 - share)·Σ max ≤ Σ min, and max = x + target - min.
+    """
+    size, near = len(program.cost), least_change(program, columns, target)
+    row = np.zeros(len(near.cost))
+    row[size:], row[columns] = 2 - share, share - 1
+    least = np.array([(1 - share) * (target.sum() + gone)])
+    banded = with_rows(near, sparse.csr_array(row[None, :]), least, np.array([np.inf]))
+    return replace(banded, cost=padded(program.cost, banded))
+
+
+def topped_up(program: Program, columns: Ints, values: Floats, free: Bools) -> Program:
+    """Keeps ``columns`` at ``values``, but lets the ``free`` ones rise where that pays."""
+    cost = program.cost / (float(np.abs(program.cost).max()) or 1.0) * 1e3
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns], upper[columns[~free]] = values, values[~free]
+    cost[columns] -= 1e-4
+    return replace(program, cost=cost, lower=lower, upper=upper)
 
 
 def with_step(program: Program, rows: Ints, shifts: Floats, most: float) -> Program:

@@ -154,6 +154,7 @@ class Oracle:
         )
         self.chances = np.array([row["probability"] for row in scenarios])
         self.income = self.chances @ self.margins @ self.output
+        self.line, self.buys = line, [(row["operation"], day) for row, day in buys]
         self.prices = np.array([row["price"] for row in prices])
         self.richest = linprog(-self.income, self.matrix, self.limits).x
         self.most_income = self.income @ self.richest
@@ -165,11 +166,20 @@ class Oracle:
         limits = [limit for _, limit in (*line.capacities(), *line.queues(), *line.demands())]
         return line.limits - limits
 
+    def point(self, plan):
+        """For lines with no assembly."""
+        work, bought = oracle.work_of(plan.loads), {(a.operation, a.day): a for a in plan.arrivals}
+        times = [
+            work.get((day, name, resource), 0) / rate if rate else 0
+            for (day, name, _, resource), rate in self.line.yields.items()
+        ]
+        return np.array([*times, *(bought[k].quantity if k in bought else 0 for k in self.buys)])
+
     def risk(self, point):
         """For lines whose n-th product is made of the n-th material."""
         spend = self.prices * (self.output @ point)
         covariance = np.cov((self.margins / self.prices).T, aweights=self.chances, bias=True)
-        return spend @ covariance @ spend / spend.sum() ** 2
+        return spend @ covariance @ spend / (spend.sum() ** 2 or 1)
 
     def least_risk(self, floor):
         matrix, limits = np.vstack([self.matrix, -self.income]), np.append(self.limits, -floor)

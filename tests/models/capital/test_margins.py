@@ -14,7 +14,9 @@ from tests.sweeps import swept
 
 def analysed(rows, seconds):
     today = gate(rows)
-    analysis = MODEL.analyse(today.problem, today.best, None, Policy(margin_seconds=seconds))
+    analysis = MODEL.analyse(
+        today.problem, today.best, None, Policy(margin_seconds=seconds, adjust_share=0)
+    )
     return today.best.plan, analysis.margins
 
 

@@ -57,7 +57,7 @@ def test_the_frontier_as_worked_on_paper():
     assert risks == pytest.approx((0.5 * (incomes - 60) / 60 - 0.1) ** 2)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", swept(range(3), quick=1))
 def test_risk_plans_match_scipy(seed):
     rows = cases.chains(seed)
     oracle = cases.Oracle(rows)

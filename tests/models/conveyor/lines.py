@@ -93,6 +93,31 @@ def random_line(seed, most_operations=6):
     return rows
 
 
+def varied_line(seed):
+    """A random line with a calendar and, for two seeds in three, a part that two products share."""
+    rows, rng = random_line(seed, most_operations=4), random.Random(seed)
+    rows["lines"][0]["days"] += 1
+    first, second = rng.sample(["mon", "tue", "wed"], 2)
+    rows["line_calendar"] = [
+        {"entry": "closed", "weekdays": first, "share": 0},
+        {"entry": "service", "weekdays": second, "share": 0.5, "resource": "res0"},
+    ]
+    if seed % 3:
+        rows["line_operations"].append({"operation": "leg", "queue": rng.randint(5, 20)})
+        rows["line_rates"].append({"resource": "res0", "operation": "leg", "rate": 8})
+        for name in ("round", "square"):
+            product = {"queue": rng.choice([0, 1]), "margin": rng.randint(3, 9), "plan_minimum": 0}
+            part = {"share": 1, "per_unit": rng.randint(2, 4), "stock": rng.randint(0, 4)}
+            rows["line_operations"].append({"operation": name, "demand_limit": None, **product})
+            rows["line_flows"].append({"source": "leg", "target": name, **part})
+            rows["line_rates"].append({"resource": "res0", "operation": name, "rate": 3})
+        rows["line_arrivals"].append({"operation": "square", "quantity": 1, "day": 2})
+    if oracle.Line(rows).optimum() is None:
+        for product in oracle.products(rows):
+            product["plan_minimum"] = 0
+    return rows
+
+
 def _random_flows(rng, names, amount):
     flows = []
     for index, source in enumerate(names[:-1]):

@@ -29,9 +29,26 @@ def arriving(rows, operation, day):
     return sum(row["quantity"] for row in arrivals if cell(row, "day", day) == day)
 
 
+def share(rows, resource, day):
+    """Of normal capacity. Day 1 is a Monday, and the tests' calendar rows do not overlap."""
+    weekday = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"][(day - 1) % 7]
+    for row in table(rows, "line_calendar"):
+        if cell(row, "resource", resource) == resource and weekday in row["weekdays"]:
+            return row["share"]
+    return 1
+
+
+def sharing(rows, flow):
+    """The flows whose parts come from the same stock."""
+    parts = [f for f in table(rows, "line_flows", source=flow["source"]) if f.get("per_unit")]
+    whole = [part for part in parts if cell(part, "share", 1) == 1]
+    return whole if flow in whole else [flow]
+
+
 class Line:
-    def __init__(self, rows, first_day=1):
-        self.rows = rows
+    def __init__(self, rows, first_day=1, days_before=0):
+        """``days_before`` is the length of the periods before this one."""
+        self.rows, self.days_before = rows, days_before
         self.days = range(first_day, rows["lines"][0]["days"] + 1)
         self.lag = 0 if rows["lines"][0].get("same_day_transfer") else 1
         self.yields = {}  # units from one of each variable
@@ -63,7 +80,8 @@ class Line:
             for need in table(self.rows, "line_usage", resource=row["resource"]):
                 used = used + need["time_per_unit"] * self.output(need["operation"])
             for day in self.days:
-                yield used * (self.day == day), row["count"] * cell(row, "availability", 1)
+                part = share(self.rows, row["resource"], self.days_before + day)
+                yield used * (self.day == day), row["count"] * cell(row, "availability", 1) * part
 
     def queues(self):
         for row in self.rows["line_operations"]:
@@ -77,7 +95,9 @@ class Line:
                 for flow in flows:
                     sent = cell(flow, "share", 1) * self.output(flow["source"], day - self.lag)
                     if flow.get("per_unit"):
-                        yield flow["per_unit"] * self.kits(name, day) - sent, cell(flow, "stock", 0)
+                        takers = sharing(self.rows, flow)
+                        used = sum(f["per_unit"] * self.kits(f["target"], day) for f in takers)
+                        yield used - sent, sum(cell(f, "stock", 0) for f in takers)
                     else:
                         drawn = drawn - sent
                 yield drawn, supplied
@@ -94,6 +114,16 @@ class Line:
         result = linprog(-self.cost, self.matrix, self.limits)
         assert result.status in (0, 2)
         return None if result.status else -result.fun
+
+    def least_short(self):
+        """The fewest units by which the minimums are missed, and the optimum with no more."""
+        first = len(self.limits) - len(list(self.demands()))
+        minimums = [first + n for n, (row, _) in enumerate(self.demands()) if row.sum() < 0]
+        matrix = np.hstack([self.matrix, -np.eye(len(self.limits))[:, minimums]])
+        short = np.append(0 * self.cost, np.ones(len(minimums)))
+        least = linprog(short, matrix, self.limits).fun
+        cost = np.append(-self.cost, np.zeros(len(minimums)))
+        return least, -linprog(cost, np.vstack([matrix, short]), [*self.limits, least + 1e-10]).fun
 
     def earnings(self, work):
         """None if ``work`` cannot be done."""

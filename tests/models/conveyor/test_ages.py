@@ -13,8 +13,8 @@ from steadyplan.policy import Policy
 from steadyplan.solvers.meter import metered
 from tests.models.conveyor import oracle
 from tests.models.conveyor.cohorts import Cohorts
+from tests.models.conveyor.floor import stored
 from tests.models.conveyor.lines import MODEL, build, date_of, random_line, tables
-from tests.models.conveyor.test_nights import stored
 from tests.sweeps import swept
 
 EXACT = Policy(tolerance=0)
@@ -188,7 +188,7 @@ CELLS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(60, 65))
+@pytest.mark.parametrize("seed", swept(range(60, 65), quick=2))
 def test_tolerance_margins_hold_near_their_ends(seed):
     rows, policy = aged_line(seed), Policy(tolerance=0.05)
     problem, ruling = night(rows, policy=policy)

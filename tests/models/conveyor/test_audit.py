@@ -75,6 +75,7 @@ def test_purchases_must_fit_the_money_and_the_goal(change):
         ),
     ],
 )
+@pytest.mark.sweep
 def test_a_back_test_catches_a_blind_check(site, monkeypatch, model, rows, move):
     site.load(**on_line("L", **rows))
     site.load("2026-03-03", **on_line("L", **move))

@@ -13,10 +13,14 @@ from steadyplan.solvers.meter import metered
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Keeps
 from tests.models.conveyor import oracle
-from tests.models.conveyor.lines import MODEL, build, date_of, random_line, workshop
+from tests.models.conveyor.lines import MODEL, build, date_of, random_line, varied_line, workshop
 from tests.sweeps import swept
 
-POLICIES = (Policy(tolerance=0.05), Policy(tolerance=0), Policy(tolerance_amount=1))
+# The adjustable ranges are about the gate, and are tried in test_adjusting.
+POLICIES = [
+    Policy(adjust_share=0, **tolerance)
+    for tolerance in ({"tolerance": 0.05}, {"tolerance": 0}, {"tolerance_amount": 1})
+]
 # parameter: table, column, and the columns that name an item
 CELLS = {
     "arrivals": ("line_arrivals", "quantity", ("operation", "day")),
@@ -46,6 +50,10 @@ def moved(rows, name, value):
                 rows["line_rates"].append({**pair, "rate": 0})
         for row in oracle.table(rows, "line_rates", rate=0):
             row["rate"] = value * (item in ("*", item_of(row, ("resource", "operation"))))
+        return rows
+    if parameter == "stock" and item in {flow["source"] for flow in rows["line_flows"]}:
+        for index, flow in enumerate(oracle.table(rows, "line_flows", source=item)):
+            flow["stock"] = value * (index == 0)
         return rows
     table, column, key = CELLS[parameter.removesuffix("_shift")]
     for row in rows[table]:
@@ -110,7 +118,7 @@ def analysed(rows, policy, old=None):
     return best.plan, MODEL.analyse(problem, best, certificate, policy)
 
 
-@pytest.mark.parametrize("seed", swept(range(9), quick=2))
+@pytest.mark.parametrize("seed", swept(range(9), quick=1))
 def test_exact_ranges_hold_inside_and_fail_outside(seed):
     rows, policy = random_line(seed, most_operations=4), POLICIES[seed % 3]
     plan, analysis = analysed(rows, policy)
@@ -121,7 +129,16 @@ def test_exact_ranges_hold_inside_and_fail_outside(seed):
         assert margin.exact or (stalled and margin.input.parameter == "time_per_unit"), margin
 
 
-@pytest.mark.parametrize("seed", range(20, 26))
+@pytest.mark.parametrize("seed", swept(range(1, 4), quick=1))
+def test_ranges_with_a_calendar_and_shared_parts(seed):
+    rows, policy = varied_line(seed), POLICIES[seed % 3]
+    plan, analysis = analysed(rows, policy)
+    judge = Judge(rows, plan, policy)
+    for margin in analysis.margins:
+        judge.verify(margin)
+
+
+@pytest.mark.parametrize("seed", swept(range(20, 26), quick=2))
 def test_guaranteed_ranges_need_no_solve_and_hold(seed):
     rows = random_line(seed, most_operations=4)
     policy = POLICIES[seed % 3].model_copy(update={"margin_seconds": 0})
@@ -140,7 +157,7 @@ def test_guaranteed_ranges_need_no_solve_and_hold(seed):
 
 @pytest.mark.parametrize("seed", swept(range(40, 43), quick=1))
 def test_ranges_of_a_plan_that_gave_up_some_margin_to_stay_steady(seed):
-    rows, policy = random_line(seed, most_operations=4), Policy(tolerance=0.1)
+    rows, policy = random_line(seed, most_operations=4), Policy(tolerance=0.1, adjust_share=0)
     old = MODEL.solve(build(rows), policy).plan
     rows = moved(moved(rows, ("queue", "*"), 1.3), ("resource_count", "*"), 1.3)
     plan, analysis = analysed(rows, policy, old)
@@ -150,7 +167,7 @@ def test_ranges_of_a_plan_that_gave_up_some_margin_to_stay_steady(seed):
         judge.verify(margin)
 
 
-@pytest.mark.parametrize("seed", range(50, 52))
+@pytest.mark.parametrize("seed", swept(range(50, 52), quick=1))
 def test_ranges_of_a_plan_made_in_the_middle_of_the_period(seed):
     rows, policy = random_line(seed, most_operations=4), POLICIES[seed % 3]
     rows["lines"][0] |= {"days": rows["lines"][0]["days"] + 1, "start_date": date_of(0)}

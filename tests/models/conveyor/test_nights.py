@@ -4,7 +4,6 @@ import copy
 import random
 
 import pytest
-from pydantic import TypeAdapter
 
 from steadyplan.errors import InfeasibleError
 from steadyplan.models.protocol import OutdatedPlanError
@@ -12,6 +11,7 @@ from steadyplan.policy import Policy
 from steadyplan.solvers.meter import metered
 from steadyplan.stability.inputs import Input, moves_between
 from tests.models.conveyor import oracle, published
+from tests.models.conveyor.floor import stored
 from tests.models.conveyor.lines import MODEL, build, date_of, random_line, workshop
 from tests.sweeps import swept
 
@@ -24,13 +24,6 @@ MOVING = {
     "line_usage": ("time_per_unit",),
     "line_arrivals": ("quantity",),
 }
-
-
-def stored(value):
-    adapter = TypeAdapter(type(value))
-    loaded = adapter.validate_json(adapter.dump_json(value))
-    assert loaded == value
-    return loaded
 
 
 def planned(rows, day=1, standing=None):
@@ -78,7 +71,7 @@ def shaken(rows, rng, day):
     return rows
 
 
-@pytest.mark.parametrize("seed", swept(range(16), quick=4))
+@pytest.mark.parametrize("seed", swept(range(16), quick=3))
 def test_an_unchanged_warehouse_keeps_the_plan_without_a_solver(seed):
     rows = truth = random_line(seed)
     rows["lines"][0]["days"] += 2
@@ -99,7 +92,7 @@ def test_an_unchanged_warehouse_keeps_the_plan_without_a_solver(seed):
         assert MODEL.readings(problem) == readings
 
 
-@pytest.mark.parametrize("seed", swept(range(24), quick=4))
+@pytest.mark.parametrize("seed", swept(range(24), quick=3))
 def test_moving_inputs_never_fool_the_check_or_the_bound(seed):
     rows, rng = random_line(seed), random.Random(seed)
     rows["lines"][0]["days"] += 1
@@ -130,7 +123,7 @@ def test_moving_inputs_never_fool_the_check_or_the_bound(seed):
         assert 0 <= MODEL.difference(old, plan).share <= 1
 
 
-@pytest.mark.parametrize("tolerance", [0, 0.01])
+@pytest.mark.parametrize("tolerance", swept([0.01, 0], quick=1))
 def test_a_steady_replan_changes_less_and_lasts_to_the_end_of_the_period(tolerance):
     rows, policy = published.furniture(20), Policy(tolerance=tolerance)
     old, _ = planned(rows)
@@ -245,8 +238,10 @@ def test_a_new_period_carries_queues_on_and_restarts_completed():
 
 def test_work_still_arrives_on_days_that_no_plan_covered():
     rows = steady_workshop() | {"line_arrivals": [{"operation": "cut", "quantity": 1}]}
-    problem = build(rows, 7, planned(rows)[0])
-    assert (problem.line.first_day, levels(problem)["cut"]) == (3, (30 + 6 - 18, 0))
+    plan = planned(rows)[0]
+    problem = build(rows, 7, plan)
+    assert plan.loads.output("cut") == pytest.approx(19)
+    assert (problem.line.first_day, levels(problem)["cut"]) == (3, (30 + 6 - 19, 0))
 
 
 def test_nothing_moves_before_the_start_date():
@@ -265,6 +260,7 @@ def test_a_first_plan_in_the_middle_of_a_later_period():
     loads = MODEL.rows(problem, MODEL.solve(problem, POLICY).plan)["report_conveyor_load"]
     assert loads[["day", "date", "operation"]].to_numpy().tolist() == [
         [3, date_of(11), "cut"],
+        [4, date_of(12), "cut"],
         [4, date_of(12), "pack"],
     ]
 

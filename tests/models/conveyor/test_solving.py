@@ -1,20 +1,62 @@
 import copy
+import itertools
 import re
 
+import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models import conveyor
+from steadyplan.models.conveyor.lookahead import following
+from steadyplan.models.conveyor.network import network_of
 from steadyplan.models.protocol import Status
 from steadyplan.policy import Policy
 from tests.models.conveyor import oracle, published
 from tests.models.conveyor.lines import MODEL, build, date_of, random_line, workshop
+from tests.sweeps import swept
 
 
 def solved(rows):
     problem = build(rows)
     best = MODEL.solve(problem, Policy())
     return best, MODEL.rows(problem, best.plan)["report_conveyor_load"]
+
+
+def later_earnings(rows, work):
+    """What the periods ahead can earn after ``work``, each counting 0.8 of the one before, less
+    a heavy price for each unit short of their minimums."""
+    days, ahead = rows["lines"][0]["days"], following(network_of(build(rows).line)).days
+    for day in range(1, days + 1):
+        rows = oracle.after_day(rows, work, day)
+    products = copy.deepcopy(oracle.products(rows))
+    for row in oracle.products(rows):
+        row |= {"plan_minimum": 0, "demand_limit": None, "completed": 0}
+    rows["line_arrivals"] = [
+        row | {"day": start + day}
+        for row in rows["line_arrivals"]
+        for start in range(0, ahead, days)
+        for day in ([row["day"]] if row["day"] else range(1, days + 1))
+    ]
+    rows["lines"][0]["days"] = ahead
+    line, quotas = oracle.Line(rows), list(itertools.product(products, range(0, ahead, days)))
+    made = np.array(
+        [line.output(p["operation"], s + days) - line.output(p["operation"], s) for p, s in quotas]
+    )
+    short, price = np.eye(len(quotas)), 100 * (max(abs(p["margin"]) for p in products) or 1)
+    matrix = np.block(
+        [
+            [line.matrix, np.zeros((len(line.matrix), len(quotas)))],
+            [-made, -short],
+            [made, 0 * short],
+        ]
+    )
+    least, most = (
+        [-p["plan_minimum"] for p, _ in quotas],
+        [oracle.cell(p, "demand_limit", 1e9) for p, _ in quotas],
+    )
+    cost = np.append(-line.cost * 0.8 ** ((line.day - 1) // days), [price] * len(quotas))
+    return -linprog(cost, matrix, [*line.limits, *least, *most]).fun
 
 
 @pytest.mark.parametrize(("days", "margin"), published.FURNITURE_OPTIMA.items())
@@ -37,7 +79,7 @@ def test_running_at_the_greatest_rate_is_not_best():
     assert best.objective == pytest.approx(published.GREEDY_TRAP_OPTIMUM)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", swept(range(24), quick=4))
 def test_plans_match_the_independent_formulation(seed):
     rows = random_line(seed)
     best, loads = solved(rows)
@@ -51,11 +93,24 @@ def test_plans_match_the_independent_formulation(seed):
     }
     for (_, resource), time in loads.groupby(["day", "resource"])["resource_days"].sum().items():
         assert time <= capacity[resource] + 1e-7
-    for key, units in work.items():  # None of it is useless.
+    outlook = later_earnings(rows, work)
+    for key, units in work.items():  # None of it is useless, now or later.
+        less = line.earnings(cut := work | {key: units * 0.99})
+        if less is not None and less >= best.objective - 1e-9 and units >= 1e-3:
+            assert later_earnings(rows, cut) < outlook - 1e-9
+
+
+@pytest.mark.parametrize("seed", swept(range(24), quick=4))
+def test_with_nothing_to_prepare_for_no_optimal_plan_ends_earlier(seed):
+    rows = random_line(seed)
+    closed = {"entry": "for good", "first_day": date_of(rows["lines"][0]["days"] + 1), "share": 0}
+    best, _ = solved(rows | {"line_calendar": [closed]})
+    line, work = oracle.Line(rows), oracle.work_of(best.plan.loads)
+    for key, units in work.items():
         less = line.earnings(work | {key: units * 0.99})
         assert less is None or less < best.objective - 1e-9 or units < 1e-3
     last_day = max((day for day, _, _ in work), default=0)
-    if last_day > 1:  # No optimal plan ends earlier.
+    if last_day > 1:
         rows["lines"][0]["days"] = last_day - 1
         earlier = oracle.Line(rows).optimum()
         assert earlier is None or earlier < best.objective - 1e-9
@@ -138,21 +193,23 @@ def test_infeasible_minimums_are_named_with_what_mends_them():
     assert str(raised.value) == (
         "The plan minimum of pack (20) cannot be met in 4 days, given the capacity of packer "
         "(1 a day). The least relaxation is to lower the minimum of pack to 18. Or raise the "
-        "count of packer to 1.12."
+        "count of packer to 1.12. Set allow_shortfall to plan the best that can be done."
     )
     rows["line_operations"][0]["queue"] = 5
-    with pytest.raises(InfeasibleError, match=r"supply of work to cut\. .* of pack to 5\.$"):
+    with pytest.raises(
+        InfeasibleError, match=r"supply of work to cut\. .* of pack to 5\. Set allow"
+    ):
         solved(rows)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", swept(range(8), quick=3))
 def test_each_relaxation_mends_the_conflict(seed):
     rows = random_line(seed)
     for product in oracle.products(rows):
         product |= {"plan_minimum": 60, "demand_limit": None}
     with pytest.raises(InfeasibleError) as raised:
         solved(rows)
-    for sentence in str(raised.value).split(". ")[1:]:
+    for sentence in str(raised.value).split(". ")[1:-1]:
         mended = copy.deepcopy(rows)
         for name, value in re.findall(r"of (\w+) to (\d+(?:\.\d+)?)", sentence):
             for row in oracle.table(mended, "line_operations", operation=name):

@@ -8,11 +8,13 @@ from steadyplan.stability.inputs import Input
 from tests.models.equipment import cases
 from tests.models.equipment.cases import MODEL, gate, workshop
 from tests.models.equipment.moves import moved
+from tests.sweeps import swept
 
 TOLERANCE = 0.1
 
 
 def analysed(rows, **policy):
+    policy["adjust_share"] = 0  # The adjustable ranges are tried in test_nights.
     today = gate(rows, **policy)
     ruling = today.decide()
     solution, certificate = ruling.new.solution, ruling.in_force.certificate
@@ -46,7 +48,7 @@ def test_the_radius_of_a_minimum_and_the_range_of_a_cost():
 
 
 @pytest.mark.parametrize("seconds", [0, 60])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", swept(range(3), quick=1))
 def test_ranges_hold_just_inside_and_exact_ones_fail_just_outside(seed, seconds):
     rows = cases.random_line(seed)
     solution, margins = analysed(rows, tolerance=TOLERANCE, margin_seconds=seconds)

@@ -10,13 +10,14 @@ from steadyplan.solvers.meter import metered
 from tests.models.conveyor import oracle
 from tests.models.equipment import cases
 from tests.models.equipment.cases import MODEL, gate, workshop
+from tests.sweeps import swept
 
 
 def first(rows, **policy):
     return gate(rows, **policy).decide().in_force
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", swept(range(8), quick=3))
 def test_the_cheapest_set_equals_enumeration(seed):
     rows = cases.random_line(seed)
     best = gate(rows).best
@@ -27,7 +28,7 @@ def test_the_cheapest_set_equals_enumeration(seed):
     assert oracle.Line(rows).earnings(oracle.work_of(best.plan.loads)) is not None
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", swept(range(8), quick=3))
 def test_a_certificate_bounds_any_later_data(seed):
     rng, rows = random.Random(seed), cases.random_line(seed)
     old = first(rows)
@@ -57,12 +58,13 @@ def test_a_certificate_bounds_any_later_data(seed):
         assert 0.99 * cases.cost_of(rows, old.plan.counts) <= optimum + 1e-7
 
 
-def test_a_rise_that_the_set_can_bear_needs_new_loads_and_no_new_plan():
+def test_a_rise_that_the_set_can_bear_needs_new_loads_and_no_new_set():
     old = first(workshop(20))
     assert old.plan.counts == {"cutter": 1, "packer": 2, "robot": 0}
     with metered() as meter:
         ruling = gate(workshop(25), old).screen()
-    assert (ruling.verdict.evidence, meter.integer_solves, meter.linear_solves) == ("bound", 0, 1)
+    assert (ruling.verdict.evidence, ruling.verdict.adjusted) == ("bound", True)
+    assert (ruling.in_force.plan.counts, meter.integer_solves) == (old.plan.counts, 0)
     assert ruling.in_force.plan.loads.output("pack") == pytest.approx(25)
 
 

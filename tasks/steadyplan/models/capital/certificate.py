@@ -26,6 +26,7 @@ class Certificate:
     money_prices: tuple[float, ...]
     """By day."""
     income_price: float
+    first_day: int = 1
 
     @classmethod
     def of(
@@ -44,6 +45,7 @@ class Certificate:
             core.Certificate.of(formulation.flow, duals, dt.date.min).prices,
             tuple(duals[formulation.money].tolist()),
             income_price,
+            formulation.problem.line.first_day,
         )
 
 
@@ -60,7 +62,7 @@ def best_score(formulation: Formulation, certificate: Certificate) -> float:
         # Under the cap, ‖D·q‖ ≤ √cap·c·q, so what is added here is never negative.
         allowed = math.sqrt(problem.risk_cap) * float(np.linalg.norm(weights))
         worths = worths + allowed * problem.material_costs - weights @ formulation.deviations
-    return _most(formulation, certificate, worths, -math.inf)
+    return _most(formulation, certificate, worths, -math.inf) - problem.earned
 
 
 def _least_deviation(
@@ -84,7 +86,9 @@ def _most(
     """Bounds worths · output over the plans that earn ``floor``."""
     flow = core.Certificate(dt.date.min, certificate.flow_prices)
     days = len(formulation.money)
-    money = (certificate.money_prices + (0.0,) * days)[:days]
-    duals = np.append(flow.duals(formulation.flow, dt.date.min), [*money, certificate.income_price])
+    gone = max(0, formulation.problem.line.first_day - certificate.first_day)
+    money = (certificate.money_prices[gone:] + (0.0,) * days)[:days]
+    today = dt.date.min + dt.timedelta(gone)
+    duals = np.append(flow.duals(formulation.flow, today), [*money, certificate.income_price])
     program = formulation.valuing(formulation.earning(floor, formulation.boxed), worths)
     return dual_bound(program, duals).value

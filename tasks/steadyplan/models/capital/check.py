@@ -13,13 +13,13 @@ from steadyplan.models.conveyor import core
 
 
 def output(problem: Problem, plan: Plan) -> Floats:
-    """[product]"""
-    return np.array([plan.loads.output(product.name) for product in problem.line.products], float)
+    """[product]: in the whole period."""
+    return np.array([p.completed + plan.loads.output(p.name) for p in problem.line.products], float)
 
 
 def spent(problem: Problem, plan: Plan) -> Floats:
-    """[day]: all the money spent by then."""
-    daily = np.zeros(problem.line.days)
+    """[day]: all that the plan has spent by then."""
+    daily = np.zeros(problem.line.days_left)
     for name, price in problem.material_prices.items():
         daily += price * np.array(plan.purchases.get(name, 0.0))
     return daily.cumsum()
@@ -44,19 +44,15 @@ def risk(problem: Problem, plan: Plan) -> float:
 
 
 def score(problem: Problem, plan: Plan) -> float:
-    """What the goal maximises."""
-    return income(problem, plan) if problem.income_floor is None else 0.0 - risk(problem, plan)
+    """What the goal maximises: the income of the remaining days, or the risk negated."""
+    if problem.income_floor is None:
+        return income(problem, plan) - problem.earned
+    return 0.0 - risk(problem, plan)
 
 
 def supplied(problem: Problem, plan: Plan) -> conveyor.Problem:
     """The line with the plan's purchases among its arrivals."""
-    bought = [
-        conveyor.Arrival(name, quantity, day)
-        for name, quantities in plan.purchases.items()
-        for day, quantity in enumerate(quantities, 1)
-        if quantity
-    ]
-    return replace(problem.line, arrivals=[*problem.line.arrivals, *bought])
+    return replace(problem.line, arrivals=[*problem.line.arrivals, *plan.arrivals])
 
 
 def breaches(problem: Problem, plan: Plan) -> list[str]:
@@ -76,14 +72,16 @@ def _impossible_purchases(problem: Problem, plan: Plan) -> Iterator[str]:
 
 
 def _overspending(problem: Problem, plan: Plan) -> Iterator[str]:
-    needed, received = spent(problem, plan), problem.received
+    needed, received = spent(problem, plan), problem.left.clip(min=0)
     over = np.flatnonzero(needed - received.min(axis=0) > 2e-7 + 1e-9 * needed)
     if over.size:
         day = int(over[0])
         poorest = problem.scenarios[int(received[:, day].argmin())].name
         need, have = prose.apart(float(needed[day]), float(received[:, day].min()))
         where = f" in the scenario {poorest}" if np.ptp(received[:, day]) else ""
-        yield f"by day {day + 1} it spends {need}, and {have} will have arrived{where}"
+        there = "be left to spend" if problem.spent else "have arrived"
+        when = f"by day {problem.line.first_day + day}"
+        yield f"{when} it spends {need}, and {have} will {there}{where}"
 
 
 def _missed_goal(problem: Problem, plan: Plan) -> Iterator[str]:

@@ -11,6 +11,7 @@ from steadyplan import prose
 from steadyplan.errors import SolverError
 from steadyplan.models.capital import check
 from steadyplan.models.capital.decomposition import Decomposition
+from steadyplan.models.capital.foresight import foreseen_income
 from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.problem import Plan, Problem
 from steadyplan.models.conveyor import core
@@ -26,6 +27,8 @@ def explain(problem: Problem, plan: Plan, policy: BasePolicy) -> list[Remark]:
         Remark("What limits the plan", money_limit(problem, plan)),
         Remark("What limits the plan", loads.summary),
     ]
+    if text := foresight(problem, plan):
+        remarks.append(Remark("What limits the plan", text))
     with suppress(SolverError):
         for text in _left_out(problem, plan, Deadline(policy.solve_seconds)):
             remarks.append(Remark("What is left out", text))
@@ -39,17 +42,29 @@ def achieved(problem: Problem, plan: Plan) -> str:
         goal = f"the least risk at an income of {prose.number(problem.income_floor)} or more"
     elif problem.risk_cap is not None:
         goal += f" at a risk of {prose.number(problem.risk_cap)} or less"
+    done = f", of which {prose.number(problem.earned)} is earned," if problem.earned else ""
     return (
-        f"The goal is {goal}. The plan expects {prose.number(income)} at a risk of "
+        f"The goal is {goal}. The plan expects {prose.number(income)}{done} at a risk of "
         f"{prose.number(risk)}: the return on its materials has a standard deviation of "
         f"{math.sqrt(risk):.1%}."
     )
 
 
+def foresight(problem: Problem, plan: Plan) -> str:
+    if (income := foreseen_income(problem)) is None:
+        return ""
+    return (
+        "The plan spends only what arrives in every scenario, and expects "
+        f"{prose.number(check.income(problem, plan))}. A plan for each scenario's own money would "
+        f"give {prose.number(income)}, weighed by probability."
+    )
+
+
 def money_limit(problem: Problem, plan: Plan) -> str:
-    spent, sure = check.spent(problem, plan), problem.received.min(axis=0)
-    text = f"It spends {prose.number(spent[-1])} of the {prose.number(sure[-1])} sure to arrive."
-    days = [str(day + 1) for day in np.flatnonzero(spent >= sure * (1 - 1e-6)).tolist()]
+    spent, sure = check.spent(problem, plan), problem.sure
+    there = f"left after {prose.number(problem.spent)} spent" if problem.spent else "sure to arrive"
+    text = f"It spends {prose.number(spent[-1])} of the {prose.number(sure[-1])} {there}."
+    days = [str(problem.line.first_day + day) for day in np.flatnonzero(spent >= sure * (1 - 1e-6))]
     if not days:
         return f"{text} Money is never short."
     return f"{text} None is left on day{'s' * (len(days) > 1)} {prose.listed(days, most=10)}."

@@ -4,6 +4,8 @@
     money      cash[t] - cash[t-1] + prices · bought[t] = money that is sure to arrive on day t
     income     expected margins · output ≥ floor
 
+A last column is fixed at 1, and adds what is completed to the output.
+
 With q the output, c its material costs and D the margins' deviations from their means, weighted by
 the roots of the probabilities, the risk yᵀΣy is (‖D·q‖ / c·q)². So all goals see only the output.
 """
@@ -37,8 +39,9 @@ class Formulation:
 
     @cached_property
     def output(self) -> sparse.csr_array:
-        """[product, column]"""
-        return self.program.matrix[self.flow.demand]
+        """[product, column]: in the whole period."""
+        planned = self.program.matrix[self.flow.demand][:, :-1]
+        return sparse.hstack([planned, sparse.csr_array(self.problem.completed[:, None])], "csr")
 
     @cached_property
     def expected(self) -> Floats:
@@ -61,6 +64,11 @@ class Formulation:
 
     def risk(self, output: Floats) -> float:
         return float((self.spread(output) ** 2).sum())
+
+    def score(self, output: Floats) -> float:
+        if self.problem.income_floor is None:
+            return float(self.expected @ output) - self.problem.earned
+        return -self.risk(output)
 
     def valuing(self, program: Program, worths: Floats) -> Program:
         """Maximises worths · output."""
@@ -98,12 +106,12 @@ class Formulation:
     def boxed(self) -> Program:
         """With finite column bounds: those of a line that could spend all its money at once on
         every material."""
-        sure, network = self.problem.received.min(axis=0), self.flow.network
+        sure, network = self.problem.sure, self.flow.network
         most = sure[:, None] / _prices(self.problem)
         supply = network.supply.copy()
         supply[0] += self.takes @ most[-1]
         flow = core.boxed(replace(self.flow, network=replace(network, supply=supply)))
-        return replace(self.program, upper=np.concatenate([flow.upper, most.ravel(), sure]))
+        return replace(self.program, upper=np.concatenate([flow.upper, most.ravel(), sure, [1]]))
 
 
 @lru_cache(maxsize=2)
@@ -111,7 +119,7 @@ def formulate(problem: Problem) -> Formulation:
     flow, prices = core.formulate(core.network_of(problem.line)), _prices(problem)
     position = {operation.name: index for index, operation in enumerate(problem.line.operations)}
     takes = flow.network.buffers.takes[:, [position[name] for name in problem.material_prices]]
-    days, (rows, columns) = problem.line.days, flow.program.matrix.shape
+    days, (rows, columns) = problem.line.days_left, flow.program.matrix.shape
     each_day, added = sparse.eye_array(days), days * (len(prices) + 1)
     into_balance = sparse.eye_array(rows, format="csr")[flow.balance.ravel()].T
     entries = [-into_balance @ sparse.kron(each_day, takes), sparse.csr_array((rows, days))]
@@ -124,11 +132,12 @@ def formulate(problem: Problem) -> Formulation:
         each_day - sparse.eye_array(days, k=-1),
     ]
     # No scenario may be overspent, so what counts is the least that has arrived by each day.
-    sure = np.diff(problem.received.min(axis=0), prepend=0)
+    sure = np.diff(problem.sure, prepend=0)
     program = with_rows(program, sparse.hstack(ledger, format="csr"), sure, sure)
     program.matrix.eliminate_zeros()
     bought = columns + np.arange(days * len(prices)).reshape(days, -1)
-    idle = replace(program, cost=np.zeros(columns + added))
+    program = with_columns(program, sparse.csr_array((rows + days, 1)), np.ones(1), np.ones(1))
+    idle = replace(program, cost=np.zeros(columns + added + 1))
     return Formulation(problem, flow, idle, bought, takes, rows + np.arange(days))
 
 

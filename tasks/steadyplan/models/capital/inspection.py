@@ -1,6 +1,5 @@
 """Faults in a line's tables of money that their declarations cannot express."""
 
-import datetime as dt
 from collections.abc import Iterator
 
 from steadyplan.models.capital.problem import material_costs, sum_to_one
@@ -13,8 +12,8 @@ _LIMITS = {"least_risk": "income_floor", "capped_risk": "risk_cap"}
 
 
 def inspect(tables: Tables, night: Night) -> list[Finding]:
-    errors = [*core.line_errors(tables), *(f for f in _errors(tables) if f.row_count)]
-    return errors or [f for f in _warnings(tables, night.plan_date) if f.row_count]
+    errors = [*core.line_errors(tables, night), *(f for f in _errors(tables) if f.row_count)]
+    return errors or [f for f in _warnings(tables, night) if f.row_count]
 
 
 def _errors(tables: Tables) -> Iterator[Finding]:
@@ -31,7 +30,7 @@ def _errors(tables: Tables) -> Iterator[Finding]:
         yield Finding.of_rows(GOALS, column, Severity.ERROR, message, lacking)
 
 
-def _warnings(tables: Tables, today: dt.date) -> Iterator[Finding]:
+def _warnings(tables: Tables, night: Night) -> Iterator[Finding]:
     margins, goals, prices = (tables[table.name] for table in (MARGINS, GOALS, PRICES))
     for goal, column in _LIMITS.items():
         unused = goals[(goals["goal"] != goal) & goals[column].notna()]
@@ -41,7 +40,7 @@ def _warnings(tables: Tables, today: dt.date) -> Iterator[Finding]:
         message = "No scenario has margins of its own, so every plan has a risk of 0."
         risky = goals[goals["goal"].isin(_LIMITS)]
         yield Finding.of_rows(GOALS, "goal", Severity.WARNING, message, risky)
-    line = core.whole_period(tables, today).line
+    line = core.build_flow(tables, night, None)[0].line
     final = margins["operation"].isin([product.name for product in line.products])
     message = "Only a final operation has a margin. These have an outgoing flow, so no effect."
     yield Finding.of_rows(MARGINS, "operation", Severity.WARNING, message, margins[~final])

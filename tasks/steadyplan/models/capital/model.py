@@ -3,20 +3,18 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from steadyplan.models.capital import building, check, inspection, margins, replanning, solving
-from steadyplan.models.capital.building import TypedProblem
+from steadyplan.models.capital.building import DatedPlan, DatedProblem
 from steadyplan.models.capital.certificate import EMPTY, Certificate, best_score
 from steadyplan.models.capital.explanation import explain
 from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.margins.directions import directions
 from steadyplan.models.capital.page import page
-from steadyplan.models.capital.problem import Plan
 from steadyplan.models.capital.reports import rows
 from steadyplan.models.capital.tables import INPUTS, MONEY, REPORTS
 from steadyplan.models.conveyor import core
 from steadyplan.models.protocol import (
     Model,
     Night,
-    OutdatedPlanError,
     Sense,
     Solution,
     Value,
@@ -24,10 +22,11 @@ from steadyplan.models.protocol import (
 from steadyplan.solvers.deadline import OutOfTimeError
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.verdict import Notice
 from steadyplan.tables import Tables
 
 
-class CapitalModel(Model[TypedProblem, Plan, Certificate]):
+class CapitalModel(Model[DatedProblem, DatedPlan, Certificate]):
     name = "capital"
     unit_column = "line"
     supplants = ("conveyor",)
@@ -35,13 +34,15 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
     sense = Sense.MAXIMISE
     inputs = INPUTS
     reports = REPORTS
-    plan_type = Plan
+    rolls_on = True
+    plan_type = DatedPlan
     certificate_type = Certificate
 
     inspect = staticmethod(inspection.inspect)
     build = staticmethod(building.build)
     check = staticmethod(check.breaches)
-    solve = staticmethod(solving.solve)
+    carry = staticmethod(replanning.carry)
+    adjust = staticmethod(replanning.adjust)
     nearest = staticmethod(replanning.nearest)
     admits = staticmethod(solving.admits)
     difference = staticmethod(replanning.difference)
@@ -54,31 +55,42 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
         funded = set(tables[MONEY.name]["line"])
         return {n: own for n, own in super().split(tables, night_of).items() if n in funded}
 
-    def readings(self, problem: TypedProblem) -> Readings:
+    def readings(self, problem: DatedProblem) -> Readings:
         money = {each.input: each.base for each in directions(problem) if each.input.item != ALL}
         chances = {Input("probability", s.name): s.probability for s in problem.scenarios if s.name}
-        return core.line_readings(problem.typed) | money | chances
+        days = {Input("days", "the line"): problem.line.days}
+        return {**core.readings(problem.flow), **money, **chances, **days}
 
-    def carry(self, problem: TypedProblem, plan: Plan) -> Plan:
-        daily = [*plan.purchases.values(), *(work.quantities for work in plan.loads.work)]
-        if any(len(quantities) != problem.line.days for quantities in daily):
-            raise OutdatedPlanError("it is for a period of another length")
-        return plan
-
-    def value(self, problem: TypedProblem, plan: Plan) -> Value:
+    def value(self, problem: DatedProblem, plan: DatedPlan) -> Value:
         score = check.score(problem, plan)
         return Value(objective=score, stake=score)
 
-    def bound(self, problem: TypedProblem, certificate: Certificate) -> float:
+    def bound(self, problem: DatedProblem, certificate: Certificate) -> float:
         return best_score(formulate(problem), certificate)
 
     def blame(
-        self, problem: TypedProblem, plan: Plan, certificate: Certificate, moves: Sequence[Move]
+        self,
+        problem: DatedProblem,
+        plan: DatedPlan,
+        certificate: Certificate,
+        moves: Sequence[Move],
     ) -> list[float]:
         return [move.size for move in moves]
 
+    def restated(self, problem: DatedProblem, moves: list[Move]) -> list[Move]:
+        return core.restated(problem.flow, moves)
+
+    def notices(self, problem: DatedProblem, plan: DatedPlan) -> Sequence[Notice]:
+        return problem.flow.notices
+
+    def solve(
+        self, problem: DatedProblem, policy: BasePolicy, start: DatedPlan | None = None
+    ) -> Solution[DatedPlan]:
+        best = solving.solve(problem, policy, start)
+        return Solution(problem.dated(best.plan), best.status, best.objective, best.bound)
+
     def relax(
-        self, problem: TypedProblem, certificate: Certificate, policy: BasePolicy
+        self, problem: DatedProblem, certificate: Certificate, policy: BasePolicy
     ) -> Certificate:
         try:
             return solving.optimum(problem, policy.solve_seconds).certificate
@@ -86,6 +98,6 @@ class CapitalModel(Model[TypedProblem, Plan, Certificate]):
             return certificate
 
     def certify(
-        self, problem: TypedProblem, solution: Solution[Plan], policy: BasePolicy
+        self, problem: DatedProblem, solution: Solution[DatedPlan], policy: BasePolicy
     ) -> Certificate:
         return self.relax(problem, EMPTY, policy)

@@ -1,7 +1,8 @@
 """A line's money in the morning report."""
 
 from steadyplan.models.capital import check, reports
-from steadyplan.models.capital.explanation import achieved, money_limit
+from steadyplan.models.capital.building import DatedProblem
+from steadyplan.models.capital.explanation import achieved, foresight, money_limit
 from steadyplan.models.capital.frontier import frontier
 from steadyplan.models.capital.problem import Plan, Problem
 from steadyplan.models.conveyor import core
@@ -9,7 +10,7 @@ from steadyplan.models.exhibits import Chart, Curve, Place, Point, Section, Seri
 from steadyplan.tables import Tables
 
 
-def page(problem: Problem, plan: Plan, nightly: Tables) -> list[Section]:
+def page(problem: DatedProblem, plan: Plan, nightly: Tables) -> list[Section]:
     products = Table(
         "",
         ("Final operation", "Units", "Materials in one", "Share", "Expected income"),
@@ -18,25 +19,37 @@ def page(problem: Problem, plan: Plan, nightly: Tables) -> list[Section]:
             for name, units, cost, share, income in reports.products(problem, plan)
         ],
     )
-    purchases = Table("", ("Day", "Operation", "Units", "Spend"), reports.purchases(problem, plan))
+    purchases = Table(
+        "",
+        ("Date", "Operation", "Units", "Spend"),
+        [(date, name, n, spend) for _, name, n, spend, date in reports.purchases(problem, plan)],
+    )
     return [
         Section("The plan", [products], summary=achieved(problem, plan)),
         *_risk(problem, plan),
         Section("Money", [_money(problem, plan)], summary=money_limit(problem, plan)),
+        *_foresight(problem, plan),
         Section("Purchases by day", [purchases], place=Place.FOLDED),
         core.bottlenecks(problem.line, core.replay(check.supplied(problem, plan), plan.loads)),
     ]
 
 
+def _foresight(problem: Problem, plan: Plan) -> list[Section]:
+    rows = reports.scenarios(problem)
+    table = Table("", ("Scenario", "Probability", "Money", "Spend", "Income", "Risk"), rows)
+    title, summary = "If the money were known", foresight(problem, plan)
+    return [Section(title, [table], summary=summary)] if rows else []
+
+
 def _money(problem: Problem, plan: Plan) -> Chart:
     return Chart(
         "",
-        range(1, problem.line.days + 1),
+        problem.line.remaining,
         [Series("Spent", check.spent(problem, plan).tolist())],
         x_name="Day",
         y_name="Money so far",
         shape=Shape.STEPS,
-        limit=Series("Sure to have arrived", problem.received.min(axis=0).tolist()),
+        limit=Series("Sure to be there", problem.sure.tolist()),
     )
 
 

@@ -40,6 +40,7 @@ def sum_to_one(probabilities: Sequence[float]) -> bool:
 @dataclass(frozen=True, eq=False)
 class Problem:
     """The goal is the most expected income or, given ``income_floor``, the least risk.
+    The floor and the risk are those of the whole period, with what is completed.
 
     Raises ValueError, with every fault, unless its parts fit together.
     """
@@ -52,6 +53,8 @@ class Problem:
     scenarios: Sequence[Scenario] = ()
     income_floor: float | None = None
     risk_cap: float | None = None
+    spent: float = 0
+    """On the period's days before the line's ``first_day``."""
 
     def __post_init__(self) -> None:
         # Results are cached by problem, so a caller's list must not change under them.
@@ -96,9 +99,32 @@ class Problem:
             daily[scenarios, slice(None) if money.day is None else money.day - 1] += money.amount
         return daily.cumsum(axis=1)
 
+    @cached_property
+    def left(self) -> Floats:
+        """[scenario, remaining day]: the money that has arrived by then, less what was spent on
+        earlier days. It is negative where more was spent than has turned out to arrive."""
+        return self.received[:, self.line.first_day - 1 :] - self.spent
+
+    @cached_property
+    def sure(self) -> Floats:
+        """[remaining day]: what a plan may have spent by then, whatever the scenario."""
+        return np.asarray(self.left.min(axis=0).clip(min=0))
+
+    @cached_property
+    def completed(self) -> Floats:
+        """[product]"""
+        return np.array([product.completed for product in self.line.products], float)
+
+    @property
+    def earned(self) -> float:
+        """The expected income of what is completed."""
+        return float(self.probabilities @ self.margins @ self.completed)
+
     def _money_faults(self) -> Iterator[str]:
-        if self.line.first_day != 1:
-            yield "Money is planned for a whole period, from day 1."
+        if not 0 <= self.spent < math.inf:
+            yield "spent must be finite and 0 or more."
+        if self.line.shortfall:
+            yield "A line with money cannot have a shortfall."
         for money in self.money:
             if not 0 <= money.amount < math.inf:
                 yield f"The amount must be finite and 0 or more: {money}."
@@ -143,8 +169,23 @@ class Plan:
     """What the money buys, and the loads that use it."""
 
     purchases: dict[str, tuple[float, ...]]
-    """By operation: the units bought on each day of the period."""
+    """By operation: the units bought on each day, from the loads' first to the period's last."""
     loads: conveyor.Plan
+
+    def covers(self, problem: Problem) -> bool:
+        """Whether it is for just the days that remain."""
+        lengths = {len(daily) for daily in self.purchases.values()}
+        return self.loads.covers(problem.line) and lengths <= {problem.line.days_left}
+
+    @property
+    def arrivals(self) -> list[conveyor.Arrival]:
+        """The purchases, as they join the queues."""
+        return [
+            conveyor.Arrival(name, quantity, day)
+            for name, quantities in self.purchases.items()
+            for day, quantity in enumerate(quantities, self.loads.first_day)
+            if quantity
+        ]
 
 
 def material_costs(line: conveyor.Problem, prices: Mapping[str, float]) -> dict[str, float]:
@@ -161,7 +202,7 @@ def material_costs(line: conveyor.Problem, prices: Mapping[str, float]) -> dict[
         kits: dict[str, float] = defaultdict(float)
         for flow in line.flows:
             if flow.share and flow.source in costs:
-                each = costs[flow.source] / passed_on[flow.source]
+                each = costs[flow.source] / min(1.0, passed_on[flow.source])
                 if flow.per_unit is None:
                     ways[flow.target].append(each)
                 else:

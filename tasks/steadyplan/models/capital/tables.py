@@ -110,8 +110,14 @@ SUMMARY = ReportTable(
         Column("goal", Kind.TEXT, "What it was made for."),
         _INCOME,
         _RISK,
-        Column("spend", Kind.NUMBER, "Money spent on materials."),
+        Column("spend", Kind.NUMBER, "Money that the plan spends on materials."),
         Column("unspent", Kind.NUMBER, "Money left at the end, in the scenario that has least."),
+        Column("spent_before", Kind.NUMBER, "Money spent in the period before the plan's days."),
+        Column(
+            "foreseen_income",
+            Kind.NUMBER,
+            "The incomes of report_capital_scenario, weighed by probability; blank without them.",
+        ),
     ),
 )
 
@@ -123,7 +129,27 @@ PURCHASES = ReportTable(
         Column("operation", Kind.TEXT, "The operation whose queue they join."),
         Column("quantity", Kind.NUMBER, "Units to buy."),
         Column("spend", Kind.NUMBER, "What they cost."),
+        Column("date", Kind.DATE, "The date of that day."),
     ),
+)
+
+FORESEEN = ReportTable(
+    "report_capital_scenario",
+    "Where the money differs by scenario: the best plan for each, had it been known to come.",
+    (
+        Column("scenario", Kind.TEXT, "The scenario whose money the plan has."),
+        Column("probability", Kind.NUMBER, "Of that scenario."),
+        Column("money", Kind.NUMBER, "All that arrives in the period."),
+        Column("spend", Kind.NUMBER, "Money that the plan spends on materials."),
+        _INCOME,
+        _RISK,
+    ),
+)
+
+FORESEEN_PURCHASES = ReportTable(
+    "report_capital_scenario_purchase",
+    "The materials that each plan of report_capital_scenario buys, day by day.",
+    (FORESEEN.columns[0], *PURCHASES.columns),
 )
 
 PRODUCTS = ReportTable(
@@ -151,4 +177,4 @@ LOADS = ReportTable(
 )
 
 INPUTS = (*core.INPUTS, MONEY, PRICES, SCENARIOS, MARGINS, GOALS)
-REPORTS = (SUMMARY, PURCHASES, PRODUCTS, FRONTIER, LOADS)
+REPORTS = (SUMMARY, PURCHASES, PRODUCTS, FRONTIER, LOADS, FORESEEN, FORESEEN_PURCHASES)

@@ -48,11 +48,13 @@ def avoidable_overdue(problem: DatedProblem, plan: DatedPlan) -> list[str]:
 
 def priced(problem: DatedProblem, certificate: Certificate) -> tuple[Formulation, Floats]:
     """A programme that admits every plan that leaves the least too old, and its duals, with no
-    solve: none of them leaves more than the standing plan does, if that is still feasible."""
-    line, loads, most = problem.line, problem.standing, np.inf
-    if line.has_due_work and loads is not None and not check.breaches(line, loads):
-        most = ages.overdue(line, loads)
-    whole = (
-        due_work.leaving_at_most(line, most) if line.has_due_work else formulate(network_of(line))
-    )
+    solve: none of them leaves more than a known plan does that is still feasible."""
+    line = problem.line
+    if line.has_due_work:
+        known = (plan for plan in (problem.standing, certificate.witness) if plan is not None)
+        feasible = (p for p in known if p.covers(line) and not check.breaches(line, p))
+        most = min((ages.overdue(line, plan) for plan in feasible), default=np.inf)
+        whole: Formulation = due_work.leaving_at_most(line, most)
+    else:
+        whole = formulate(network_of(line))
     return whole, certificate.duals(whole, problem.ledger.date)

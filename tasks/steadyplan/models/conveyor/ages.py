@@ -28,7 +28,7 @@ def due_by_day(problem: Problem, plan: Plan) -> dict[str, Floats]:
     names = [operation.name for operation in problem.operations]
     if problem.max_age_days is None:
         return {name: np.zeros(problem.days_left) for name in names}
-    days = range(problem.first_day, problem.days + 1)
+    days = problem.remaining
     queues = fitted(problem.queue_ages, {op.name: op.queue for op in problem.operations})
     joining = np.zeros((len(days), len(names), 1))
     for day, operation, born, units in _births(queues, problem.arrivals, days):

@@ -1,50 +1,88 @@
 """A line's input tables as its parts, in the order of their rows."""
 
-import datetime as dt
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from steadyplan.models.conveyor import parts
+from steadyplan.models.calendar import Calendar
+from steadyplan.models.conveyor import check, parts, projection
 from steadyplan.models.conveyor.age_record import AgeReading
+from steadyplan.models.conveyor.conflict import least_cut
 from steadyplan.models.conveyor.ledger import Gauge, Reading
-from steadyplan.models.conveyor.problem import Problem
+from steadyplan.models.conveyor.lookahead import FURTHEST
+from steadyplan.models.conveyor.problem import COMMON, Period, Plan, Problem
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem, roll, with_ages
+from steadyplan.models.conveyor.tables import CALENDAR, INPUTS
 from steadyplan.models.protocol import Night
+from steadyplan.models.shortfall import ShortfallSettings
 from steadyplan.tables import Tables
 
 
-def build(tables: Tables, today: dt.date, standing: DatedPlan | None) -> DatedProblem:
-    # The order of rows decides among equally good plans, and a warehouse promises no order.
-    tables = {name: frame.sort_values(list(frame.columns)) for name, frame in tables.items()}
-    days, start, same_day = next(rows(tables["lines"], "days start_date same_day_transfer"))
-    resources = rows(tables["line_resources"], "resource count availability")
-    line = Problem(
-        int(days),
-        operations(tables),
-        [parts.Resource(*row) for row in resources],
-        flows=flows(tables),
-        rates=rates(tables),
-        usage=usage(tables),
-        arrivals=arrivals(tables),
-        same_day_transfer=bool(same_day),
-    )
-    return roll(line, _readings(tables, line), start, today, standing)
-
-
-def build_with_ages(tables: Tables, night: Night, standing: DatedPlan | None) -> DatedProblem:
-    problem = build(tables, night.plan_date, standing)
+def build(tables: Tables, night: Night, standing: DatedPlan | None) -> DatedProblem:
+    """With the age limit, and the least shortfall where that is allowed."""
+    problem, standing = build_flow(tables, night, standing)
+    problem = replace(problem, solve_seconds=night.policy.solve_seconds)
+    if ShortfallSettings.of(night.policy).allow_shortfall and not _meets_minimums(problem):
+        line, cause = least_cut(problem.line, night.policy.solve_seconds)
+        problem = replace(problem, line=line, shortfall_cause=cause)
     (limit,) = next(rows(tables["lines"], "max_age_days"))
     if limit is None:
         return problem
     dated = zip(queue_ages(tables), rows(tables["line_queue_ages"], "valid_from"), strict=True)
     readings = [AgeReading(cohort, date) for cohort, (date,) in dated]
     readings.sort(key=lambda reading: (reading.cohort.operation, reading.cohort.age_days))
-    problem = with_ages(problem, int(limit), readings, standing)
-    return replace(problem, solve_seconds=night.policy.solve_seconds)
+    return with_ages(problem, int(limit), readings, standing)
+
+
+def build_flow(
+    tables: Tables, night: Night, standing: DatedPlan | None, bought: Sequence[parts.Arrival] = ()
+) -> tuple[DatedProblem, DatedPlan | None]:
+    """The days that remain, and the standing plan as far as it can have been worked. ``bought``
+    has joined the queues since that plan's first day."""
+    # The order of rows decides among equally good plans, and a warehouse promises no order.
+    tables = {t.name: tables[t.name].sort_values(list(tables[t.name].columns)) for t in INPUTS}
+    days, start, same_day = next(rows(tables["lines"], "days start_date same_day_transfer"))
+    today, calendar = night.plan_date, Calendar.read(tables[CALENDAR.name])
+    start = start or min(today, standing.period.start_date if standing else today)
+    period = Period.covering(today, start, int(days))
+    line = Problem(
+        period.days,
+        operations(tables),
+        _resources(tables, calendar, period),
+        flows=flows(tables),
+        rates=rates(tables),
+        usage=usage(tables),
+        arrivals=arrivals(tables),
+        same_day_transfer=bool(same_day),
+    )
+    worked = standing
+    if standing is not None:
+        since = dict(rows(tables["line_resources"], "resource valid_from"))
+        worked = projection.credited(standing, line, calendar, since, night, bought)
+    problem = roll(line, _readings(tables, line), period, today, worked)
+    if standing is not None and problem.standing is not None:
+        problem = replace(problem, standing=standing.loads.remainder(problem.line.first_day))
+    return replace(problem, notices=tuple(projection.notices(problem, night))), worked
+
+
+def _meets_minimums(problem: DatedProblem) -> bool:
+    """Whether the standing plan, or else doing nothing, shows that they can be met."""
+    line = problem.line
+    known = (problem.standing, Plan(line.first_day, ()))
+    return any(plan is not None and not check.breaches(line, plan) for plan in known)
+
+
+def _resources(tables: Tables, calendar: Calendar, period: Period) -> list[parts.Resource]:
+    cells = list(rows(tables["line_resources"], "resource count availability"))
+    days = period.days + FURTHEST if calendar.entries else 0
+    shares = calendar.shares(period.start_date, days, [name for name, _, _ in cells]).T.tolist()
+    return [
+        parts.Resource(name, n, each, own)
+        for (name, n, each), own in zip(cells, shares, strict=True)
+    ]
 
 
 def operations(tables: Tables) -> list[parts.Operation]:
@@ -93,7 +131,12 @@ def _readings(tables: Tables, line: Problem) -> dict[Gauge, Reading]:
         readings[Gauge("queue", name)] = Reading(queue, since)
         if name in products:
             readings[Gauge("completed", name)] = Reading(completed, since)
-    stocked = tables["line_flows"].dropna(subset="per_unit")
-    for source, target, stock, since in rows(stocked, "source target stock valid_from"):
-        readings[Gauge("stock", target, source)] = Reading(stock, since)
+    dates = rows(tables["line_flows"], "valid_from")
+    for flow, (since,) in zip(line.flows, dates, strict=True):
+        if flow.per_unit is not None:
+            # A common stock is the sum of its rows, and as fresh as the latest of them.
+            gauge = Gauge("stock", COMMON if flow in line.shared else flow.target, flow.source)
+            before = readings.get(gauge, Reading(0.0, None))
+            latest = max(filter(None, (before.date, since)), default=None)
+            readings[gauge] = Reading(before.value + flow.stock, latest)
     return readings

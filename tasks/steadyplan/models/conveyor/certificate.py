@@ -10,8 +10,9 @@ import numpy as np
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.conveyor.due_work import AgedFormulation
 from steadyplan.models.conveyor.formulation import Formulation
+from steadyplan.models.conveyor.problem import Plan
 
-_Limit = Literal["capacity", "buffer", "demand", "due_queue", "due_work", "overdue"]
+_Limit = Literal["capacity", "buffer", "demand", "shortfall", "due_queue", "due_work", "overdue"]
 _Key = tuple[_Limit, str, str | None]
 
 
@@ -31,6 +32,8 @@ class Price:
 class Certificate:
     date: dt.date
     prices: tuple[Price, ...]
+    witness: Plan | None = None
+    """On a line with due work: a plan that left the least too old, and so caps that least."""
 
     @classmethod
     def of(cls, formulation: Formulation, duals: Floats, date: dt.date) -> "Certificate":
@@ -64,6 +67,7 @@ def _rows_by_name(formulation: Formulation) -> Iterator[tuple[_Key, Ints]]:
         yield ("buffer", *name), rows
     for product, rows in zip(network.problem.products, formulation.demand[:, None], strict=True):
         yield ("demand", product.name, None), rows
+    yield ("shortfall", "", None), formulation.shortfall
     if isinstance(formulation, AgedFormulation):
         for index, operation in enumerate(network.problem.operations):
             yield ("due_queue", operation.name, None), formulation.due_balance[:, index]

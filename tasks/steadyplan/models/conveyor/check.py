@@ -1,6 +1,5 @@
 """A plan replayed against the line's parts by plain arithmetic, with no use of the formulation."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -9,7 +8,7 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.problem import COMMON, Plan, Problem
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,14 @@ class Replay:
     assembled: dict[str, Floats]
     """By assembly: the units made from loose parts so far. Complete kits are used first."""
 
+    @property
+    def loads(self) -> dict[str, Floats]:
+        """Resource-days, by resource that has work."""
+        loads: dict[str, Floats] = {}
+        for (resource, _), time in self.time.items():
+            loads[resource] = loads.get(resource, 0) + time
+        return loads
+
 
 def replay(problem: Problem, plan: Plan) -> Replay:
     output = {operation.name: np.zeros(problem.days_left) for operation in problem.operations}
@@ -52,13 +59,17 @@ def replay(problem: Problem, plan: Plan) -> Replay:
             sent = flow.share * output[flow.source]
             joining[flow.target] = joining[flow.target] + _in_reach(problem, sent)
             queues[flow.target] += sent.cumsum()
-    assembled, stocks = {}, {}
+    assembled = {
+        name: np.maximum.accumulate((output[name].cumsum() - joining[name]).clip(min=0))
+        for name in {flow.target for flow in problem.flows if flow.per_unit is not None}
+    }
+    stocks = {
+        (s.source, s.target): s.stock + s.share * output[s.source].cumsum() for s in problem.stocks
+    }
     for flow in problem.flows:
         if flow.per_unit is not None:
-            beyond_kits = output[flow.target].cumsum() - joining[flow.target]
-            assembled[flow.target] = np.maximum.accumulate(beyond_kits.clip(min=0))
-            supplied = flow.stock + flow.share * output[flow.source].cumsum()
-            stocks[flow.source, flow.target] = supplied - flow.per_unit * assembled[flow.target]
+            holder = COMMON if flow in problem.shared else flow.target
+            stocks[flow.source, holder] -= flow.per_unit * assembled[flow.target]
     for name, units in assembled.items():
         queues[name] += units
     return Replay(output, _time(problem, plan, output), joining, queues, stocks, assembled)
@@ -69,6 +80,16 @@ def earnings(problem: Problem, plan: Plan) -> float:
     return float(sum(margin.get(work.operation, 0) * sum(work.quantities) for work in plan.work))
 
 
+def shortfalls(problem: Problem, plan: Plan) -> dict[str, float]:
+    """The units by which it misses each plan minimum that it does miss."""
+    missing = {p.name: p.plan_minimum - p.completed - plan.output(p.name) for p in problem.products}
+    return {
+        product.name: missing[product.name]
+        for product in problem.products
+        if missing[product.name] > 2e-7 + 1e-9 * product.plan_minimum
+    }
+
+
 def breaches(problem: Problem, plan: Plan) -> list[Breach]:
     """One for each limit that the plan breaks, on the first day that it does."""
     run = replay(problem, plan)
@@ -77,12 +98,14 @@ def breaches(problem: Problem, plan: Plan) -> list[Breach]:
         *_overloads(problem, run),
         *_short_queues(problem, run),
         *_short_parts(problem, run),
-        *_missed_demand(problem, run),
+        *_short_shared_parts(problem, run),
+        *_missed_minimums(problem, plan),
+        *_excess_output(problem, run),
     ]
 
 
 def _arrived(problem: Problem) -> dict[str, Floats]:
-    days = np.arange(problem.first_day, problem.days + 1)
+    days = np.array(problem.remaining)
     arrived = {op.name: np.full(len(days), float(op.queue)) for op in problem.operations}
     for arrival in problem.arrivals:
         if arrival.day is None:
@@ -135,12 +158,10 @@ def _impossible_work(problem: Problem, plan: Plan) -> Iterator[Breach]:
 
 
 def _overloads(problem: Problem, run: Replay) -> Iterator[Breach]:
-    load: dict[str, Floats] = defaultdict(lambda: np.zeros(problem.days_left))
-    for (name, _), time in run.time.items():
-        load[name] += time
+    loads, idle = run.loads, np.zeros(problem.days_left)
     for resource in problem.resources:
-        capacity = np.full(problem.days_left, resource.count * resource.availability)
-        if excess := _first_excess(load[resource.name], capacity):
+        capacity = resource.capacity_on(problem.remaining)
+        if excess := _first_excess(loads.get(resource.name, idle), capacity):
             day, share, need, have = excess
             clause = (
                 f"on day {problem.first_day + day} it needs {need} resource-days of "
@@ -164,7 +185,7 @@ def _short_queues(problem: Problem, run: Replay) -> Iterator[Breach]:
 
 def _short_parts(problem: Problem, run: Replay) -> Iterator[Breach]:
     for flow in problem.flows:
-        if flow.per_unit is None:
+        if flow.per_unit is None or flow in problem.shared:
             continue
         loose = flow.stock + _in_reach(problem, flow.share * run.output[flow.source])
         needed = flow.per_unit * run.output[flow.target].cumsum()
@@ -177,13 +198,40 @@ def _short_parts(problem: Problem, run: Replay) -> Iterator[Breach]:
             yield Breach("queue", flow.target, share, clause)
 
 
-def _missed_demand(problem: Problem, run: Replay) -> Iterator[Breach]:
+def _short_shared_parts(problem: Problem, run: Replay) -> Iterator[Breach]:
+    for source, stock in problem.common_stocks.items():
+        takers = [
+            flow for flow in problem.flows if flow in problem.shared and flow.source == source
+        ]
+        needed = np.sum([(f.per_unit or 0) * run.assembled[f.target] for f in takers], axis=0)
+        loose = stock.stock + _in_reach(problem, stock.share * run.output[source])
+        if excess := _first_excess(needed, loose):
+            day, share, need, have = excess
+            clause = (
+                f"the shared parts from {source} run short on day {problem.first_day + day}: by "
+                f"then it needs {need}, and {have} will have come"
+            )
+            yield Breach("queue", COMMON, share, clause)
+
+
+def _missed_minimums(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    missing = shortfalls(problem, plan)
+    wanted = {p.name: p.plan_minimum for p in problem.products if p.name in missing}
+    if not problem.shortfall:
+        for name, units in missing.items():
+            minimum, made = prose.apart(wanted[name], wanted[name] - units)
+            clause = f"it brings {name} to {made}, and the plan minimum is {minimum}"
+            yield Breach("plan_minimum", name, units / wanted[name], clause)
+    elif (total := sum(missing.values())) > problem.shortfall + 1e-6 + 1e-9 * sum(wanted.values()):
+        short, least = prose.apart(total, problem.shortfall)
+        clause = f"it misses the plan minimums by {short}, and the least possible is {least}"
+        worst = max(missing, key=missing.__getitem__)
+        yield Breach("plan_minimum", worst, 1 - problem.shortfall / total, clause)
+
+
+def _excess_output(problem: Problem, run: Replay) -> Iterator[Breach]:
     for product in problem.products:
         name, total = product.name, product.completed + run.output[product.name].sum(keepdims=True)
-        if excess := _first_excess(np.array([product.plan_minimum]), total):
-            _, share, minimum, made = excess
-            clause = f"it brings {name} to {made}, and the plan minimum is {minimum}"
-            yield Breach("plan_minimum", name, share, clause)
         if excess := _first_excess(total, np.array([max(product.demand_limit, product.completed)])):
             made, limit = prose.apart(float(total[0]), product.demand_limit)
             clause = f"it brings {name} to {made}, and the demand limit is {limit}"

@@ -21,16 +21,17 @@ import numpy as np
 from scipy import sparse
 
 from steadyplan.arrays import Bools, Floats, Ints
-from steadyplan.errors import InfeasibleError, SolverError
-from steadyplan.models.conveyor.conflict import describe_conflict
+from steadyplan.errors import SolverError
+from steadyplan.models.conveyor.conflict import conflict
 from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate, most_output
 from steadyplan.models.conveyor.network import Buffers, Network, network_of
 from steadyplan.models.conveyor.problem import Problem
+from steadyplan.models.shortfall import REMEDY
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Stop
 from steadyplan.stability.duality import dual_bound
-from steadyplan.stability.parametric import with_columns
+from steadyplan.stability.parametric import side_by_side, with_columns, with_rows
 
 # The solver overlooks gains below 1e-7, and over many columns they would add up.
 _COST_SCALE = 1e4
@@ -66,7 +67,7 @@ def least_overdue(problem: Problem, seconds: float) -> Least:
     program = formulation.clearing
     result = Highs(replace(program, cost=program.cost * _COST_SCALE)).solve(seconds)
     if result.stop is Stop.INFEASIBLE:
-        raise InfeasibleError(describe_conflict(formulate(formulation.network), Deadline(seconds)))
+        raise conflict(formulate(formulation.network), Deadline(seconds), after=REMEDY)
     if result.values is None or result.duals is None:
         raise SolverError("The least overdue work was not found in time. Raise solve_seconds.")
     units = max(0.0, -float(program.cost @ result.values))
@@ -100,17 +101,10 @@ def leaving_at_most(problem: Problem, most: float) -> AgedFormulation:
     # Bounds that no plan reaches, so that they take no dual and yet keep dual bounds finite.
     upper = np.full(len(part.cost), 2 * (due.network.supply.sum() + most_made.sum()) + 1)
     upper[due.work] = 2 * most_made + 1
-    flows = sparse.block_diag([whole.matrix, part.matrix])
+    both = side_by_side(whole, replace(part, upper=upper))
     cells, floors = due.work.size, np.where(newly_due, 0, -np.inf).ravel()
-    program = Program(
-        cost=np.append(whole.cost, part.cost),
-        matrix=sparse.csr_array(sparse.vstack([flows, within, sparse.csr_array(left[None, :])])),
-        row_lower=np.concatenate([whole.row_lower, part.row_lower, floors, [-np.inf]]),
-        row_upper=np.concatenate([whole.row_upper, part.row_upper, np.zeros(cells), [most]]),
-        lower=np.append(whole.lower, part.lower),
-        upper=np.append(whole.upper, upper),
-        integer=np.append(whole.integer, part.integer),
-    )
+    rows = sparse.vstack([within, sparse.csr_array(left[None, :])], format="csr")
+    program = with_rows(both, rows, np.append(floors, -np.inf), np.append(np.zeros(cells), most))
     due_balance = len(whole.row_lower) + due.balance
     made_new = -sparse.eye_array(len(program.row_lower), format="csr")[due_balance[newly_due]].T
     ceilings = upper[due.work[newly_due]]
@@ -118,15 +112,15 @@ def leaving_at_most(problem: Problem, most: float) -> AgedFormulation:
     return AgedFormulation(
         **vars(replace(plain, program=program)),
         due_balance=due_balance,
-        within=flows.shape[0] + due.work,
-        left=flows.shape[0] + cells,
+        within=len(both.row_lower) + due.work,
+        left=len(both.row_lower) + cells,
     )
 
 
 def _newly_due(problem: Problem) -> Bools:
     """[day, operation]: where work that is made from loose parts is due."""
     assemblies = {flow.target for flow in problem.flows if flow.per_unit is not None}
-    days = [problem.is_due(0, day) for day in range(problem.first_day, problem.days + 1)]
+    days = [problem.is_due(0, day) for day in problem.remaining]
     return np.logical_and.outer(days, [op.name in assemblies for op in problem.operations])
 
 
@@ -139,16 +133,16 @@ def _due_network(network: Network) -> Network:
     for flow in problem.flows:
         if flow.per_unit is None:
             feeds[position[flow.target], position[flow.source]] = flow.share
-    names = tuple((name, None) for name in position)
+    names, takes = tuple((name, None) for name in position), sparse.eye_array(size, format="csr")
     return Network(
         problem=problem,
-        buffers=Buffers(names, sparse.eye_array(size, format="csr"), feeds.tocsr(), np.zeros(size)),
+        buffers=Buffers(names, takes, feeds.tocsr(), np.zeros(size), np.zeros((0, 2), int)),
         products=np.zeros(0, int),
         supply=_due_supply(problem, position),
         margin=none,
         least=none,
         most=none,
-        capacity=none,
+        capacity=np.zeros((network.days, 0)),
         rates=np.zeros((size, 0)),
         rated=np.zeros(size, bool),
         usage=np.zeros((size, 0)),
@@ -164,7 +158,7 @@ def _due_supply(problem: Problem, position: dict[str, int]) -> Floats:
             if problem.is_due(cohort.age_days, problem.first_day):
                 supply[0, position[cohort.operation]] += cohort.quantity
     for arrival in problem.arrivals:
-        for row, day in enumerate(range(problem.first_day, problem.days + 1)):
+        for row, day in enumerate(problem.remaining):
             if arrival.day in (None, day) and problem.is_due(arrival.age_days, day):
                 supply[row, position[arrival.operation]] += arrival.quantity
     return supply

@@ -30,14 +30,15 @@ def explain(problem: DatedProblem, plan: DatedPlan, policy: BasePolicy) -> list[
     found = optimum(problem.line, policy.solve_seconds)
     deadline = Deadline(policy.solve_seconds if found.proved else 0)
     today = Baseline(found, plan.loads, policy).until(deadline)
-    # With due work, one more of a resource may go to clearing it and not to margin.
-    priced = found.proved and not problem.line.has_due_work
+    # One more of a resource may go to old work or a shortfall, and not to margin.
+    priced = found.proved and problem.line.margin_comes_first
     remarks = [Remark(_LIMITS, text) for text in _bottlenecks(today, proved=priced)]
     if not remarks:
         remarks.append(Remark(_LIMITS, "No resource is fully used on any day."))
     if problem.line.has_due_work:
         remarks.append(Remark(_LIMITS, overdue_sentence(problem.line, plan.loads)))
-    best = Baseline(found, found.plans[0] if found.proved else plan.loads, policy).until(deadline)
+    optimal = not found.proved or today.best is today.plan
+    best = Baseline(found, plan.loads if optimal else found.plan, policy).until(deadline)
     for index, margin in enumerate(unit_margins(today.network)):
         remarks.append(Remark(_UNFINISHED, _why_no_more(today, best, index, margin)))
     return remarks
@@ -47,12 +48,13 @@ def _bottlenecks(today: Baseline, *, proved: bool) -> Iterator[str]:
     network = today.network
     counts = list(resource_counts(today.formulation))
     for index in np.argsort([-c.slope(today, today.duals) for c in counts], kind="stable").tolist():
-        name, capacity = counts[index].input.item, network.capacity[index]
-        full = np.flatnonzero(today.plan.spare[:, index] <= 1e-7 * capacity)
+        name, capacity = counts[index].input.item, network.capacity[:, index]
+        tight = today.plan.spare[:, index] <= 1e-7 * capacity
+        full = np.flatnonzero(tight & ((capacity > 0) | (not capacity.any())))
         if not full.size or not network.times[:, index].any():
             continue
         days = _days(full + network.problem.first_day)
-        text = f"{name} is fully used on {days}." if capacity else f"{name} has no capacity."
+        text = f"{name} is fully used on {days}." if capacity.any() else f"{name} has no capacity."
         with suppress(OutOfTimeError):
             if proved:
                 gain = counts[index].worth(today, solved=True).gain

@@ -7,8 +7,9 @@ Columns, day by day: the units that each lane puts through, then what each buffe
     balance    held[t] - held[t-1] + takes · work[t] - feeds · work[t-lag] = supply[t]
     demand     least ≤ Σ work of a final operation ≤ most
 
-The lag is 1, or 0 with same-day transfer. Variants of the problem add columns and rows to this
-programme: anything that supplies work or capacity is a column in the balance or capacity rows.
+The lag is 1, or 0 with same-day transfer. Shared parts add a column for what each link sends on
+each day. A shortfall adds one to each demand row, and a row that limits their sum. Variants of the
+problem add more: whatever supplies work or capacity is a column in the balance or capacity rows.
 """
 
 from dataclasses import dataclass, replace
@@ -41,6 +42,12 @@ class Formulation:
     """[day, buffer]"""
     demand: Ints
     """[product]"""
+    sent: Ints
+    """[day, link]"""
+    short: Ints
+    """[product], or empty"""
+    shortfall: Ints
+    """Its row, or empty."""
 
     def work_in(self, values: Floats) -> Floats:
         """A solver's point by day and lane, without its specks of rounding."""
@@ -48,19 +55,29 @@ class Formulation:
         return np.where(work > 1e-11, work, 0.0)
 
     def point(self, work: Floats) -> Floats:
-        """All columns, given the work. A buffer that runs short comes out negative."""
+        """All columns, given the work. A buffer that runs short comes out negative. Shared parts
+        are sent no sooner than they are needed."""
         values = np.zeros(len(self.program.cost))
         values[self.work] = work
         drawn = (self.program.matrix @ values)[self.balance]
-        values[self.held] = (self.network.supply - drawn).cumsum(axis=0)
+        held, buffers = (self.network.supply - drawn).cumsum(axis=0), self.network.buffers
+        sent = np.maximum.accumulate((-held[:, buffers.links[:, 1]]).clip(min=0))
+        values[self.sent] = np.diff(sent, axis=0, prepend=0)
+        values[self.held] = held - sent @ buffers.sends.T
         return values
 
 
 def formulate(network: Network) -> Formulation:
     days, buffers = network.supply.shape
-    work, held = _numbered((days, len(network.times)), (days, buffers))
-    capacity, balance, demand = _numbered(
-        (days, len(network.capacity)), (days, buffers), (len(network.products),)
+    products, cut = len(network.products), int(network.shortfall > 0)
+    work, held, sent, short = _numbered(
+        (days, len(network.times)),
+        (days, buffers),
+        (days, len(network.buffers.links)),
+        (products * cut,),
+    )
+    capacity, balance, demand, shortfall = _numbered(
+        network.capacity.shape, (days, buffers), (products,), (cut,)
     )
     lag = 0 if network.problem.same_day_transfer else 1
     made = network.performs[network.products]
@@ -72,12 +89,15 @@ def formulate(network: Network) -> Formulation:
         _each_day(network.buffers.takes @ network.performs, balance, work),
         _each_day(-network.buffers.feeds @ network.performs, balance[lag:], work[: days - lag]),
         _each_day(made, np.tile(demand, (days, 1)), work),
+        _each_day(network.buffers.sends, balance, sent),
+        (np.ones(len(short)), demand[: len(short)], short),
+        (np.ones(len(short)), shortfall.repeat(products), short),
     ]
     entries, rows, columns = (np.concatenate(part) for part in zip(*blocks, strict=True))
-    size = work.size + held.size
-    row_lower, row_upper = row_limits(network)
+    size = work.size + held.size + sent.size + short.size
+    row_lower, row_upper = _row_limits(network)
     program = Program(
-        cost=cost_of(network, network.margin),
+        cost=np.pad(cost_of(network, network.margin), (0, size - work.size)),
         matrix=sparse.csr_array((entries, (rows, columns)), shape=(len(row_lower), size)),
         row_lower=row_lower,
         row_upper=row_upper,
@@ -85,54 +105,67 @@ def formulate(network: Network) -> Formulation:
         upper=np.full(size, np.inf),
         integer=np.zeros(size, bool),
     )
-    return Formulation(network, program, work, held, capacity, balance, demand)
+    return Formulation(
+        network, program, work, held, capacity, balance, demand, sent, short, shortfall
+    )
 
 
 def cost_of(network: Network, margin: Floats) -> Floats:
-    margins = margin @ network.performs[network.products]
-    return np.concatenate([np.tile(margins, network.days), np.zeros(network.supply.size)])
+    """Of the work's columns."""
+    return np.tile(margin @ network.performs[network.products], network.days)
 
 
-def row_limits(network: Network) -> tuple[Floats, Floats]:
-    capacity, supply = np.tile(network.capacity, network.days), network.supply.ravel()
+def _row_limits(network: Network) -> tuple[Floats, Floats]:
+    capacity, supply = network.capacity.ravel(), network.supply.ravel()
+    cut = [network.shortfall] * (network.shortfall > 0)
     # A product that is already past its demand limit gets no more.
     return (
-        np.concatenate([np.full(len(capacity), -np.inf), supply, network.least]),
-        np.concatenate([capacity, supply, network.most.clip(min=0)]),
+        np.concatenate([capacity - np.inf, supply, network.least, [-np.inf] * len(cut)]),
+        np.concatenate([capacity, supply, network.most.clip(min=0), cut]),
     )
 
 
 def boxed(formulation: Formulation) -> Program:
     """The same programme with the finite column bounds that its rows imply."""
-    network = formulation.network
+    network, links = formulation.network, formulation.network.buffers.links
     most = most_output(network)
+    held = network.supply.cumsum(axis=0) + network.buffers.feeds @ most
+    held[:, links[:, 1]] += held[:, links[:, 0]]
     upper = formulation.program.upper.copy()
-    upper[formulation.work] = np.minimum(_daily_most(network), most[network.lanes[0]])
-    upper[formulation.held] = network.supply.cumsum(axis=0) + network.buffers.feeds @ most
+    upper[formulation.work] = np.minimum(daily_most(network), most[network.lanes[0]])
+    upper[formulation.held], upper[formulation.sent] = held, held[:, links[:, 0]]
+    upper[formulation.short] = network.shortfall
     return replace(formulation.program, upper=upper)
 
 
 def most_output(network: Network) -> Floats:
     """[operation]: no plan puts more through in the whole period."""
-    takes, feeds = network.buffers.takes, network.buffers.feeds
-    supply = network.supply.sum(axis=0)
+    takes, links = network.buffers.takes, network.buffers.links
+    # Let every assembly have the whole of a common stock. Those buffers come last.
+    unit = sparse.eye_array(takes.shape[0], format="csr")
+    own = (unit + unit[links[:, 1]].T @ unit[links[:, 0]])[: takes.nnz]
+    supply, feeds = own @ network.supply.sum(axis=0), own @ network.buffers.feeds
     # Each buffer has one entry in takes. Averaged over an operation's buffers, the balances give
     # output ≤ own supply + gains · output, and every loop loses work, so (I - gains)⁻¹ ≥ 0.
     drawer, per_unit, size = takes.indices, takes.data, len(network.rated)
-    own = np.bincount(drawer, supply / per_unit, size) / np.bincount(drawer, minlength=size)
+    start = np.bincount(drawer, supply / per_unit, size) / np.bincount(drawer, minlength=size)
     gains = structure.gains(network.problem.operations, network.problem.flows)
-    most: Floats = np.abs(spsolve(sparse.eye_array(size, format="csr") - gains, own)) * (1 + 1e-12)
-    np.minimum(most, network.days * (network.performs @ _daily_most(network)), out=most)
+    most: Floats = np.abs(spsolve(sparse.eye_array(size, format="csr") - gains, start)) * (
+        1 + 1e-12
+    )
+    np.minimum(most, network.performs @ daily_most(network).sum(axis=0), out=most)
     most[network.products] = np.minimum(most[network.products], network.most.clip(min=0))
     for _ in range(_TIGHTENING_ROUNDS):
         np.minimum.at(most, drawer, (supply + feeds @ most) / per_unit)
     return most
 
 
-def _daily_most(network: Network) -> Floats:
-    times = network.times
-    units = np.divide(network.capacity, times, out=np.full(times.shape, np.inf), where=times > 0)
-    return np.asarray(units.min(axis=1, initial=np.inf))
+def daily_most(network: Network) -> Floats:
+    """[day, lane]: the units that it could put through with all the resources to itself."""
+    lanes, resources = np.nonzero(network.times)
+    most = np.full((len(network.times), network.days), np.inf)
+    np.minimum.at(most, lanes, (network.capacity[:, resources] / network.times[lanes, resources]).T)
+    return most.T
 
 
 def _numbered(*shapes: tuple[int, ...]) -> list[Ints]:

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from steadyplan.models import calendar
 from steadyplan.models.conveyor import building, structure
-from steadyplan.models.conveyor.tables import ARRIVALS, FLOWS, OPERATIONS, QUEUE_AGES
+from steadyplan.models.conveyor.tables import ARRIVALS, CALENDAR, FLOWS, OPERATIONS, QUEUE_AGES
 from steadyplan.models.protocol import Night
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 
 
 def inspect(tables: Tables, night: Night) -> list[Finding]:
     warnings = [*_warnings(tables), *_age_warnings(tables)]
-    return [*line_errors(tables), *(finding for finding in warnings if finding.row_count)]
+    return [*line_errors(tables, night), *(finding for finding in warnings if finding.row_count)]
 
 
-def line_errors(tables: Tables) -> Iterator[Finding]:
+def line_errors(tables: Tables, night: Night) -> Iterator[Finding]:
     operations, flows = building.operations(tables), building.flows(tables)
     rates, usage = building.rates(tables), building.usage(tables)
     days = int(tables["lines"]["days"].iloc[0])
@@ -29,6 +30,8 @@ def line_errors(tables: Tables) -> Iterator[Finding]:
         for fault in faults:
             rows = tables[table.name].iloc[list(fault.positions)]
             yield Finding.of_rows(table, column, Severity.ERROR, fault.message, rows)
+    resources = tables["line_resources"]["resource"].tolist()
+    yield from calendar.faults(CALENDAR, tables[CALENDAR.name], night.plan_date, resources)
 
 
 def _warnings(tables: Tables) -> Iterator[Finding]:

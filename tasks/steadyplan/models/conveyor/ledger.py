@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -22,6 +22,11 @@ class Gauge(NamedTuple):
     operation: str
     source: str | None = None
     """Of an assembly part."""
+
+    def __str__(self) -> str:
+        if self.source is None:
+            return f"the {self.kind.replace('completed', 'count completed')} of {self.operation}"
+        return f"the stock of parts from {self.source}"
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,10 @@ class Account:
     """The projected change on each of the days before that date."""
     future: tuple[float, ...] = ()
     """The projected change on that date and each day after it."""
+    read_on: dt.date | None = None
+    """The last morning on which the level was read, and not projected."""
+    drift: float = 0.0
+    """What readings have added to the projected level since the plan was issued."""
 
 
 @dataclass(frozen=True)
@@ -50,11 +59,26 @@ class Ledger:
     date: dt.date
     """The first of the days that remain in the period."""
     accounts: tuple[Account, ...]
+    fed: bool = False
+    """Whether any reading has come since the line's first plan."""
+    capacities: dict[str, float] = field(default_factory=dict)
+    """By resource: its normal resource-days a day, when the changes were projected."""
+    loads: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    """By resource: the resource-days that they need, from that date on."""
+
+
+def gauges(line: Problem) -> list[Gauge]:
+    return [
+        *(Gauge("queue", operation.name) for operation in line.operations),
+        *(Gauge("completed", product.name) for product in line.products),
+        *(Gauge("stock", stock.target, stock.source) for stock in line.stocks),
+    ]
 
 
 def opened(readings: Mapping[Gauge, Reading], date: dt.date) -> Ledger:
     """With no plan to project by, every reading stands as it is."""
-    return Ledger(date, tuple(Account(g, read, read.value) for g, read in readings.items()))
+    accounts = (Account(g, read, read.value, read_on=date) for g, read in readings.items())
+    return Ledger(date, tuple(accounts))
 
 
 def advanced(
@@ -70,27 +94,31 @@ def advanced(
     case that no plan covered them."""
     elapsed = max(0, (today - ledger.date).days)
     known = {account.gauge: account for account in ledger.accounts}
-    accounts = []
+    accounts, fed = [], ledger.fed
     for gauge, reading in readings.items():
         if gauge not in known:
-            accounts.append(Account(gauge, reading, reading.value))
+            accounts.append(Account(gauge, reading, reading.value, read_on=today))
             continue
         old = known[gauge]
         idle = np.append(np.zeros(elapsed), unplanned.get(gauge, ()))
         planned = old.future[:elapsed]
         past = [*old.past, *planned, *idle[len(idle) - elapsed + len(planned) :].tolist()]
         value, age = _last_known(old, reading, today, elapsed)
+        fresh = _is_fresh(reading, old.reading)
+        read_on = today - dt.timedelta(age) if fresh else old.read_on or ledger.date
+        fed |= fresh
         if gauge.kind == "completed":
             days_gone = period.first_day_from(today) - 1
-            fresh = _is_fresh(reading, old.reading)
             earlier = fresh and age > days_gone and len(past) > days_gone
             if earlier or (new_period and not fresh):
                 value, age = 0.0, days_gone
         for change in past[max(0, len(past) - age) :]:
             value = max(0.0, value + change)
         remembered = tuple(past[-max(period.days, _LEAST_DAYS_REMEMBERED) :])
-        accounts.append(Account(gauge, reading, value, remembered))
-    return Ledger(max(today, period.start_date), tuple(accounts))
+        accounts.append(
+            Account(gauge, reading, value, remembered, read_on=read_on, drift=old.drift)
+        )
+    return Ledger(max(today, period.start_date), tuple(accounts), fed)
 
 
 def _is_fresh(reading: Reading, seen: Reading) -> bool:
@@ -120,4 +148,6 @@ def projected(ledger: Ledger, problem: Problem, plan: Plan) -> Ledger:
             levels = run.queues[operation] if source is None else run.stocks[source, operation]
             changes = np.diff(levels, prepend=account.level)
         accounts.append(replace(account, future=tuple(changes.tolist())))
-    return Ledger(ledger.date, tuple(accounts))
+    capacities = {r.name: r.count * r.availability for r in problem.resources}
+    loads = {name: tuple(daily.tolist()) for name, daily in run.loads.items()}
+    return Ledger(ledger.date, tuple(accounts), ledger.fed, capacities, loads)

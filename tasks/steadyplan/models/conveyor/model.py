@@ -1,6 +1,7 @@
 """The conveyor as the pipeline sees it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from steadyplan.models.conveyor import (
     age_check,
@@ -16,7 +17,7 @@ from steadyplan.models.conveyor import (
 from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.formulation import boxed
 from steadyplan.models.conveyor.page import page
-from steadyplan.models.conveyor.reports import rows
+from steadyplan.models.conveyor.reports import notices, rows, stale_shortfall
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.tables import INPUTS, QUEUE_AGES, REPORTS
 from steadyplan.models.exhibits import Section
@@ -40,10 +41,12 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     certificate_type = Certificate
 
     inspect = staticmethod(inspection.inspect)
-    build = staticmethod(building.build_with_ages)
+    build = staticmethod(building.build)
     blame = staticmethod(readings.blame)
+    restated = staticmethod(readings.restated)
     readings = staticmethod(readings.readings)
     rows = staticmethod(rows)
+    notices = staticmethod(notices)
     difference = staticmethod(replanning.dated_difference)
     explain = staticmethod(explanation.explain)
 
@@ -52,7 +55,9 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
 
     def check(self, problem: DatedProblem, plan: DatedPlan) -> list[str]:
         broken = [breach.clause for breach in check.breaches(problem.line, plan.loads)]
-        return broken or age_check.avoidable_overdue(problem, plan)
+        return (
+            broken or age_check.avoidable_overdue(problem, plan) or stale_shortfall(problem, plan)
+        )
 
     def value(self, problem: DatedProblem, plan: DatedPlan) -> Value:
         earned = check.earnings(problem.line, plan.loads)
@@ -68,7 +73,20 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
         found = solving.optimum(problem.line, policy.solve_seconds)
         if not found.proved:
             return certificate
-        return Certificate.of(found.formulation, found.duals, problem.ledger.date)
+        fresh = Certificate.of(found.formulation, found.duals, problem.ledger.date)
+        return replace(fresh, witness=found.plan if problem.line.has_due_work else None)
+
+    def adjust(
+        self,
+        problem: DatedProblem,
+        old: DatedPlan,
+        announced: DatedPlan,
+        certificate: Certificate,
+        policy: BasePolicy,
+    ) -> Iterator[DatedPlan]:
+        remainder = announced.loads.remainder(problem.line.first_day)
+        for loads in replanning.patches(problem.line, old.loads, remainder, policy):
+            yield age_check.with_proof(problem, problem.dated(loads))
 
     def solve(
         self, problem: DatedProblem, policy: BasePolicy, start: DatedPlan | None = None

@@ -7,14 +7,15 @@ import numpy as np
 from scipy import sparse
 
 from steadyplan.arrays import Bools, Floats, Ints
-from steadyplan.models.conveyor.problem import Plan, Problem, Work
+from steadyplan.models.conveyor.problem import COMMON, Plan, Problem, Work
 
 
 @dataclass(frozen=True, eq=False)
 class Buffers:
     """Where work waits: one buffer for each part of an assembly, one for any other operation.
 
-    A kit in an assembly's queue counts as ``per_unit`` of each of its parts.
+    A kit in an assembly's queue counts as ``per_unit`` of each of its parts. A shared part waits
+    in a common buffer, from which a link sends it on to each assembly's own.
     """
 
     names: tuple[tuple[str, str | None], ...]
@@ -24,6 +25,14 @@ class Buffers:
     feeds: sparse.csr_array
     """[buffer, operation]: what one unit of output adds."""
     stock: Floats
+    links: Ints
+    """A row for each: the common buffer, and the assembly's."""
+
+    @cached_property
+    def sends(self) -> sparse.csr_array:
+        """[buffer, link]: what sending one part takes."""
+        unit = sparse.eye_array(len(self.names), format="csr")
+        return sparse.csr_array((unit[self.links[:, 0]] - unit[self.links[:, 1]]).T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +53,14 @@ class Network:
     most: Floats
     """[product]: the demand limit less what is completed; it may be negative."""
     capacity: Floats
-    """[resource]: resource-days a day."""
+    """[day, resource]: resource-days."""
     rates: Floats
     """[operation, resource]"""
     rated: Bools
     """[operation]: whether it needs one of its alternative resources."""
     usage: Floats
     """[operation, resource]"""
+    shortfall: float = 0
 
     @property
     def days(self) -> int:
@@ -115,8 +125,8 @@ def network_of(problem: Problem) -> Network:
     for need in problem.usage:
         usage[operation_at[need.operation], resource_at[need.resource]] = need.time_per_unit
     buffers, products = _buffers(problem, operation_at), problem.products
-    supply = _joining(problem, operation_at) @ buffers.takes.T
-    supply[0] += buffers.stock
+    supply = arriving(problem, problem.remaining) @ buffers.takes.T
+    supply[0] += buffers.takes @ np.array([op.queue for op in problem.operations]) + buffers.stock
     return Network(
         problem=problem,
         buffers=buffers,
@@ -125,42 +135,61 @@ def network_of(problem: Problem) -> Network:
         margin=np.array([product.margin for product in products], float),
         least=np.array([product.plan_minimum - product.completed for product in products], float),
         most=np.array([product.demand_limit - product.completed for product in products], float),
-        capacity=np.array([r.count * r.availability for r in problem.resources], float),
+        capacity=capacity_on(problem, problem.remaining),
         rates=rates,
         rated=rated,
         usage=usage,
+        shortfall=problem.shortfall,
     )
 
 
-def _joining(problem: Problem, operation_at: dict[str, int]) -> Floats:
-    joining = np.zeros((problem.days, len(operation_at)))
-    joining[problem.first_day - 1] = [operation.queue for operation in problem.operations]
+def arriving(problem: Problem, days: range) -> Floats:
+    """[day, operation]. Later periods have the arrivals of this one."""
+    position = {operation.name: index for index, operation in enumerate(problem.operations)}
+    units, in_period = np.zeros((len(days), len(position))), (np.array(days) - 1) % problem.days + 1
     for arrival in problem.arrivals:
-        days = slice(None) if arrival.day is None else arrival.day - 1
-        joining[days, operation_at[arrival.operation]] += arrival.quantity
-    return joining[problem.first_day - 1 :]
+        falls = slice(None) if arrival.day is None else in_period == arrival.day
+        units[falls, position[arrival.operation]] += arrival.quantity
+    return units
+
+
+def capacity_on(problem: Problem, days: range) -> Floats:
+    """[day, resource]"""
+    return np.array([resource.capacity_on(days) for resource in problem.resources]).T
+
+
+def each_gives(problem: Problem) -> Floats:
+    """[day, resource]: the resource-days of one."""
+    return np.array([r.availability * r.shares_on(problem.remaining) for r in problem.resources]).T
 
 
 def _buffers(problem: Problem, operation_at: dict[str, int]) -> Buffers:
     parts = [flow for flow in problem.flows if flow.per_unit]
     assemblies = {part.target for part in parts}
     queues = [name for name in operation_at if name not in assemblies]
-    names = (*((part.target, part.source) for part in parts), *((name, None) for name in queues))
-    size = len(operation_at)
+    names = (
+        *((part.target, part.source) for part in parts),
+        *((name, None) for name in queues),
+        *((COMMON, source) for source in problem.common_stocks),
+    )
+    row, size = {name: index for index, name in enumerate(names)}, len(operation_at)
     takes = _matrix(
-        [(row, operation_at[part.target], part.per_unit or 0) for row, part in enumerate(parts)]
-        + [(row, operation_at[name], 1) for row, name in enumerate(queues, len(parts))],
+        [(row[p.target, p.source], operation_at[p.target], p.per_unit or 0) for p in parts]
+        + [(row[name, None], operation_at[name], 1) for name in queues],
         (len(names), size),
     )
-    into_stocks = [(row, operation_at[part.source], part.share) for row, part in enumerate(parts)]
+    stock, into_stocks = np.zeros(len(names)), []
+    for part in problem.stocks:
+        stock[row[part.target, part.source]] = part.stock
+        into_stocks.append((row[part.target, part.source], operation_at[part.source], part.share))
     into_queues = [
         (operation_at[flow.target], operation_at[flow.source], flow.share)
         for flow in problem.flows
         if not flow.per_unit
     ]
     feeds = _matrix(into_stocks, (len(names), size)) + takes @ _matrix(into_queues, (size, size))
-    stock = np.array([part.stock for part in parts] + [0.0] * len(queues), float)
-    return Buffers(names, takes, feeds, stock)
+    links = [(row[COMMON, p.source], row[p.target, p.source]) for p in parts if p in problem.shared]
+    return Buffers(names, takes, feeds, stock, np.array(links, int).reshape(-1, 2))
 
 
 def _matrix(cells: list[tuple[int, int, float]], shape: tuple[int, int]) -> sparse.csr_array:

@@ -7,10 +7,10 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.conveyor import ages, check
+from steadyplan.models.conveyor import ages
 from steadyplan.models.conveyor.check import Replay, replay
 from steadyplan.models.conveyor.problem import Plan, Problem
-from steadyplan.models.conveyor.reports import overdue_sentence
+from steadyplan.models.conveyor.reports import overdue_sentence, shortfalls
 from steadyplan.models.conveyor.rolling import DatedProblem
 from steadyplan.models.conveyor.solving import optimum
 from steadyplan.models.conveyor.timeline import MOST_LANES, MOST_STEPS, Phase, timeline
@@ -24,16 +24,34 @@ _MOST_CHARTS = 8
 
 def page(problem: DatedProblem, plan: Plan) -> list[Section]:
     line, run = problem.line, replay(problem.line, plan)
-    dates = [problem.period.date_of(day) for day in range(line.first_day, line.days + 1)]
+    dates = [problem.period.date_of(day) for day in line.remaining]
     summary = f"Day {line.first_day} of {line.days} in the period from {problem.period}."
+    if closed := _closed_days(line):
+        summary += (
+            f" The line is closed on {prose.listed([str(dates[d]) for d in closed], most=8)}."
+        )
     return [
         Section("The plan", [_first_day(run, dates[0]), _output(line, run)], summary=summary),
+        *_shortfall(problem, plan),
         bottlenecks(line, run),
         daily_loads(line, run, dates),
         _queues(line, run, dates),
         *([] if line.max_age_days is None else [_old_work(line, plan, dates)]),
         timeline_section(line, problem.solve_seconds),
     ]
+
+
+def _closed_days(line: Problem) -> list[int]:
+    """Counted from the first that remains."""
+    shares = [resource.shares_on(line.remaining) for resource in line.resources]
+    return np.flatnonzero(~np.any(shares, axis=0)).tolist()
+
+
+def _shortfall(problem: DatedProblem, plan: Plan) -> list[Section]:
+    rows = [(each.item, each.wanted, each.planned) for each in shortfalls(problem, plan)]
+    table = Table("", ("Final operation", "Minimum", "Planned"), rows)
+    summary = f"No plan misses fewer units. {prose.sentence(problem.shortfall_cause)}"
+    return [Section("Short of the minimums", [table], summary=summary)] if rows else []
 
 
 def _first_day(run: Replay, date: dt.date) -> Table | Note:
@@ -83,12 +101,12 @@ def _work_of(run: Replay, resource: str) -> dict[str, Floats]:
 def bottlenecks(line: Problem, run: Replay) -> Section:
     ranked = []
     for resource in line.resources:
-        daily = resource.count * resource.availability
+        daily = resource.capacity_on(line.remaining)
         used = sum(_work_of(run, resource.name).values(), np.zeros(line.days_left))
         full_days = int(((used >= daily * (1 - _ROUNDING)) & (used > 0)).sum())
-        share = float(used.mean()) / daily if daily else 0.0
+        share = float(used.sum() / daily.sum()) if daily.any() else 0.0
         details = (f"{share:.0%}", full_days)
-        bar = Bar(resource.name, float(used.sum()), limit=daily * line.days_left, details=details)
+        bar = Bar(resource.name, float(used.sum()), limit=float(daily.sum()), details=details)
         ranked.append((share, full_days, bar))
     ranked.sort(key=lambda each: -each[0])
     full = [f"{bar.label} on {prose.counted(days, 'day')}" for _, days, bar in ranked if days]
@@ -113,7 +131,7 @@ def daily_loads(line: Problem, run: Replay, dates: Sequence[dt.date] | Sequence[
         if not (work := _series(_work_of(run, resource.name))):
             idle.append(resource.name)
             continue
-        limit = Series("Available", [resource.count * resource.availability] * len(dates))
+        limit = Series("Available", resource.capacity_on(line.remaining).tolist())
         charts.append(
             Chart(
                 resource.name, dates, work, y_name="Resource-days", shape=Shape.STACKED, limit=limit
@@ -127,10 +145,9 @@ def daily_loads(line: Problem, run: Replay, dates: Sequence[dt.date] | Sequence[
 def _queues(line: Problem, run: Replay, dates: Sequence[dt.date]) -> Section:
     opening = {operation.name: operation.queue for operation in line.operations}
     levels = dict(run.queues)
-    for flow in line.flows:
-        if flow.per_unit is not None:
-            name = f"{flow.target}: parts from {flow.source}"
-            opening[name], levels[name] = flow.stock, run.stocks[flow.source, flow.target]
+    for flow in line.stocks:
+        name = f"{flow.target or 'Shared'}: parts from {flow.source}"
+        opening[name], levels[name] = flow.stock, run.stocks[flow.source, flow.target]
     levels = {name: np.where(level > _ROUNDING, level, 0.0) for name, level in levels.items()}
     bars = [
         Bar(name, level[-1], mark=opening[name], details=(max(opening[name], level.max()),))
@@ -194,7 +211,7 @@ def timeline_section(line: Problem, seconds: float) -> Section:
 def _totals(line: Problem, phases: list[Phase], seconds: float) -> str:
     total, found = sum(phase.margin for phase in phases), optimum(line, seconds)
     span = f"{prose.counted(len(phases), 'phase')}, up to shift {prose.number(phases[-1].finish)}"
-    best = check.earnings(line, found.plans[0]) if found.proved else total
+    best = found.earned if found.proved else total
     if abs(best - total) <= 1e-6 * max(abs(best), abs(total)):
         return f"Always earning at the greatest rate gives {prose.number(total)} in {span}."
     greedy, optimal = prose.apart(total, best)

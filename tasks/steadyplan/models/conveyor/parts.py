@@ -3,6 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from steadyplan.arrays import Floats
+
 
 def _require(part: object, holds: bool, rule: str) -> None:
     if not holds:
@@ -34,7 +38,10 @@ class Operation:
 
 @dataclass(frozen=True)
 class Flow:
-    """A share of the source's output joins the target's queue, or its stock of one part."""
+    """A share of the source's output joins the target's queue, or its stock of one part.
+
+    A part that goes whole, with share 1, to each of several assemblies is shared out by the plan.
+    """
 
     source: str
     target: str
@@ -60,8 +67,20 @@ class Resource:
     count: float
     availability: float = 1
     """The part of the day for which each can work."""
+    shares: tuple[float, ...] = ()
+    """Of normal capacity, day by day from the period's first; 0 is closed. They may run on into
+    later periods. Days past their end have share 1."""
+
+    def shares_on(self, days: range) -> Floats:
+        return np.array([self.shares[day - 1] if day <= len(self.shares) else 1.0 for day in days])
+
+    def capacity_on(self, days: range) -> Floats:
+        """In resource-days."""
+        return self.count * self.availability * self.shares_on(days)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "shares", tuple(self.shares))
+        _require(self, all(0 <= s < math.inf for s in self.shares), "shares must be 0 or more")
         _require_amounts(self, "count")
         _require(self, 0 <= self.availability <= 1, "availability must lie between 0 and 1")
 

@@ -1,6 +1,7 @@
 """A line over the remaining days of a period, and a plan for those days."""
 
 import datetime as dt
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
@@ -17,6 +18,9 @@ from steadyplan.models.conveyor.parts import (
     Resource,
     Usage,
 )
+
+COMMON = ""
+"""In place of an assembly's name, for a stock that several share."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,8 @@ class Problem:
     """If given, a plan first leaves as little as possible older than this at the period's end."""
     queue_ages: Sequence[QueueAge] = ()
     """The rest of each queue has age 0."""
+    shortfall: float = 0
+    """The units, in all, by which the plan minimums may be missed."""
 
     def __post_init__(self) -> None:
         # Results are cached by problem, so a caller's list must not change under them.
@@ -51,12 +57,42 @@ class Problem:
             faults.append(f"Day {self.first_day} is not in a period of {self.days} days.")
         if (self.max_age_days or 0) < 0:
             faults.append("max_age_days must be 0 or more.")
+        if not 0 <= self.shortfall < math.inf:
+            faults.append("shortfall must be finite and 0 or more.")
         if faults:
             raise ValueError(" ".join(faults))
 
     @property
     def days_left(self) -> int:
         return self.days - self.first_day + 1
+
+    @property
+    def remaining(self) -> range:
+        """The days to plan."""
+        return range(self.first_day, self.days + 1)
+
+    @cached_property
+    def shared(self) -> frozenset[Flow]:
+        """The parts that several assemblies draw from one common stock."""
+        return structure.shared_parts(self.flows)
+
+    @cached_property
+    def common_stocks(self) -> dict[str, Flow]:
+        """By the source of each shared part. It gets the output that the source's other flows
+        leave, and opens with the stocks of all who share it."""
+        stocks = {}
+        for source in sorted({flow.source for flow in self.shared}):
+            own = [flow for flow in self.flows if flow.source == source]
+            left = 1 - sum(flow.share for flow in own if flow not in self.shared)
+            opening = sum(flow.stock for flow in own if flow in self.shared)
+            stocks[source] = Flow(source, COMMON, max(0.0, left), 1, opening)
+        return stocks
+
+    @property
+    def stocks(self) -> list[Flow]:
+        """Each stock of parts, as the flow that fills it."""
+        own = [flow for flow in self.flows if flow.per_unit and flow not in self.shared]
+        return [*own, *self.common_stocks.values()]
 
     @cached_property
     def products(self) -> tuple[Operation, ...]:
@@ -77,6 +113,11 @@ class Problem:
             for arrival in self.arrivals
             if (arrival.day or self.first_day) >= self.first_day
         )
+
+    @property
+    def margin_comes_first(self) -> bool:
+        """Neither a least shortfall nor the least overdue work goes before it."""
+        return not (self.shortfall or self.has_due_work)
 
     def _naming_faults(self) -> list[str]:
         operations = [operation.name for operation in self.operations]
@@ -135,6 +176,11 @@ class Plan:
         """The units that an operation puts through over all the plan's days."""
         return sum(sum(work.quantities) for work in self.work if work.operation == operation)
 
+    def covers(self, problem: Problem) -> bool:
+        """Whether it is for just the days that remain."""
+        lengths = {len(work.quantities) for work in self.work}
+        return self.first_day == problem.first_day and lengths <= {problem.days_left}
+
     def remainder(self, first_day: int) -> "Plan":
         """The same work from a later day on."""
         done = first_day - self.first_day
@@ -155,6 +201,11 @@ class Period:
 
     def date_of(self, day: int) -> dt.date:
         return self.start_date + dt.timedelta(day - 1)
+
+    def is_followed_by(self, later: "Period") -> bool:
+        """Whether that is a later one of the same run."""
+        covering = Period.covering(later.start_date, self.start_date, self.days)
+        return later == covering and later != self
 
     def first_day_from(self, date: dt.date) -> int:
         """The first of the days that remain on ``date``, counted from 1."""

@@ -12,7 +12,7 @@ from steadyplan.models.conveyor.certificate import Certificate
 from steadyplan.models.conveyor.formulation import Formulation, boxed
 from steadyplan.models.conveyor.ledger import Gauge
 from steadyplan.models.conveyor.parts import Arrival
-from steadyplan.models.conveyor.problem import Plan, Problem
+from steadyplan.models.conveyor.problem import COMMON, Plan, Problem
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.stability.duality import dual_bound
 from steadyplan.stability.inputs import Input, Move, Readings
@@ -32,6 +32,10 @@ def paired(first: str, second: str) -> str:
     return f"{first} / {second}"
 
 
+def stock_item(source: str, assembly: str) -> str:
+    return source if assembly == COMMON else paired(source, assembly)
+
+
 def arrival_item(arrival: Arrival) -> str:
     name = arrival.operation
     return name if arrival.day is None else paired(name, f"day {arrival.day}")
@@ -42,6 +46,17 @@ def readings(problem: DatedProblem) -> Readings:
     for cell in cells(problem):
         values[cell.input] = values.get(cell.input, 0.0) + cell.value
     return values
+
+
+def restated(problem: DatedProblem, moves: list[Move]) -> list[Move]:
+    """Queues, stocks and completed units are news only where they are not as planned."""
+    accounts = {_gauge_input(account.gauge): account for account in problem.ledger.accounts}
+    off_plan = [
+        Move(name, max(0.0, account.level - account.drift), account.level, planned=True)
+        for name, account in accounts.items()
+        if abs(account.drift) > 1e-6 * max(1, account.level)
+    ]
+    return [move for move in moves if move.input not in accounts or move.before is None] + off_plan
 
 
 def cells(problem: DatedProblem) -> Iterator[Cell]:
@@ -56,6 +71,10 @@ def cells(problem: DatedProblem) -> Iterator[Cell]:
         name = resource.name
         yield Cell(Input("resource_count", name), resource.count, resource=name)
         yield Cell(Input("availability", name), resource.availability, resource=name)
+        for day, share in enumerate(resource.shares[: line.days], 1):
+            if share != 1:
+                item = paired(name, str(problem.period.date_of(day)))
+                yield Cell(Input("calendar_share", item), share, resource=name)
     for rate in line.rates:
         item = paired(rate.resource, rate.operation)
         yield Cell(Input("rate", item), rate.rate, rate.operation, rate.resource)
@@ -87,7 +106,7 @@ def _age_cells(line: Problem, record: AgeRecord) -> Iterator[Cell]:
 
 def _gauge_input(gauge: Gauge) -> Input:
     kind, operation, source = gauge
-    return Input(kind, operation if source is None else paired(source, operation))
+    return Input(kind, operation if source is None else stock_item(source, operation))
 
 
 _Place = tuple[str, str | None]
@@ -105,6 +124,7 @@ _LIMITS_OF = {
     "margin": ("work",),
     "resource_count": ("capacity",),
     "availability": ("capacity",),
+    "calendar_share": ("capacity",),
     "rate": ("capacity", "work"),
     "time_per_unit": ("capacity", "work"),
 }

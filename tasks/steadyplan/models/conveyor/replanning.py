@@ -1,49 +1,100 @@
-"""The good plan that is nearest to an old one, and how two plans differ."""
+"""Patches of an old plan, the good plan that is nearest to it, and how two plans differ."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from steadyplan import prose
-from steadyplan.arrays import Floats
+from steadyplan.arrays import Bools, Floats
 from steadyplan.models.conveyor import check
 from steadyplan.models.conveyor.formulation import Formulation
+from steadyplan.models.conveyor.lookahead import following, looking_ahead
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.conveyor.readings import paired
 from steadyplan.models.conveyor.rolling import DatedPlan
-from steadyplan.models.conveyor.solving import effort, optimum, rounding
+from steadyplan.models.conveyor.solving import (
+    Optimum,
+    cost_scale,
+    effort,
+    optimum,
+    preferred,
+    rounding,
+)
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program
 from steadyplan.stability.difference import Change, Difference
-from steadyplan.stability.parametric import nearest_to, with_columns, with_floor, with_rows
+from steadyplan.stability.parametric import (
+    least_change,
+    padded,
+    topped_up,
+    with_columns,
+    with_floor,
+    with_rows,
+    within_share,
+)
 from steadyplan.stability.policy import BasePolicy, Tolerance
 
 _Lane = tuple[str, str | None]
+BAND = 0.999
+"""Of ``adjust_share``: what a patch may use, so that rounding leaves it inside."""
+
+
+def patches(problem: Problem, old: Plan, announced: Plan, policy: BasePolicy) -> Iterator[Plan]:
+    """The least change that loses at most half the tolerance: from ``old``, with work moved in
+    time before totals change, and then from ``announced``. Last comes the best plan inside the
+    band, so that an adjustment is found whenever there is one."""
+    found, deadline = optimum(problem, policy.solve_seconds), Deadline(policy.solve_seconds)
+    if not found.proved:
+        return
+    formulation, network = found.formulation, found.formulation.network
+    good = _losing_at_most(found, 0.49 * policy.tolerated(found.earned), policy)
+    by_operation = sparse.kron(np.ones((1, network.days)), network.performs, format="csr")
+    for target, totals in ((old, by_operation), (announced, None)):
+        before = network.work_of(target)
+        if (work := _closest(good, formulation, before, deadline, totals)) is not None:
+            yield network.plan_of(_topped_up(good, formulation, work, before, deadline))
+    before = network.work_of(announced).ravel()
+    gone = sum(sum(work.quantities) for work in announced.work) - float(before.sum())
+    band = BAND * policy.adjust_share
+    inside = within_share(formulation.program, formulation.work.ravel(), before, band, gone)
+    best = Highs(replace(inside, cost=inside.cost / cost_scale(inside.cost)))
+    if (values := best.solve(deadline.seconds_left).values) is not None:
+        yield network.plan_of(formulation.work_in(values))
 
 
 def nearest(problem: Problem, best: Plan, old: Plan, allowance: float, policy: BasePolicy) -> Plan:
-    """Least Σ|new - old| over days and lanes, less any old work that no longer leads anywhere."""
+    """Least Σ|new - old| over days and lanes, less any old work that no longer leads anywhere.
+    The later periods may lose no more than this one may."""
     found = optimum(problem, policy.solve_seconds)
     if not found.proved or old == best:
         return best
     formulation, deadline = found.formulation, Deadline(policy.solve_seconds)
-    if problem.has_due_work:
-        allowance = 0  # A loss cannot be shared out over the days by the duals of the flow alone.
-    floor = check.earnings(problem, best) - allowance
-    program = with_floor(formulation.program, floor)
-    if (share := Tolerance.of(policy).share) and allowance > 0:
-        program = _lasting(program, formulation, found.duals, share / 2)
-    closest = _closest(program, formulation, formulation.network.work_of(old))
-    values = Highs(closest).solve(deadline.seconds_left).values
-    if values is None:
+    network, good = formulation.network, _losing_at_most(found, allowance, policy)
+    if placed := preferred(found, policy.solve_seconds):
+        ahead = looking_ahead(formulation, good, following(network))
+        good = with_floor(ahead, placed.later - allowance)
+    before = network.work_of(old)
+    if (work := _closest(good, formulation, before, deadline)) is None:
         return best
-    work = _without_useless_work(program, formulation, formulation.work_in(values), deadline)
-    plan = formulation.network.plan_of(work)
+    work = _without_useless_work(good, formulation, work, deadline)
+    plan = network.plan_of(_topped_up(good, formulation, work, before, deadline))
+    floor = found.earned - allowance
     sound = check.earnings(problem, plan) >= floor - rounding(floor) / 2
     return plan if sound and not check.breaches(problem, plan) else best
+
+
+def _losing_at_most(found: Optimum, allowance: float, policy: BasePolicy) -> Program:
+    formulation = found.formulation
+    if not formulation.network.problem.margin_comes_first:
+        allowance = 0  # A loss cannot be shared out over the days by the duals of the flow alone.
+    program = with_floor(formulation.program, found.earned - allowance)
+    if (share := Tolerance.of(policy).share) and allowance > 0:
+        return _lasting(program, formulation, found.duals, share / 2)
+    return program
 
 
 def _lasting(program: Program, formulation: Formulation, duals: Floats, share: float) -> Program:
@@ -63,7 +114,8 @@ def _lasting(program: Program, formulation: Formulation, duals: Floats, share: f
     on_demand[formulation.demand] = duals[formulation.demand]
     daily = base.matrix.T @ (duals - on_capacity) - (1 + share) * base.cost
     day_of = np.empty(size, int)
-    day_of[formulation.work] = day_of[formulation.held] = np.arange(days)[:, None]
+    for columns in (formulation.work, formulation.held, formulation.sent):
+        day_of[columns] = np.arange(days)[:, None]
     terms = sparse.vstack(
         [
             sparse.csr_array((daily, (day_of, np.arange(size))), shape=(days, size)),
@@ -72,7 +124,7 @@ def _lasting(program: Program, formulation: Formulation, duals: Floats, share: f
     )
     limit = np.where(on_demand > 0, base.row_upper, base.row_lower)
     demanded = on_demand @ np.where(np.isfinite(limit), limit, 0)
-    constants = np.append(duals[formulation.capacity] @ network.capacity, demanded)
+    constants = np.append((duals[formulation.capacity] * network.capacity).sum(axis=1), demanded)
     chain = sparse.eye_array(days + 1) - sparse.eye_array(days + 1, k=1)
     upper = np.zeros(days + 1)
     upper[[0, days]] = np.inf  # The whole plan has its own floor, and the last link is no day.
@@ -83,12 +135,33 @@ def _lasting(program: Program, formulation: Formulation, duals: Floats, share: f
     return with_rows(program, rows, constants / scale, constants / scale)
 
 
-def _closest(program: Program, formulation: Formulation, old: Floats) -> Program:
-    program = nearest_to(program, formulation.work[old > 0], old[old > 0])
-    cost, charges = program.cost.copy(), effort(formulation)
-    cost[formulation.work] = -1  # New work counts too.
-    cost[: len(charges)] -= 1e-4 * charges / charges.max()  # Among equals, the earlier.
-    return replace(program, cost=cost)
+def _closest(
+    program: Program,
+    formulation: Formulation,
+    old: Floats,
+    deadline: Deadline,
+    totals: sparse.csr_array | None = None,
+) -> Floats | None:
+    near = least_change(program, formulation.work.ravel(), old.ravel(), totals)
+    charges = padded(effort(formulation), near)
+    earlier = replace(near, cost=near.cost - 1e-4 * charges / charges.max())  # among equals
+    values = Highs(earlier).solve(deadline.seconds_left).values
+    return None if values is None else formulation.work_in(values)
+
+
+def _topped_up(
+    program: Program, formulation: Formulation, work: Floats, old: Floats, deadline: Deadline
+) -> Floats:
+    """A lane that changes anyway is not left short beside idle capacity."""
+    earning = replace(program, cost=padded(formulation.program.cost, program))
+    fuller = topped_up(earning, formulation.work.ravel(), work.ravel(), changed_lanes(work, old))
+    values = Highs(fuller).solve(deadline.seconds_left).values
+    return work if values is None else formulation.work_in(values)
+
+
+def changed_lanes(work: Floats, old: Floats) -> Bools:
+    """For each of the work's columns: whether its lane differs on any day."""
+    return np.tile(~np.isclose(work, old, rtol=1e-9, atol=1e-6).all(axis=0), len(work))
 
 
 def _without_useless_work(
@@ -106,17 +179,17 @@ def _without_useless_work(
     return work if values is None else formulation.work_in(values)
 
 
-def dated_difference(old: DatedPlan, new: DatedPlan) -> Difference:
+def dated_difference(old: DatedPlan, new: DatedPlan, at: str = "at") -> Difference:
     """Over the days that both cover. If their periods share none, all the work is new."""
     shift = (new.period.start_date - old.period.start_date).days
     if not -new.period.days < shift < old.period.days:
-        return difference(Plan(new.loads.first_day, ()), new.loads)
+        return _difference(Plan(new.loads.first_day, ()), new.loads, at)
     moved = Plan(old.loads.first_day - shift, old.loads.work)
     first_day = max(moved.first_day, new.loads.first_day)
-    return difference(moved.remainder(first_day), new.loads.remainder(first_day))
+    return _difference(moved.remainder(first_day), new.loads.remainder(first_day), at)
 
 
-def difference(old: Plan, new: Plan) -> Difference:
+def _difference(old: Plan, new: Plan, at: str) -> Difference:
     """Between two plans from the same day on."""
     days = max((len(work.quantities) for work in old.work + new.work), default=0)
     lanes: dict[_Lane, Floats] = defaultdict(lambda: np.zeros((2, days)))
@@ -129,19 +202,19 @@ def difference(old: Plan, new: Plan) -> Difference:
         (lane for lane in lanes if moved[lane] > 1e-9 * whole), key=lambda k: -moved[k]
     )
     return Difference(
-        tuple(_change(lane, lanes[lane], moved[lane]) for lane in changed),
+        tuple(_change(lane, lanes[lane], moved[lane], at) for lane in changed),
         min(1.0, sum(moved[lane] for lane in changed) / whole) if changed else 0.0,
     )
 
 
-def _change(lane: _Lane, quantities: Floats, moved: float) -> Change:
+def _change(lane: _Lane, quantities: Floats, moved: float, at: str) -> Change:
     operation, resource = lane
     before, after = quantities.sum(axis=1).tolist()
     where = operation if resource is None else f"{operation} by {resource}"
     if abs(after - before) <= 1e-6 * moved:
-        words = f"{prose.number(moved / 2)} at {where} on other days"
+        words = f"{prose.number(moved / 2)} {at} {where} on other days"
     else:
         way = "more" if after > before else "fewer"
-        words = f"{prose.number(abs(after - before))} {way} at {where}"
+        words = f"{prose.number(abs(after - before))} {way} {at} {where}"
     item = operation if resource is None else paired(resource, operation)
     return Change(item, before, after, words)

@@ -1,16 +1,20 @@
 """A plan as report rows."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.conveyor import ages
+from steadyplan.models import shortfall
+from steadyplan.models.conveyor import ages, check
 from steadyplan.models.conveyor.check import replay
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
 from steadyplan.models.conveyor.tables import LOADS, PHASES, QUEUES
 from steadyplan.models.conveyor.timeline import timeline
+from steadyplan.stability.verdict import Notice
 from steadyplan.tables import Tables
 
 
@@ -19,7 +23,31 @@ def rows(problem: DatedProblem, plan: DatedPlan) -> Tables:
         LOADS.name: load_rows(problem, plan.loads),
         QUEUES.name: _queue_rows(problem, plan.loads),
         PHASES.name: _phase_rows(problem.line),
+        shortfall.SHORTFALL.name: shortfall.rows(shortfalls(problem, plan.loads)),
     }
+
+
+def notices(problem: DatedProblem, plan: DatedPlan) -> list[Notice]:
+    return [*shortfall.notices(shortfalls(problem, plan.loads)), *problem.notices]
+
+
+def shortfalls(problem: DatedProblem, plan: Plan) -> list[shortfall.Shortfall]:
+    wanted = {product.name: product.plan_minimum for product in problem.line.products}
+    return [
+        shortfall.Shortfall(name, name, wanted[name], wanted[name] - units, problem.shortfall_cause)
+        for name, units in check.shortfalls(problem.line, plan).items()
+    ]
+
+
+def stale_shortfall(problem: DatedProblem, plan: DatedPlan) -> list[str]:
+    """A plan's rows say what it leaves unmet. When that is no longer so, it is issued afresh."""
+    now, then = check.shortfalls(problem.line, plan.loads), plan.shortfalls
+    pairs = {name: (now.get(name, 0.0), then.get(name, 0.0)) for name in sorted({*now, *then})}
+    return [
+        "it now misses the minimum of {} by {}, not {}".format(name, *prose.apart(*pair))
+        for name, pair in pairs.items()
+        if not math.isclose(*pair, rel_tol=1e-6, abs_tol=1e-5)
+    ]
 
 
 def load_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
@@ -49,7 +77,7 @@ def _queue_rows(problem: DatedProblem, plan: Plan) -> pd.DataFrame:
     ]
     places += [(name, part, np.array([n, ageless])) for (part, name), n in run.stocks.items()]
     rows = [
-        (day, problem.period.date_of(day), operation, part, *levels)
+        (day, problem.period.date_of(day), operation or None, part, *levels)
         for operation, part, daily in places
         for day, levels in enumerate(np.where(daily > 1e-9, daily, 0).T.tolist(), line.first_day)
     ]

@@ -1,23 +1,27 @@
-"""The best plan: first the most margin, then no useless work and an early finish."""
+"""The best plan: the most margin, then the best start for later periods, then the least work."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models.conveyor import ages, check
-from steadyplan.models.conveyor.conflict import describe_conflict
+from steadyplan.models.conveyor.conflict import conflict, least_cut
 from steadyplan.models.conveyor.due_work import is_least, least_overdue, leaving_at_most
 from steadyplan.models.conveyor.formulation import Formulation, boxed, formulate, pinned
-from steadyplan.models.conveyor.network import network_of
+from steadyplan.models.conveyor.lookahead import following, looking_ahead
+from steadyplan.models.conveyor.network import Network, network_of
 from steadyplan.models.conveyor.problem import Plan, Problem
 from steadyplan.models.protocol import Solution, Status
+from steadyplan.models.shortfall import REMEDY, ShortfallSettings
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Stop
 from steadyplan.stability.duality import dual_bound
+from steadyplan.stability.parametric import padded
 from steadyplan.stability.policy import BasePolicy
 
 RESCALE = "Choose units that bring the line's quantities and rates closer in size."
@@ -28,11 +32,36 @@ _NEGLIGIBLE = 1e-11
 @dataclass(frozen=True, eq=False)
 class Optimum:
     formulation: Formulation
-    plans: tuple[Plan, ...]
-    """Best first; later ones are there in case rounding spoilt the earlier."""
+    values: Floats | None
+    """The solver's point."""
     duals: Floats
     """All 0 when time ran out."""
     proved: bool
+
+    @property
+    def work(self) -> Floats:
+        """[day, lane]"""
+        assert self.values is not None
+        return self.formulation.work_in(self.values)
+
+    @property
+    def earned(self) -> float:
+        return float(
+            self.formulation.program.cost[self.formulation.work].ravel() @ self.work.ravel()
+        )
+
+    @property
+    def plan(self) -> Plan:
+        return self.formulation.network.plan_of(self.work)
+
+
+class Placed(NamedTuple):
+    """A plan that leaves the later days best placed."""
+
+    work: Floats
+    """[day, lane]"""
+    later: float
+    """What those days can then earn."""
 
 
 def rounding(objective: float) -> float:
@@ -43,14 +72,26 @@ def rounding(objective: float) -> float:
 def solve(
     problem: Problem, policy: BasePolicy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
-    """The plan that earns most, among those that leave the least work too old. ``start`` is a
-    feasible plan to fall back on if time runs out.
+    """The plan that earns most, among those that leave the least work too old. Among
+    equals, it is the one after which later periods can earn most. ``start`` is a feasible plan to
+    fall back on if time runs out.
 
-    Raises InfeasibleError if the plan minimums cannot be met, or SolverError.
+    Raises InfeasibleError if the plan minimums cannot be met, unless the ``policy`` allows a
+    shortfall, or SolverError.
     """
-    seconds = (policy or BasePolicy()).solve_seconds
-    found = optimum(problem, seconds)
-    plans = list(found.plans)
+    policy = policy or BasePolicy()
+    seconds = policy.solve_seconds
+    try:
+        found = optimum(problem, seconds)
+    except InfeasibleError:
+        if not ShortfallSettings.of(policy).allow_shortfall:
+            raise
+        problem, _ = least_cut(problem, seconds)
+        found = optimum(problem, seconds)
+    # The solver's own point is there in case rounding spoilt the preferred one.
+    plans = [] if found.values is None else [found.plan]
+    if placed := preferred(found, seconds):
+        plans.insert(0, found.formulation.network.plan_of(placed.work))
     if start is not None and not found.proved:
         plans = sorted([*plans, start], key=lambda plan: -check.earnings(problem, plan))
     if problem.has_due_work:
@@ -81,17 +122,45 @@ def optimum(problem: Problem, seconds: float) -> Optimum:
     if result.stop is Stop.INFEASIBLE and problem.has_due_work:
         raise SolverError(f"The solver lost the plan that leaves the least too old. {RESCALE}")
     if result.stop is Stop.INFEASIBLE:
-        raise InfeasibleError(describe_conflict(formulation, Deadline(seconds)))
-    points = [] if result.values is None else [result.values]
-    duals = np.zeros(len(program.row_lower))
-    if result.duals is not None:
-        duals = result.duals * scale
-        tidy = _tidiest(formulation, only_optimal(program, points[0], duals), duals, deadline)
-        best = float(program.cost @ points[0])
-        if tidy is not None and program.cost @ tidy >= best - rounding(best) / 2:
-            points.insert(0, tidy)
-    plans = tuple(formulation.network.plan_of(formulation.work_in(point)) for point in points)
-    return Optimum(formulation, plans, duals, proved=result.duals is not None)
+        raise conflict(formulation, Deadline(seconds), after=REMEDY)
+    duals = np.zeros(len(program.row_lower)) if result.duals is None else result.duals * scale
+    return Optimum(formulation, result.values, duals, proved=result.duals is not None)
+
+
+@lru_cache(maxsize=1)
+def preferred(found: Optimum, seconds: float) -> Placed | None:
+    """Of the optimal plans, the best placed. Its last days are then closed for as long as that
+    costs nothing. Cached, because a replan holds the nearest plan to it."""
+    if found.values is None or not found.proved:
+        return None
+    formulation, network, deadline = found.formulation, found.formulation.network, Deadline(seconds)
+    later, optimal = (
+        following(network),
+        only_optimal(formulation.program, found.values, found.duals),
+    )
+    ahead = looking_ahead(formulation, optimal, later)
+    solver, best = Highs(least_effort(formulation, ahead, later)), None
+    while (result := solver.solve(deadline.seconds_left)).values is not None:
+        placed = Placed(formulation.work_in(result.values), float(ahead.cost @ result.values))
+        earned = float(formulation.program.cost @ result.values[: len(optimal.cost)])
+        spoilt = earned < found.earned - rounding(found.earned) / 2
+        if spoilt or (best and placed.later < best.later - rounding(best.later)):
+            break
+        best, busy = placed, np.flatnonzero(placed.work.any(axis=1))
+        if result.stop is not Stop.OPTIMAL or len(busy) == 0 or busy[-1] == 0:
+            break
+        if found.duals[formulation.capacity[busy[-1]]] @ network.capacity[busy[-1]] > 0:
+            break  # That day's capacity has a price, so every optimal plan uses it.
+        closed = formulation.work[busy[-1] :].ravel()
+        solver.set_bounds(closed, np.zeros(len(closed)), np.zeros(len(closed)))
+    return best
+
+
+def least_effort(formulation: Formulation, ahead: Program, later: Network) -> Program:
+    """With a charge on this period's work that is too small to outweigh what the later days earn.
+    One solve then settles both, and is spared the many ties of either alone."""
+    charges, largest = padded(effort(formulation), ahead), float(np.abs(later.margin).max()) or 1.0
+    return replace(ahead, cost=1e4 * ahead.cost / largest - 0.1 * charges / charges.max())
 
 
 def admits(problem: Problem, plan: Plan, seconds: float) -> bool:
@@ -140,24 +209,6 @@ def only_optimal(program: Program, values: Floats, duals: Floats) -> Program:
     )
 
 
-def _tidiest(
-    formulation: Formulation, optimal: Program, duals: Floats, deadline: Deadline
-) -> Floats | None:
-    """Charges each unit of work by its day, then closes last days for as long as it can."""
-    solver = Highs(replace(optimal, cost=-effort(formulation)))
-    tidiest = None
-    while (result := solver.solve(deadline.seconds_left)).values is not None:
-        tidiest = result.values
-        busy = np.flatnonzero(formulation.work_in(tidiest).any(axis=1))
-        if result.stop is not Stop.OPTIMAL or len(busy) == 0 or busy[-1] == 0:
-            break
-        if duals[formulation.capacity[busy[-1]]] @ formulation.network.capacity > 0:
-            break  # That day's capacity has a price, so every optimal plan uses it.
-        closed = formulation.work[busy[-1] :].ravel()
-        solver.set_bounds(closed, np.zeros(len(closed)), np.zeros(len(closed)))
-    return tidiest
-
-
 def effort(formulation: Formulation) -> Floats:
     """A charge on each column: positive on all work, so that none is done for nothing, rising
     with the day, and slightly lower on the faster of two alternatives."""
@@ -166,4 +217,5 @@ def effort(formulation: Formulation) -> Floats:
     charges = np.zeros(len(formulation.program.cost))
     days = np.arange(1, network.days + 1)[:, None]
     charges[formulation.work] = days + 0.01 * time / (time.max() or 1)
+    charges[formulation.sent] = 0.01
     return charges

@@ -36,16 +36,41 @@ def gains(operations: Sequence[Operation], flows: Sequence[Flow]) -> sparse.csr_
     )
 
 
+def longest_way(operations: Sequence[Operation], flows: Sequence[Flow]) -> int:
+    """The most operations that work passes through, with each loop gone round once."""
+    gain = gains(operations, flows).tocoo()
+    _, labels = connected_components(gain, connection="strong")
+    onward = labels[gain.col] != labels[gain.row]
+    sources, targets = labels[gain.col[onward]], labels[gain.row[onward]]
+    sizes = np.bincount(labels)
+    lengths, before = sizes.copy(), 0 * sizes
+    while (lengths != before).any():
+        before = lengths.copy()
+        np.maximum.at(lengths, targets, before[sources] + sizes[targets])
+    return int(lengths.max())
+
+
+def shared_parts(flows: Sequence[Flow]) -> frozenset[Flow]:
+    """Those whose source gives its whole output to each of several assemblies."""
+    whole = [flow for flow in flows if flow.per_unit and flow.share == 1]
+    takers = Counter(flow.source for flow in whole)
+    return frozenset(flow for flow in whole if takers[flow.source] > 1)
+
+
 def excess_shares(flows: Sequence[Flow]) -> Iterator[Fault]:
-    leaving = defaultdict(list)
+    leaving, shared = defaultdict(list), shared_parts(flows)
     for position, flow in enumerate(flows):
-        leaving[flow.source].append(position)
+        if flow not in shared:
+            leaving[flow.source].append(position)
     for source, positions in leaving.items():
         total = sum(flows[position].share for position in positions)
         if total > 1 + _ROUNDING:
+            parts = sum(flows[position].per_unit is not None for position in positions)
             yield Fault(
                 f"The shares out of {source} sum to {prose.apart(total, 1)[0]}, which is more "
-                "than its output. Lower them to a sum of 1 or less.",
+                "than its output. Lower them to a sum of 1 or less."
+                + " Or leave those of its parts blank, and the plan shares them out."
+                * (parts > 1),
                 positions,
             )
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from steadyplan.models import calendar
+from steadyplan.models.shortfall import SHORTFALL
 from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
 LONGEST_PERIOD = 1000
@@ -94,6 +96,7 @@ OPERATIONS = InputTable(
     key=("line", "operation"),
     required=True,
     ordered=(("plan_minimum", "demand_limit"),),
+    reading=True,
 )
 
 FLOWS = InputTable(
@@ -104,7 +107,11 @@ FLOWS = InputTable(
         _name("source", "The operation that the work leaves."),
         _name("target", "The operation that it goes to."),
         amount(
-            "share", "The part of the source's output that takes this way.", default=1, at_most=1
+            "share",
+            "The part of the source's output that takes this way. A part with share 1 to each of "
+            "several assemblies is shared out by the plan.",
+            default=1,
+            at_most=1,
         ),
         Column(
             "per_unit",
@@ -120,6 +127,7 @@ FLOWS = InputTable(
         Reference("source", "line_operations", "operation"),
         Reference("target", "line_operations", "operation"),
     ),
+    reading=True,
 )
 
 RESOURCES = InputTable(
@@ -193,8 +201,11 @@ QUEUE_AGES = InputTable(
         amount("quantity", "Units of the operation's queue that have this age."),
     ),
     key=("line", "operation", "age_days"),
+    reading=True,
     references=(Reference("operation", "line_operations"),),
 )
+
+CALENDAR = calendar.declared("line", "resource")
 
 LOADS = ReportTable(
     "report_conveyor_load",
@@ -224,7 +235,7 @@ QUEUES = ReportTable(
     (
         Column("day", Kind.INTEGER, "Day of the period, from 1."),
         Column("date", Kind.DATE, "The date of that day."),
-        Column("operation", Kind.TEXT, "The operation that the work waits for."),
+        Column("operation", Kind.TEXT, "What the work waits for; blank for a shared stock."),
         Column("part", Kind.TEXT, "For a stock, the operation that makes it; blank for a queue."),
         Column("waiting", Kind.NUMBER, "Units in the queue, or parts in the stock."),
         Column(
@@ -249,5 +260,5 @@ PHASES = ReportTable(
     ),
 )
 
-INPUTS = (LINES, OPERATIONS, FLOWS, RESOURCES, RATES, USAGE, ARRIVALS)
-REPORTS = (LOADS, QUEUES, PHASES)
+INPUTS = (LINES, OPERATIONS, FLOWS, RESOURCES, RATES, USAGE, ARRIVALS, CALENDAR)
+REPORTS = (LOADS, QUEUES, PHASES, SHORTFALL)

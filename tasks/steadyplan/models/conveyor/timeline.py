@@ -13,7 +13,7 @@ from steadyplan.arrays import Bools, Floats
 from steadyplan.errors import SolverError
 from steadyplan.models.conveyor.formulation import Formulation, formulate
 from steadyplan.models.conveyor.network import Network, network_of
-from steadyplan.models.conveyor.problem import Problem
+from steadyplan.models.conveyor.problem import COMMON, Problem
 from steadyplan.models.conveyor.solving import cost_scale, effort, only_optimal
 from steadyplan.solvers.highs import Highs
 
@@ -55,8 +55,9 @@ def _phases(network: Network) -> list[Phase] | None:
     waiting = buffers.takes @ np.array([op.queue for op in problem.operations]) + buffers.stock
     inflow = network.supply.copy()
     inflow[0] = (inflow[0] - waiting).clip(min=0)
-    changes = np.flatnonzero(~np.isclose(inflow[1:], inflow[:-1], 1e-9, 1e-9).all(axis=1)) + 1
-    flowing = replace(network, problem=replace(problem, same_day_transfer=True))
+    daily = np.hstack([inflow, network.capacity])
+    changes = np.flatnonzero(~np.isclose(daily[1:], daily[:-1], 1e-9, 1e-9).all(axis=1)) + 1
+    flowing = replace(network, problem=replace(problem, same_day_transfer=True), shortfall=0)
     wanted, now, offset = network.most.clip(min=0), 0.0, problem.first_day - 1
     names = [operation.name for operation in problem.operations]
     endings = [
@@ -65,7 +66,8 @@ def _phases(network: Network) -> list[Phase] | None:
     ]
     phases: list[Phase] = []
     for _ in range(MOST_STEPS):
-        shift = formulate(replace(flowing, supply=inflow[[int(now)]]))
+        day = [int(now)]
+        shift = formulate(replace(flowing, supply=inflow[day], capacity=network.capacity[day]))
         values = _fastest(shift, waiting > 0, wanted > 0)
         output = network.performs @ shift.work_in(values)[0]
         left = np.append(waiting, wanted)
@@ -77,7 +79,10 @@ def _phases(network: Network) -> list[Phase] | None:
         finish = min(now + float(lasts.min()), horizon)
         finish = horizon if finish > horizon - _ROUNDING else finish
         over = lasts <= finish - now + _ROUNDING
-        otherwise = "the period ends" if finish == network.days else "the arrivals change"
+        otherwise = "the period ends"
+        if finish < network.days:
+            alike = (network.capacity[int(finish)] == network.capacity[int(now)]).all()
+            otherwise = "the arrivals change" if alike else "the open capacity changes"
         phase = Phase(
             offset + now,
             offset + finish,
@@ -116,6 +121,8 @@ def _fastest(shift: Formulation, waiting: Bools, wanted: Bools) -> Floats:
 def _running_out(operation: str, source: str | None) -> str:
     if source is None:
         return f"the queue of {operation} runs out"
+    if operation == COMMON:
+        return f"the shared parts from {source} run out"
     return f"{operation} runs out of parts from {source}"
 
 

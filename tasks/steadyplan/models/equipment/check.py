@@ -8,6 +8,6 @@ def breaches(problem: Problem, plan: Plan) -> list[str]:
     counts = {name: plan.counts.get(name, -1) for name in problem.costs}
     if unfit := [name for name, count in counts.items() if count < 0 or count != int(count)]:
         return [f"it has no whole count of {name}" for name in unfit]
-    if any(len(work.quantities) != problem.line.days_left for work in plan.loads.work):
+    if not plan.loads.covers(problem.line):
         return ["its loads are for a period of another length"]
     return [breach.clause for breach in core.breaches(problem.equipped(counts), plan.loads)]

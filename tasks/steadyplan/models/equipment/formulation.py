@@ -1,7 +1,7 @@
 """The conveyor's programme, with a whole count for each resource that has a cost.
 
 minimise   Σ cost · count
-capacity   Σ times · work[t] - availability · count ≤ 0          for each day and resource
+capacity   Σ times · work[t] - open part · count ≤ 0             for each day and resource
 and the conveyor's balance and demand rows as they are.
 """
 
@@ -69,11 +69,13 @@ class Formulation:
         do in one day all the work that the supply allows in the period."""
         network = self.flow.network
         capacity = network.capacity.copy()
-        capacity[self.resources] = np.inf
+        capacity[:, self.resources] = np.inf
         flow = core.boxed(replace(self.flow, network=replace(network, capacity=capacity)))
-        load = (flow.upper[self.flow.work[0]] @ network.times)[self.resources]
-        each = _availability(self.problem)
-        enough = np.ceil(np.divide(load, each, out=np.zeros(len(each)), where=each > 0))
+        load = (flow.upper[self.flow.work] @ network.times)[:, self.resources]
+        each = core.each_gives(self.problem.line)[:, self.resources]
+        enough = np.ceil(
+            np.divide(load, each, out=np.zeros(each.shape), where=each > 0).max(axis=0)
+        )
         return replace(self.program, upper=np.append(flow.upper, enough))
 
 
@@ -84,7 +86,8 @@ def formulate(problem: Problem) -> Formulation:
     size, days = len(resources), flow.network.days
     cells = (flow.capacity[:, resources].ravel(), np.tile(np.arange(size), days))
     entries = sparse.csr_array(
-        (-np.tile(_availability(problem), days), cells), shape=(len(flow.program.row_lower), size)
+        (-core.each_gives(problem.line)[:, resources].ravel(), cells),
+        shape=(len(flow.program.row_lower), size),
     )
     program = with_columns(flow.program, entries, np.zeros(size), np.full(size, np.inf))
     count = len(flow.program.cost) + np.arange(size)
@@ -100,8 +103,3 @@ def formulate(problem: Problem) -> Formulation:
 def cost_scale(costs: Floats) -> float:
     """What to divide costs by."""
     return (float(np.abs(costs).max()) or 1.0) / _DEAREST
-
-
-def _availability(problem: Problem) -> Floats:
-    chosen = [r for r in problem.line.resources if r.name in problem.costs]
-    return np.array([resource.availability for resource in chosen], float)

@@ -6,36 +6,37 @@ from dataclasses import replace
 from steadyplan.models.conveyor import core
 from steadyplan.models.equipment import building, check, margins, replanning, reports, solving
 from steadyplan.models.equipment import certificate as proofs
-from steadyplan.models.equipment.building import TypedProblem
+from steadyplan.models.equipment.building import DatedProblem
 from steadyplan.models.equipment.certificate import Certificate
 from steadyplan.models.equipment.explanation import explain
 from steadyplan.models.equipment.formulation import formulate
 from steadyplan.models.equipment.page import page
-from steadyplan.models.equipment.problem import Plan
+from steadyplan.models.equipment.problem import DatedPlan
 from steadyplan.models.equipment.tables import EQUIPMENT, LOADS, REPORTS
 from steadyplan.models.protocol import Model, Night, Sense, Solution, Value
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.difference import Difference, between
 from steadyplan.stability.inputs import Input, Move, Readings
 from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.verdict import Notice
 from steadyplan.tables import Finding, Tables
 from steadyplan.tables.parsing import unreadable
 
 
-class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
+class EquipmentModel(Model[DatedProblem, DatedPlan, Certificate]):
     name = "equipment"
     unit_column = "line"
     objective_name = "cost"
     sense = Sense.MINIMISE
     inputs = core.INPUTS
     reports = REPORTS
-    plan_type = Plan
+    plan_type = DatedPlan
     certificate_type = Certificate
 
     build = staticmethod(building.build)
     carry = staticmethod(replanning.carry)
+    adjust = staticmethod(replanning.adjust)
     check = staticmethod(check.breaches)
-    solve = staticmethod(solving.solve)
     analyse = staticmethod(margins.analyse)
     explain = staticmethod(explain)
     page = staticmethod(page)
@@ -48,21 +49,26 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         return {n: own for n, own in super().split(tables, night_of).items() if n in costed}
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return list(core.line_errors(tables))
+        return list(core.line_errors(tables, night))
 
-    def readings(self, problem: TypedProblem) -> Readings:
+    def readings(self, problem: DatedProblem) -> Readings:
         costs = {Input("cost", name): cost for name, cost in problem.costs.items()}
-        return core.line_readings(problem.typed, "margin") | costs
+        line = {k: v for k, v in core.readings(problem.flow).items() if k.parameter != "margin"}
+        return line | costs | {Input("days", "the line"): float(problem.line.days)}
 
-    def value(self, problem: TypedProblem, plan: Plan) -> Value:
+    def value(self, problem: DatedProblem, plan: DatedPlan) -> Value:
         cost = problem.cost_of(plan.counts)
         return Value(objective=cost, stake=cost)
 
-    def bound(self, problem: TypedProblem, certificate: Certificate) -> float:
+    def bound(self, problem: DatedProblem, certificate: Certificate) -> float:
         return proofs.least_cost(formulate(problem), certificate)
 
     def blame(
-        self, problem: TypedProblem, plan: Plan, certificate: Certificate, moves: Sequence[Move]
+        self,
+        problem: DatedProblem,
+        plan: DatedPlan,
+        certificate: Certificate,
+        moves: Sequence[Move],
     ) -> list[float]:
         """A cost by what it changes in the bill, anything else by its own relative size."""
         cost = problem.cost_of(plan.counts) or 1.0
@@ -79,41 +85,50 @@ class EquipmentModel(Model[TypedProblem, Plan, Certificate]):
         return [harm(move) for move in moves]
 
     def relax(
-        self, problem: TypedProblem, certificate: Certificate, policy: BasePolicy
+        self, problem: DatedProblem, certificate: Certificate, policy: BasePolicy
     ) -> Certificate:
         deadline = Deadline(policy.solve_seconds)
         return proofs.relaxed(formulate(problem), certificate.floor, deadline)
 
+    def solve(
+        self, problem: DatedProblem, policy: BasePolicy, start: DatedPlan | None = None
+    ) -> Solution[DatedPlan]:
+        best = solving.solve(problem, policy, start)
+        return Solution(problem.dated(best.plan), best.status, best.objective, best.bound)
+
     def nearest(
         self,
-        problem: TypedProblem,
-        best: Solution[Plan],
-        old: Plan,
+        problem: DatedProblem,
+        best: Solution[DatedPlan],
+        old: DatedPlan,
         allowance: float,
         policy: BasePolicy,
         history: Sequence[Readings] = (),
-    ) -> Plan:
+    ) -> DatedPlan:
         deadline = Deadline(policy.solve_seconds)
-        return solving.nearest(problem, best.plan, old.counts, allowance, deadline)
+        return problem.dated(solving.nearest(problem, best.plan, old.counts, allowance, deadline))
 
-    def admits(self, problem: TypedProblem, plan: Plan) -> bool:
+    def admits(self, problem: DatedProblem, plan: DatedPlan) -> bool:
         formulation = formulate(problem)
         return core.carries(formulation.flow, formulation.with_counts(plan.counts), plan.loads)
 
     def certify(
-        self, problem: TypedProblem, solution: Solution[Plan], policy: BasePolicy
+        self, problem: DatedProblem, solution: Solution[DatedPlan], policy: BasePolicy
     ) -> Certificate:
         floor = proofs.floor_of(formulate(problem), solution.bound)
         return proofs.relaxed(formulate(problem), floor, Deadline(policy.solve_seconds))
 
-    def rows(self, problem: TypedProblem, plan: Plan) -> Tables:
+    def rows(self, problem: DatedProblem, plan: DatedPlan) -> Tables:
         return {EQUIPMENT.name: reports.equipment_rows(problem, plan)}
 
-    def nightly_rows(self, problem: TypedProblem, plan: Plan) -> Tables:
+    def nightly_rows(self, problem: DatedProblem, plan: DatedPlan) -> Tables:
         loads = core.load_rows(
-            replace(problem.typed, line=problem.equipped(plan.counts)), plan.loads
+            replace(problem.flow, line=problem.equipped(plan.counts)), plan.loads
         )
         return {LOADS.name: loads.drop(columns="date")}
 
-    def difference(self, old: Plan, new: Plan) -> Difference:
+    def notices(self, problem: DatedProblem, plan: DatedPlan) -> Sequence[Notice]:
+        return problem.flow.notices
+
+    def difference(self, old: DatedPlan, new: DatedPlan) -> Difference:
         return between(old.counts, new.counts)

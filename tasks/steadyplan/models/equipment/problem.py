@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from steadyplan.models import conveyor
+from steadyplan.models.conveyor import core
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,14 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class Opening:
+    """A period, and the queues and stocks that it opened with."""
+
+    period: core.Period
+    ledger: core.Ledger
+
+
+@dataclass(frozen=True)
 class Plan:
     """How many of each resource to have, and daily loads that meet the minimums with them."""
 
@@ -51,3 +60,9 @@ class Plan:
     """The decision: how many of each resource that has a cost."""
     loads: conveyor.Plan
     """Work that meets the plan minimums with them: the proof that they suffice."""
+
+
+@dataclass(frozen=True)
+class DatedPlan(Plan):
+    opening: Opening | None = None
+    """None in a plan of release 0.1.0."""

@@ -30,7 +30,7 @@ def solve(
     cheapest = replace(formulation.program, cost=formulation.charging(formulation.costs / scale))
     result = Highs(cheapest).solve(seconds)
     if result.stop is Stop.INFEASIBLE:
-        raise InfeasibleError(_conflict(formulation, Deadline(seconds)))
+        raise _conflict(formulation, Deadline(seconds))
     plans = [] if start is None else [start]
     if result.values is not None:
         plans.insert(0, loaded(problem, formulation.counts_in(result.values)))
@@ -78,9 +78,9 @@ def loaded(problem: Problem, counts: dict[str, int]) -> Plan:
     return Plan(counts, flow.network.plan_of(flow.work_in(values)))
 
 
-def _conflict(formulation: Formulation, deadline: Deadline) -> str:
+def _conflict(formulation: Formulation, deadline: Deadline) -> InfeasibleError:
     """With more than enough of all that can be bought, what still binds is the cause."""
     ample = formulation.counts_in(formulation.boxed.upper + 1)
     flow = core.formulate(core.network_of(formulation.problem.equipped(ample)))
-    cause = core.describe_conflict(flow, deadline)
-    return f"No set of the resources that have a cost suffices for a whole period. {cause}"
+    before = "No set of the resources that have a cost suffices for a whole period."
+    return core.conflict(flow, deadline, before=before)

@@ -5,17 +5,20 @@ side is a ratio. Tightening only takes rivals away. On the looser side regret on
 a margin it is convex, so one solve that finds the plan within tolerance proves the whole way there.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.optimize import brentq
 
 from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.models.capital import check
+from steadyplan.models.capital.building import DatedPlan
 from steadyplan.models.capital.certificate import Certificate, best_score
 from steadyplan.models.capital.decomposition import Decomposition
 from steadyplan.models.capital.formulation import formulate
 from steadyplan.models.capital.margins.directions import Funding, directions
-from steadyplan.models.capital.problem import Plan, Problem
+from steadyplan.models.capital.problem import Problem
 from steadyplan.models.conveyor import core
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline
@@ -30,17 +33,25 @@ _PRECISION = 1e-6
 
 
 def analyse(
-    problem: Problem, solution: Solution[Plan], certificate: Certificate, policy: BasePolicy
+    problem: Problem, solution: Solution[DatedPlan], certificate: Certificate, policy: BasePolicy
 ) -> Analysis:
-    searches = [_Bracket(problem, solution, policy, each) for each in directions(problem)]
+    searches = [
+        _Bracket(problem, solution, certificate, policy, each) for each in directions(problem)
+    ]
     return driver.analyse(searches, Deadline(policy.margin_seconds))
 
 
 class _Bracket(driver.Search):
     def __init__(
-        self, problem: Problem, solution: Solution[Plan], policy: BasePolicy, direction: Funding
+        self,
+        problem: Problem,
+        solution: Solution[DatedPlan],
+        certificate: Certificate,
+        policy: BasePolicy,
+        direction: Funding,
     ) -> None:
         self.problem, self.solution, self.policy = problem, solution, policy
+        self.certificate = certificate
         self.direction: Funding = direction
         self._size, score = abs(direction.base) or 1.0, solution.objective
         self._seen = {side: {direction.base: -core.rounding(score)} for side in (DOWN, UP)}
@@ -56,11 +67,20 @@ class _Bracket(driver.Search):
             self.meanings = []
         else:
             self.meanings = [Keeps.FEASIBLE] + [Keeps.TOLERANCE] * provable
+        # Cutting the plan all round leaves its risk as it is, until something is completed.
+        scales = problem.goal == "most_income" or (
+            problem.goal == "capped_risk" and not problem.completed.any()
+        )
+        if parameter == "money" and provable and scales and score > 0 and policy.adjust_share:
+            self.meanings = [*self.meanings, Keeps.ADJUSTABLE]
 
     def urgency(self) -> tuple[float, ...]:
         return ()
 
     def end(self, keeps: Keeps, side: int) -> End:
+        if keeps is Keeps.ADJUSTABLE:
+            value = self.end(Keeps.TOLERANCE, side).value if side == UP else self._adjustable_to
+            return self.direction.end(side, value, exact=False)
         if -side == self.direction.loosens:
             return self._fits_to(side)
         if keeps is Keeps.FEASIBLE:
@@ -71,6 +91,8 @@ class _Bracket(driver.Search):
         return End(inside, exact, "a better plan passes the tolerance" if exact else None)
 
     def sharpen(self, keeps: Keeps, side: int, deadline: Deadline) -> None:
+        if keeps is Keeps.ADJUSTABLE:
+            return
         base, seen, fine = self.direction.base, self._seen[side], _PRECISION * self._size / 2
         far = base + side * (_FURTHEST - 1) * self._size
         if self.direction.loosens == DOWN:  # A price or a floor may not be 0.
@@ -85,25 +107,56 @@ class _Bracket(driver.Search):
             root = brentq(excess, near, far, xtol=fine, disp=False)
             excess(root + (side if excess(root) <= 0 else -side) * fine)
 
-    def _fits_to(self, side: int) -> End:
-        direction, room = self.direction, self._room(self.problem)
-        need = -side * (self._room(direction.at(direction.base + self._size)) - room) / self._size
+    @cached_property
+    def _adjustable_to(self) -> float:
+        """The gate's last patch is the plan cut all round to fit the money. The certificate's
+        bound is convex in money that all scenarios get, so it is enough to try it at the end. For
+        one scenario's money, today's bound must do."""
+        problem, plan, score = self.problem, self.solution.plan, self.solution.objective
+        made = check.output(problem, plan) - problem.completed
+        least = np.array([product.plan_minimum for product in problem.line.products])
+        owed = least - problem.completed
+        spare = 1 - (owed[owed > 0] / made[owed > 0].clip(min=1e-300)).max(initial=0)
+        most = 0.99 * min(self.policy.adjust_share, float(spare))
+        tolerated = (0.9 * self.policy.tolerated(score) - (self.solution.bound - score)) / score
+        for cut in sorted({most, most / 3, min(most, tolerated)}, reverse=True):
+            value, bound = self._fits_to(DOWN, 1 - max(0, cut)).value, self.solution.bound
+            if self.direction.common:
+                bound = min(
+                    bound, best_score(formulate(self.direction.at(value)), self.certificate)
+                )
+            if cut > 0 and bound - (1 - cut) * score <= 0.99 * self.policy.tolerated(
+                (1 - cut) * score
+            ):
+                return value
+        return self._fits_to(DOWN).value
+
+    def _fits_to(self, side: int, scale: float = 1.0) -> End:
+        """Where the plan, scaled by that factor, passes a limit."""
+        direction, room = self.direction, self._room(self.problem, scale)
+        need = (
+            -side
+            * (self._room(direction.at(direction.base + self._size), scale) - room)
+            / self._size
+        )
         steps = np.divide(room.clip(min=0), need, out=np.full(len(room), np.inf), where=need > 0)
-        day = int(steps.argmin()) % self.problem.line.days + 1
+        day = self.problem.line.first_day + int(steps.argmin()) % self.problem.line.days_left
         beyond = {
             "income_floor": "the plan's income falls short",
             "risk_cap": "the plan's risk is too high",
         }.get(direction.input.parameter, f"money runs short on day {day}")
         return direction.after(side, float(steps.min()), exact=True, beyond=beyond)
 
-    def _room(self, problem: Problem) -> Floats:
+    def _room(self, problem: Problem, scale: float) -> Floats:
         """What the plan leaves of the limits that the input moves."""
         plan, parameter = self.solution.plan, self.direction.input.parameter
         if parameter == "income_floor":
             return np.array([check.income(problem, plan) - (problem.income_floor or 0)])
         if parameter == "risk_cap":
             return np.array([(problem.risk_cap or 0) - check.risk(problem, plan)])
-        return (problem.received - check.spent(problem, plan)).ravel()
+        spent = check.spent(problem, plan)
+        # Until a plan buys something, no lack of money can break it.
+        return np.where(spent > 0, problem.left - scale * spent, 0.0).ravel()
 
     def _excess(self, moved: Problem, deadline: Deadline) -> float:
         """Of the plan's regret over the tolerance. Raises SolverError if its sign is unproved."""
@@ -114,9 +167,7 @@ class _Bracket(driver.Search):
             raise SolverError("The solver lost the plan that it had found.")
         ceiling = score + self.policy.tolerated(score) + core.rounding(score)
         excess = best_score(formulation, found.certificate) - ceiling
-        reached = float(formulation.expected @ found.output)
-        if moved.income_floor is not None:
-            reached = -formulation.risk(found.output)
+        reached = formulation.score(found.output)
         if excess > 0 and reached < ceiling - 10 * core.rounding(score):
             raise SolverError("The search left the optimum open.")
         if excess <= 0 and score < 0 <= self.solution.objective:

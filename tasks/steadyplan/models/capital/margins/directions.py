@@ -19,6 +19,8 @@ class Funding(Direction):
     at: Callable[[float], Problem]
     loosens: int | None
     """The side on which more plans fit. None for a margin, which limits no plan."""
+    common: bool = True
+    """False for the money of one scenario."""
 
 
 def directions(problem: Problem) -> Iterator[Funding]:
@@ -45,7 +47,8 @@ def directions(problem: Problem) -> Iterator[Funding]:
     for each in problem.line.products:
         yield moving(Input("margin", each.name), each.margin, None, _margin, each.name)
     for index, money in enumerate(problem.money):
-        yield moving(Input("money", _item(money)), money.amount, UP, _money, index)
+        own = moving(Input("money", _item(money)), money.amount, UP, _money, index)
+        yield replace(own, common=money.scenario is None)
 
 
 def _goal(problem: Problem, limit: str, value: Any) -> Problem:

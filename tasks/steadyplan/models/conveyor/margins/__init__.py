@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from steadyplan.arrays import Floats
 from steadyplan.errors import SolverError
 from steadyplan.models.conveyor.due_work import least_overdue
+from steadyplan.models.conveyor.margins.adjustable import adjustable
 from steadyplan.models.conveyor.margins.baseline import Baseline
 from steadyplan.models.conveyor.margins.directions import directions, resource_counts
 from steadyplan.models.conveyor.margins.limits import Limits
@@ -29,12 +29,13 @@ def analyse(problem: Problem, plan: Plan, status: Status, policy: BasePolicy) ->
     criteria = Criteria(Tolerance.of(policy), today.plan.earned, regret, status is Status.OPTIMAL)
     holding = criteria.holding() if found.proved else [Keeps.FEASIBLE]
     deadline = Deadline(policy.margin_seconds * found.proved)
-    if not problem.has_due_work:
+    if problem.margin_comes_first:
         searches = [LineSearch(today, each, holding) for each in every]
+        in_band = policy.adjust_share and Keeps.TOLERANCE in holding
+        wider = adjustable(today, searches) if in_band else ()
         counts = list(resource_counts(today.formulation)) if found.proved else []
-        return driver.analyse(searches, deadline, worths=partial(_worths, today, counts))
-    # Unit margins have no bearing on which plans leave the least too old. Other inputs do.
-    least = least_overdue(problem, policy.solve_seconds)
+        return driver.analyse([*searches, *wider], deadline, worths=partial(_worths, today, counts))
+    # Unit margins have no bearing on which plans fall least short, or leave the least too old.
     return driver.analyse(
         [LineSearch(today, each, holding) for each in every if not isinstance(each, Monotone)],
         deadline,
@@ -42,7 +43,7 @@ def analyse(problem: Problem, plan: Plan, status: Status, policy: BasePolicy) ->
             margin
             for each in every
             if isinstance(each, Monotone)
-            for margin in _while_least(today, each, holding, least.duals * (least.units > 0))
+            for margin in _while_least(today, each, holding)
         ),
     )
 
@@ -56,17 +57,21 @@ def _worths(today: Baseline, counts: list[Limits], deadline: Deadline) -> Iterat
         yield worth
 
 
-def _while_least(
-    today: Baseline, direction: Monotone, holding: list[Keeps], age_duals: Floats
-) -> Iterator[Margin]:
+def _while_least(today: Baseline, direction: Monotone, holding: list[Keeps]) -> Iterator[Margin]:
     """A tightening only removes rivals, until the plan breaks. A loosening leaves the least
     overdue work as it is if the limit has no price in that programme, and then the margin's duals
-    hold. A supply changes the due work itself."""
-    if isinstance(direction, Limits) and direction.kind == "supply":
+    hold. A supply changes the due work itself, and a plan minimum the shortfall."""
+    problem, side = today.network.problem, direction.loosens
+    kind = direction.kind if isinstance(direction, Limits) else None
+    if kind == "least" and problem.shortfall:
+        return iter(())
+    if kind == "supply" and problem.has_due_work:
         return LineSearch(today, direction, [Keeps.FEASIBLE]).margins()
     search = LineSearch(today, direction, [k for k in holding if k is not Keeps.OBJECTIVE])
-    side = direction.loosens
-    if not isinstance(direction, Limits) or (side * age_duals[direction.rows] > 1e-12).any():
-        for keeps in {Keeps.PLAN, Keeps.TOLERANCE}.intersection(holding):
-            search.ends[keeps, side] = direction.end(side, direction.base, exact=False)
+    if isinstance(direction, Limits) and not problem.shortfall:
+        least = least_overdue(problem, today.policy.solve_seconds)
+        if not least.units or (side * least.duals[direction.rows] <= 1e-12).all():
+            return search.margins()
+    for keeps in {Keeps.PLAN, Keeps.TOLERANCE}.intersection(holding):
+        search.ends[keeps, side] = direction.end(side, direction.base, exact=False)
     return search.margins()

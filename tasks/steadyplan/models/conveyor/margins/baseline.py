@@ -17,6 +17,7 @@ from steadyplan.models.conveyor.solving import Optimum, cost_scale, rounding
 from steadyplan.solvers.deadline import Deadline, OutOfTimeError
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Result, Stop
+from steadyplan.stability.parametric import padded
 from steadyplan.stability.policy import BasePolicy
 
 
@@ -66,9 +67,9 @@ class Baseline:
         self.formulation, self.duals = optimum.formulation, optimum.duals
         self.network, self.program = self.formulation.network, self.formulation.program
         self.plan = Activity.of(self.formulation, self.network.work_of(plan))
-        self.best = Activity.of(
-            self.formulation, self.network.work_of(optimum.plans[0] if optimum.proved else plan)
-        )
+        self.best = self.plan
+        if optimum.proved and optimum.earned > self.plan.earned + rounding(optimum.earned) / 20:
+            self.best = Activity.of(self.formulation, optimum.work)
         self.tolerance = policy.tolerated(self.plan.earned)
         self.noise = rounding(self.best.earned) / 2
         self.scale = float(np.abs(self.network.margin).max()) or 1.0
@@ -137,8 +138,7 @@ class Baseline:
 
     def with_margins(self, margin: Floats) -> Probe:
         scale = cost_scale(margin)
-        cost = cost_of(self.network, margin / scale)
-        self._live.set_cost(np.pad(cost, (0, len(self.program.cost) - len(cost))))
+        self._live.set_cost(padded(cost_of(self.network, margin / scale), self.program))
         return self._probe(self.run(self._live), self.network, margin, scale)
 
     def with_speeds(self, network: Network) -> Probe:

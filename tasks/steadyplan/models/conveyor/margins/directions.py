@@ -13,9 +13,9 @@ from steadyplan.models.conveyor.margins.limits import Kind, Limits
 from steadyplan.models.conveyor.margins.prices import Prices
 from steadyplan.models.conveyor.margins.search import LineDirection
 from steadyplan.models.conveyor.margins.speeds import Rates, Times
-from steadyplan.models.conveyor.network import Network
+from steadyplan.models.conveyor.network import Network, each_gives
 from steadyplan.models.conveyor.parts import Arrival
-from steadyplan.models.conveyor.readings import arrival_item, paired
+from steadyplan.models.conveyor.readings import arrival_item, paired, stock_item
 from steadyplan.stability.direction import DOWN
 from steadyplan.stability.inputs import ALL, Input, common_factor
 
@@ -33,9 +33,10 @@ def directions(formulation: Formulation) -> list[LineDirection]:
 
 def resource_counts(formulation: Formulation) -> Iterator[Limits]:
     resources = formulation.network.problem.resources
-    for resource, rows in zip(resources, formulation.capacity.T, strict=True):
+    each = each_gives(formulation.network.problem).T
+    for resource, rows, gives in zip(resources, formulation.capacity.T, each, strict=True):
         name = Input("resource_count", resource.name)
-        yield _limits(name, resource.count, "capacity", rows, resource.availability)
+        yield _limits(name, resource.count, "capacity", rows, gives)
 
 
 def unit_margins(network: Network) -> Iterator[Prices]:
@@ -67,7 +68,7 @@ def _arrivals(formulation: Formulation) -> Iterator[Limits]:
     totals: dict[tuple[str, int | None], float] = defaultdict(float)
     for arrival in problem.arrivals:
         totals[arrival.operation, arrival.day] += arrival.quantity
-    drawn_by, days = _drawn_by(formulation.network), np.arange(problem.first_day, problem.days + 1)
+    drawn_by, days = _drawn_by(formulation.network), np.array(problem.remaining)
     for (operation, day), quantity in totals.items():
         buffers, units = drawn_by[operation]
         rows = formulation.balance[slice(None) if day is None else days == day][:, buffers]
@@ -86,8 +87,11 @@ def _queues(formulation: Formulation) -> Iterator[Limits]:
 def _stocks(formulation: Formulation) -> Iterator[Limits]:
     buffers = formulation.network.buffers
     for index, (operation, source) in enumerate(buffers.names):
-        if source is not None:
-            name, rows = Input("stock", paired(source, operation)), formulation.balance[0, [index]]
+        if source is not None and index not in buffers.links[:, 1]:
+            name, rows = (
+                Input("stock", stock_item(source, operation)),
+                formulation.balance[0, [index]],
+            )
             yield _limits(name, float(buffers.stock[index]), "supply", rows, 1)
 
 
@@ -154,7 +158,7 @@ def _rates(network: Network) -> Iterator[Rates]:
     typed = {(rate.resource, rate.operation) for rate in problem.rates}
 
     def moving(name: Input, base: float, size: float, cells: Ints, weights: Floats) -> Rates:
-        kept = network.capacity[cells[:, 1]] > 0  # The rate of an absent resource changes nothing.
+        kept = network.capacity[:, cells[:, 1]].sum(axis=0) > 0  # Or the rate changes nothing.
         return Rates(input=name, base=base, size=size, cells=cells[kept], weights=weights[kept])
 
     possible = np.argwhere(np.broadcast_to(network.rated[:, None], rates.shape))
@@ -177,7 +181,8 @@ def _times(network: Network) -> Iterator[Times]:
     resource_at = {resource.name: index for index, resource in enumerate(problem.resources)}
 
     def moving(item: str, base: float, size: float, cells: Ints, weights: Floats) -> Times:
-        kept = (network.capacity[cells[:, 1]] > 0) | (base == 0)
+        capacity = network.capacity[:, cells[:, 1]]
+        kept, stalled = capacity.any(axis=0) | (base == 0), base > 0 and not capacity.all()
         name = Input("time_per_unit", item)
         return Times(
             input=name,
@@ -185,7 +190,7 @@ def _times(network: Network) -> Iterator[Times]:
             size=size,
             cells=cells[kept],
             weights=weights[kept],
-            stalled=not kept.all(),
+            stalled=stalled,
         )
 
     for need in problem.usage:

@@ -16,6 +16,7 @@ from steadyplan.errors import SolverError
 from steadyplan.models.conveyor.formulation import Formulation
 from steadyplan.models.conveyor.margins.baseline import Activity, Baseline, Probe
 from steadyplan.models.conveyor.margins.search import MOST_SOLVES, Monotone
+from steadyplan.models.conveyor.problem import COMMON
 from steadyplan.solvers.program import Program
 from steadyplan.stability.direction import UP
 from steadyplan.stability.margin import Breakpoint, End, Keeps, Worth
@@ -31,7 +32,7 @@ class Limits(Monotone):
     kind: Kind
     rows: Ints
     amounts: Floats
-    """Each row's rise for one more of the input; above 0."""
+    """Each row's rise for one more of the input; 0 or more."""
     linear: bool = True
     """False for a demand limit that can pass below what is completed, and then binds no further."""
 
@@ -50,6 +51,8 @@ class Limits(Monotone):
         steps = self.slack(today.formulation, activity)
         day, which = (int(index) for index in np.unravel_index(steps.argmin(), steps.shape))
         value = self.base - self.loosens * float(steps[day, which])
+        if self.kind == "supply" and which in today.network.buffers.links[:, 1]:
+            return self.end(-self.loosens, value, exact=False)  # The common stock may make it up.
         return self.end(-self.loosens, value, exact=True, beyond=self._breach(today, day, which))
 
     def rises_at(self, today: Baseline, room: float) -> float:
@@ -180,4 +183,6 @@ class Limits(Monotone):
         operation, source = today.network.buffers.names[which]
         if source is None:
             return f"the queue of {operation} runs short on day {problem.first_day + day}"
+        if operation == COMMON:
+            return f"the shared parts from {source} run short on day {problem.first_day + day}"
         return f"{operation} runs short of parts from {source} on day {problem.first_day + day}"

@@ -66,6 +66,8 @@ class Prices(LineDirection):
             optimum.add_line(self._line(today, side, activity.made))
         least, most = network.least.clip(min=0), today.most_made
         gain = today.duals[today.formulation.demand]
+        if network.shortfall:  # A minimum is then no floor on the product's own output.
+            least, gain = 0 * least, 0 * gain
         gain = gain + today.reduced_costs[:, network.products].max(axis=0)
         turning = gain * shift < 0
         for step in (0.0, *(-gain[turning] / shift[turning]).tolist()):

@@ -37,6 +37,9 @@ class LineDirection(Direction, ABC):
     def exact(self, today: Baseline, keeps: Keeps, side: int, known: End) -> End:
         """The widest end, given the guaranteed one. Raises OutOfTimeError."""
 
+    def needs_solves(self, keeps: Keeps, side: int) -> bool:
+        return True
+
     def question(self, today: Baseline, keeps: Keeps, side: int) -> object:
         """Equal for two meanings of ``keeps`` that have the same end."""
         return keeps
@@ -71,7 +74,7 @@ class LineSearch(Search):
 
     def sharpen(self, keeps: Keeps, side: int, deadline: Deadline) -> None:
         direction, known = self.direction, self.ends[keeps, side]
-        if known != direction.edge(side):
+        if known != direction.edge(side) and direction.needs_solves(keeps, side):
             question = direction.question(self.today, keeps, side), side
             if question not in self._answered:
                 today = self.today.until(deadline)
@@ -113,6 +116,9 @@ class Monotone(LineDirection):
             return self.breaks_at(today, today.plan)
         values = [side * self.breaks_at(today, c).value for c in (today.best, today.shrunk)]
         return self.end(side, side * max(values), exact=False)
+
+    def needs_solves(self, keeps: Keeps, side: int) -> bool:
+        return side == self.loosens or keeps is Keeps.OBJECTIVE
 
     def threshold(self, today: Baseline, keeps: Keeps, side: int) -> float:
         """The ceiling or floor of the optimum."""

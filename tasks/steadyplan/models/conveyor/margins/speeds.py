@@ -85,8 +85,8 @@ class Rates(Speeds):
 class Times(Speeds):
     loosens: int = DOWN
     stalled: bool = False
-    """Some work waits for a resource that has no capacity. It is freed at exactly 0, and at no
-    other value, so its cells are left out and a range stops short of 0."""
+    """Some work waits for a resource that is absent or closed. It is freed at exactly 0, and at
+    no other value, so a range stops short of 0."""
 
     def edge(self, side: int) -> End:
         if self.stalled and side == DOWN:

@@ -5,7 +5,7 @@ from steadyplan.models.equipment.certificate import Certificate, least_counts
 from steadyplan.models.equipment.formulation import formulate
 from steadyplan.models.equipment.margins.costs import cost_searches
 from steadyplan.models.equipment.margins.radius import Radius
-from steadyplan.models.equipment.problem import Plan, Problem
+from steadyplan.models.equipment.problem import DatedPlan, Problem
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability import driver
@@ -15,7 +15,7 @@ from steadyplan.stability.policy import BasePolicy
 
 
 def analyse(
-    problem: Problem, solution: Solution[Plan], certificate: Certificate, policy: BasePolicy
+    problem: Problem, solution: Solution[DatedPlan], certificate: Certificate, policy: BasePolicy
 ) -> Analysis:
     """Groups and plan minimums come first, so they are the first to be made exact."""
     formulation, band = formulate(problem), policy.tolerated(solution.objective)
@@ -29,7 +29,8 @@ def analyse(
         if isinstance(direction, core.Limits) and direction.kind in ("supply", "least")
     ]
     moving.sort(key=lambda each: (each.input.item != ALL, each.base == 0, each.kind != "least"))
-    radii = [Radius(formulation, solution, each, holding, band) for each in moving]
+    wider = [Keeps.ADJUSTABLE] if policy.adjust_share and Keeps.TOLERANCE in holding else []
+    radii = [Radius(formulation, solution, each, [*holding, *wider], band) for each in moving]
     least = least_counts(formulation, certificate)
     searches = [*radii, *cost_searches(formulation, solution, least, holding, policy)]
     searches.sort(key=lambda search: isinstance(search, Radius) and search.direction.base == 0)

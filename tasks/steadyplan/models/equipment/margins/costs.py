@@ -8,7 +8,7 @@ import numpy as np
 
 from steadyplan.arrays import Floats
 from steadyplan.models.equipment.formulation import Formulation, cost_scale
-from steadyplan.models.equipment.problem import Plan
+from steadyplan.models.equipment.problem import DatedPlan
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
@@ -32,7 +32,7 @@ class Costs(Direction):
 
 def cost_searches(
     formulation: Formulation,
-    solution: Solution[Plan],
+    solution: Solution[DatedPlan],
     least_counts: Floats,
     meanings: Sequence[Keeps],
     policy: BasePolicy,
@@ -53,7 +53,7 @@ class _CostSearch(Search):
     meanings: Sequence[Keeps]
     formulation: Formulation
     solver: Highs
-    solution: Solution[Plan]
+    solution: Solution[DatedPlan]
     least_counts: Floats
     policy: BasePolicy
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.formulation import Formulation
-from steadyplan.models.equipment.problem import Plan
+from steadyplan.models.equipment.problem import DatedPlan
 from steadyplan.models.protocol import Solution
 from steadyplan.solvers.deadline import Deadline, OutOfTimeError
 from steadyplan.solvers.highs import Highs
@@ -29,7 +29,7 @@ class Radius(Search):
     def __init__(
         self,
         formulation: Formulation,
-        solution: Solution[Plan],
+        solution: Solution[DatedPlan],
         limits: core.Limits,
         holding: Sequence[Keeps],
         band: float,
@@ -46,6 +46,12 @@ class Radius(Search):
 
     def end(self, keeps: Keeps, side: int) -> End:
         limits, cost = self.direction, self._solution.objective
+        if keeps is Keeps.ADJUSTABLE:
+            # The certificate proves the set on any harder line. On an easier one it may not.
+            step = abs(self._suffices.value - limits.base) * (side != limits.loosens)
+            return limits.after(
+                side, step * (1 if step >= limits.room(side) else 1 - 1e-6), exact=False
+            )
         if side != limits.loosens and keeps is not Keeps.OBJECTIVE:
             return self._suffices
         if side != limits.loosens:
@@ -58,6 +64,8 @@ class Radius(Search):
         return limits.end(side, end.value, exact=False) if unproved else end
 
     def sharpen(self, keeps: Keeps, side: int, deadline: Deadline) -> None:
+        if keeps is Keeps.ADJUSTABLE:
+            return
         if side == self.direction.loosens:
             if (floor := self._floor(keeps)) not in self._undercut:
                 self._undercut[floor] = self._none_cheaper(floor, deadline)

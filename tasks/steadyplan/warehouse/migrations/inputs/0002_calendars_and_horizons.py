@@ -10,6 +10,19 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    create_input_table(
+        "line_calendar",
+        ["line", "entry", "valid_from"],
+        sa.Column("line", sa.Text),
+        sa.Column("entry", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("weekdays", sa.Text),
+        sa.Column("first_day", sa.Date),
+        sa.Column("last_day", sa.Date),
+        sa.Column("share", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
     add_input_columns("materials", sa.Column("lead_days", sa.Double))
     add_input_columns(
         "orders",

@@ -8,6 +8,33 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    op.add_column("report_capital", sa.Column("spent_before", sa.Double))
+    op.add_column("report_capital", sa.Column("foreseen_income", sa.Double))
+    op.add_column("report_capital_purchase", sa.Column("date", sa.Date))
+    op.create_table(
+        "report_capital_scenario",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("scenario", sa.Text),
+        sa.Column("probability", sa.Double),
+        sa.Column("money", sa.Double),
+        sa.Column("spend", sa.Double),
+        sa.Column("income", sa.Double),
+        sa.Column("risk", sa.Double),
+    )
+    op.create_index("ix_report_capital_scenario", "report_capital_scenario", ["plan_id"])
+    op.create_table(
+        "report_capital_scenario_purchase",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("scenario", sa.Text),
+        sa.Column("day", sa.Integer),
+        sa.Column("operation", sa.Text),
+        sa.Column("quantity", sa.Double),
+        sa.Column("spend", sa.Double),
+        sa.Column("date", sa.Date),
+    )
+    op.create_index(
+        "ix_report_capital_scenario_purchase", "report_capital_scenario_purchase", ["plan_id"]
+    )
     op.add_column("report_change", sa.Column("cause", sa.Text))
     op.add_column("report_decision", sa.Column("adjusted", sa.Boolean))
     op.add_column("report_decision", sa.Column("band_used", sa.Double))
@@ -49,6 +76,16 @@ def upgrade() -> None:
     )
     op.create_index("ix_report_shop_arrivals", "report_shop_arrivals", ["plan_id"])
     op.add_column("report_shop_deferred", sa.Column("start_at", sa.DateTime(timezone=False)))
+    op.create_table(
+        "report_shortfall",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("item", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("wanted", sa.Double),
+        sa.Column("planned", sa.Double),
+        sa.Column("reason", sa.Text),
+    )
+    op.create_index("ix_report_shortfall", "report_shortfall", ["plan_id"])
     op.create_table(
         "steadyplan_retirement",
         sa.Column("model", sa.Text, nullable=False),
