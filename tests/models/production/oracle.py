@@ -64,9 +64,12 @@ class Oracle:
 
     def span(self, product):
         orders = [row for row in self.orders if row["product"] == product]
-        low = sum(row["quantity"] for row in orders)
+        low = sum(row["quantity"] - row["shipped"] for row in orders)
         limit = self.products[product]["demand_limit"]
-        high = math.inf if limit is None else limit
+        whole = self.products[product]["whole_units"]
+        high = (
+            math.inf if limit is None else max(limit, math.ceil(low * (1 - SLIP)) if whole else low)
+        )
         if orders and all(row["kind"] == "fixed" for row in orders):
             high = min(high, low)
         if product in self.pins:

@@ -5,9 +5,13 @@ import datetime as dt
 import functools
 import json
 import random
+from dataclasses import replace
+
+from pydantic import TypeAdapter
 
 from steadyplan.models.production import ProductionModel, Programme
 from steadyplan.models.protocol import Night
+from steadyplan.pipeline.gate import Gate
 from steadyplan.policy import Policy
 from steadyplan.tables import conform
 from tests.frames import frame
@@ -200,3 +204,51 @@ def _drop(rows, column, name):
 def _add_product(rows):
     rows["products"].append({"product": "New", "demand_limit": 1, "launch_cost": 0})
     rows["product_prices"].append({"product": "New", "price": 3})
+
+
+CELLS = {
+    "order_quantity": ("orders", "quantity"),
+    "demand_limit": ("products", "demand_limit"),
+    "pin": ("production_pins", "quantity"),
+    "available_quantity": ("materials", "available"),
+    "machines": ("machine_groups", "machines"),
+    "machine_hours": ("machine_groups", "hours"),
+    "availability": ("machine_groups", "availability"),
+    "workers": ("sections", "workers"),
+}
+
+
+def with_total_ordered(rows, product, quantity):
+    others = [row for row in rows["orders"] if row["product"] != product]
+    kinds = {row["kind"] for row in rows["orders"] if row["product"] == product}
+    kind = "fixed" if kinds == {"fixed"} else "minimum"
+    order = {"order_id": "all", "product": product, "quantity": quantity, "kind": kind}
+    return rows | {"orders": [*others, order]}
+
+
+def with_cell(rows, name, change):
+    if name.parameter == "ordered_quantity":
+        return with_total_ordered(rows, name.item, change(None))
+    rows, (table, column) = copy.deepcopy(rows), CELLS[name.parameter]
+    for row in rows[table]:
+        key = next(iter(row.values())) + (f" / {row['product']}" if table == "orders" else "")
+        if key == name.item:
+            row[column] = change(row[column])
+    return rows
+
+
+def stored(value):
+    adapter = TypeAdapter(type(value))
+    return adapter.validate_json(adapter.dump_json(value))
+
+
+def rows_of(frames):
+    """A plant of the benchmarks, in the form that these tests change."""
+    return {
+        name: json.loads(own.dropna(axis=1, how="all").to_json(orient="records"))
+        for name, own in ((name, frame.drop(columns="plant")) for name, frame in frames.items())
+    }
+
+
+def gate_for(rows, policy=POLICY, old=None):
+    return Gate(MODEL, tables(rows), replace(NIGHT, policy=policy), old)

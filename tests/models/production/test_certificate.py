@@ -3,7 +3,6 @@ import random
 from dataclasses import replace
 
 import pytest
-from pydantic import TypeAdapter
 
 from benchmarks.plants import plant
 from steadyplan.policy import Policy
@@ -18,15 +17,12 @@ from tests.models.production.plants import (
     oracle_of,
     plan,
     problem_of,
+    stored,
     workshop,
 )
+from tests.sweeps import swept
 
 EXACTING = Policy(tolerance=0)
-
-
-def stored(value):
-    adapter = TypeAdapter(type(value))
-    return adapter.validate_json(adapter.dump_json(value))
 
 
 def certified(problem, policy=POLICY):
@@ -34,7 +30,7 @@ def certified(problem, policy=POLICY):
     return best, MODEL.certify(problem, best, policy)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", swept(range(24), quick=6))
 def test_no_data_has_an_optimum_above_the_bound(seed):
     rng, rows = random.Random(seed), feasible_rows(seed)
     first = problem_of(rows)

@@ -66,7 +66,8 @@ def test_a_shortage_names_its_orders_and_both_remedies():
     assert refusal(orders="order_id,product,quantity\nA-1,Lathe,5\nA-2,Drill,5") == (
         "The plant is infeasible: 25 of Steel is needed for Lathe (order A-1) and Drill "
         "(order A-2), and 22 is available. To mend it, get 3 more Steel. "
-        "Or promise 1 less Lathe (order A-1)."
+        "Or promise 1 less Lathe (order A-1). "
+        "Set allow_shortfall to plan the best that can be done."
     )
 
 
@@ -79,10 +80,10 @@ def test_a_shortage_names_its_orders_and_both_remedies():
         ({"orders": "order_id,product,quantity,kind\nA,Drill,1.5,fixed"}, "raise order A to 2"),
         (
             {
-                "orders": "order_id,product,quantity\nA,Drill,4",
+                "production_pins": "product,quantity\nDrill,4",
                 "products": "product,demand_limit\nLathe,\nDrill,3",
             },
-            "order A, and its demand limit is 3. To mend it, raise the demand limit of Drill to 4",
+            "its pin, and its demand limit is 3. To mend it, raise the demand limit of Drill to 4",
         ),
         (
             {
@@ -105,6 +106,15 @@ def test_each_conflict_has_its_remedy(changed, remedy):
         ({"material_prices": []}, "material_prices", "error", "Steel"),
         ({"material_prices": "material,price\nSteel,-1"}, "material_prices", "warning", "Steel"),
         ({"orders": "order_id,product,quantity\nA,Drill,1.5"}, "orders", "warning", "Drill"),
+        ({"routings": "product,machine_group,hours\nLathe,Mill,2"}, "routings", "warning", "Drill"),
+        (
+            {"bill_of_materials": "product,material,quantity\nDrill,Steel,1"},
+            "bill_of_materials",
+            "warning",
+            "Lathe",
+        ),
+        ({"stocks": "item,quantity\nSteel,3"}, "stocks", "warning", "Steel"),
+        ({"products": "product,min_lot\nLathe,\nDrill,5"}, "products", "warning", "Drill"),
         ({"products": "product,shared_parts\nLathe,2\nDrill,"}, "products", "warning", "Lathe"),
         (
             {"machine_groups": "machine_group,machines,hours\nMill,2,0"},

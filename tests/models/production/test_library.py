@@ -18,7 +18,8 @@ PLANT = Plant(
 def test_solve_and_analyse():
     best = production.solve(PLANT)
     assert (best.plan.quantities, best.objective) == ({"Drill": 6, "Lathe": 4}, 500)
-    assert all(margin.exact for margin in production.analyse(PLANT, best).margins)
+    margins = production.analyse(PLANT, best).margins
+    assert all(margin.exact for margin in margins if margin.keeps != "adjustable")
 
 
 def test_orders_and_pins():

@@ -1,4 +1,3 @@
-import copy
 import itertools
 import math
 
@@ -22,10 +21,13 @@ from tests.models.production.plants import (
     plan,
     problem_of,
     random_rows,
+    with_cell,
     workshop,
 )
+from tests.sweeps import swept
 
 POLICIES = [POLICY, Policy(tolerance=0.2), Policy(tolerance_amount=3), Policy(tolerance=0)]
+OF_LIMITS = Keeps.FEASIBLE, Keeps.ADJUSTABLE
 
 
 class Market:
@@ -90,7 +92,7 @@ def assert_true(margins, market):
 
 
 def of_prices(analysis):
-    return [margin for margin in analysis.margins if margin.keeps is not Keeps.FEASIBLE]
+    return [margin for margin in analysis.margins if margin.keeps not in OF_LIMITS]
 
 
 def margin_of(analysis, parameter, item, keeps):
@@ -98,13 +100,14 @@ def margin_of(analysis, parameter, item, keeps):
     return found
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", swept(range(16), quick=8))
 def test_price_ranges_hold_just_inside_and_fail_just_outside(seed):
     rows, policy = feasible_rows(seed), POLICIES[seed // 2 % 4]
     best, analysis = analysed(problem_of(rows), policy)
     market = Market(rows, best.plan.quantities, policy)
     assert_true(of_prices(analysis), market)
-    assert all(m.exact for m in analysis.margins if m.input.parameter != "price_radius")
+    searched = [m for m in analysis.margins if m.keeps is not Keeps.ADJUSTABLE]
+    assert all(m.exact for m in searched if m.input.parameter != "price_radius")
     for point in analysis.breakpoints:
         stakes = [
             (market.stakes + market.exposure @ market.moves(point.input, point.value + h)[0]).max()
@@ -115,7 +118,7 @@ def test_price_ranges_hold_just_inside_and_fail_just_outside(seed):
 
 
 @pytest.mark.parametrize("seconds", [0, 0.03])
-@pytest.mark.parametrize("seed", range(20, 28))
+@pytest.mark.parametrize("seed", swept(range(20, 28), quick=3))
 def test_a_short_budget_only_narrows_ranges(seed, seconds):
     rows, policy = feasible_rows(seed), Policy(tolerance=0.05, margin_seconds=seconds)
     best, analysis = analysed(problem_of(rows), policy)
@@ -180,42 +183,7 @@ def test_a_range_ends_where_an_unlimited_product_starts_to_pay():
         assert margin_of(analysis, "product_price_factor", "*", keeps).base == 1
 
 
-CELLS = {
-    "order_quantity": ("orders", "quantity"),
-    "demand_limit": ("products", "demand_limit"),
-    "pin": ("production_pins", "quantity"),
-    "available_quantity": ("materials", "available"),
-    "machines": ("machine_groups", "machines"),
-    "machine_hours": ("machine_groups", "hours"),
-    "availability": ("machine_groups", "availability"),
-    "workers": ("sections", "workers"),
-}
-
-
-def with_total_ordered(rows, product, quantity):
-    others = [row for row in rows["orders"] if row["product"] != product]
-    kinds = {row["kind"] for row in rows["orders"] if row["product"] == product}
-    kind = "fixed" if kinds == {"fixed"} else "minimum"
-    order = {"order_id": "all", "product": product, "quantity": quantity, "kind": kind}
-    return rows | {"orders": [*others, order]}
-
-
-def with_cell(rows, name, change):
-    if name.parameter == "ordered_quantity":
-        return with_total_ordered(rows, name.item, change(None))
-    rows, (table, column) = copy.deepcopy(rows), CELLS[name.parameter]
-    for row in rows[table]:
-        key = (
-            f"{row['order_id']} / {row['product']}"
-            if table == "orders"
-            else next(iter(row.values()))
-        )
-        if key == name.item:
-            row[column] = change(row[column])
-    return rows
-
-
-@pytest.mark.parametrize("seed", range(40, 46))
+@pytest.mark.parametrize("seed", swept(range(40, 46), quick=2))
 def test_feasible_ranges_hold_at_their_ends_and_fail_beyond(seed):
     rows = feasible_rows(seed)
     best, analysis = analysed(problem_of(rows), Policy(margin_seconds=0))
@@ -236,7 +204,7 @@ def test_feasible_ranges_hold_at_their_ends_and_fail_beyond(seed):
             assert not feasible(margin, margin.upper.value + step)
 
 
-@pytest.mark.parametrize("seed", range(50, 56))
+@pytest.mark.parametrize("seed", swept(range(50, 56), quick=3))
 def test_worths_equal_enumeration_and_enclose_it_without_a_budget(seed):
     rows = feasible_rows(seed)
     pinned = min(oracle_of(rows).plans(), key=oracle_of(rows).profit).popitem()
@@ -284,7 +252,7 @@ def test_the_joint_radius_is_the_same_in_any_currency(seed):
         assert (large.value, large.exact) == (pytest.approx(plain.value), plain.exact)
 
 
-@pytest.mark.parametrize("seed", [6016, 6036, 6175, 6190, 6215])
+@pytest.mark.parametrize("seed", swept([6016, 6036, 6175, 6190, 6215], quick=2))
 @pytest.mark.parametrize("loss", ["launch_cost", "price"])
 def test_a_prohibitive_loss_on_one_product_does_not_drown_the_others(seed, loss):
     rows = random_rows(seed) | {"orders": [], "production_pins": []}

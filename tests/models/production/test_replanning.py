@@ -1,3 +1,4 @@
+import itertools
 import random
 
 import pytest
@@ -12,10 +13,11 @@ from tests.models.production.plants import (
     problem_of,
     workshop,
 )
+from tests.sweeps import swept
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_replan_is_the_nearest_within_the_allowance(seed):
+@pytest.mark.parametrize("seed", swept(range(24), quick=12))
+def test_a_replan_changes_only_the_lines_of_a_nearest_plan_and_leaves_none_short(seed):
     rng, rows = random.Random(seed), feasible_rows(seed, fractional=False)
     problem, oracle = problem_of(rows), oracle_of(rows)
     old = {name: rng.randint(0, 6) for name in oracle.products}
@@ -24,12 +26,20 @@ def test_the_replan_is_the_nearest_within_the_allowance(seed):
     def distance(made):
         return sum(abs(made[name] - old[name]) for name in old)
 
+    def changed(made):
+        return {name for name in old if made[name] != old[name]}
+
     best = MODEL.solve(problem, POLICY)
     new = MODEL.nearest(problem, best, plan(**old, Gone=3), allowance, POLICY).quantities
     floor = oracle.optimum() - allowance - 1e-9
     assert oracle.feasible(new)
     assert oracle.profit(new) >= floor
-    assert distance(new) == min(distance(p) for p in oracle.plans() if oracle.profit(p) >= floor)
+    good = [made for made in oracle.plans() if oracle.profit(made) >= floor]
+    nearest = [made for made in good if distance(made) == min(map(distance, good))]
+    assert any(changed(new) <= changed(made) for made in nearest)
+    for name, step in itertools.product(changed(new), (-1, 1)):
+        further = new | {name: new[name] + step}
+        assert not oracle.feasible(further) or oracle.profit(further) <= oracle.profit(new) + 1e-6
 
 
 def steel(available):

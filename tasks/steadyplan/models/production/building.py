@@ -34,4 +34,7 @@ def _orders(frame: pd.DataFrame, products: Products) -> Orders:
         product=positions(frame["product"].tolist(), products.names),
         quantity=frame["quantity"].to_numpy(dtype=float),
         fixed=(frame["kind"] == "fixed").to_numpy(dtype=bool),
+        shipped=frame["shipped"].to_numpy(dtype=float),
+        priority=frame["priority"].to_numpy(dtype=float),
+        cut=np.zeros(len(frame)),
     )

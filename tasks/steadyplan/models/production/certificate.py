@@ -86,6 +86,10 @@ class Ceiling:
 
     leaves: tuple[Leaf, ...]
     """Those that hold any of today's programmes."""
+    prices: Floats
+    """A column for each resource."""
+    crew_prices: Floats
+    """A column for each machine group: of an hour that its crew can run."""
     credit: Floats
     charge: Floats
     """For one unit."""
@@ -109,6 +113,8 @@ class Ceiling:
 
 def bound(problem: Problem, certificate: Certificate) -> float:
     """No programme of ``problem`` makes a greater profit."""
+    if problem.cut_bound is not None:
+        return problem.cut_bound - problem.fixed_cost
     by_tree = float(ceiling(problem, certificate.leaves).by_leaf(problem.unit_margin).max())
     return min(by_tree, _by_proof(problem, certificate.proof, by_tree)) - problem.fixed_cost
 
@@ -177,6 +183,8 @@ def ceiling(problem: Problem, leaves: tuple[Leaf, ...]) -> Ceiling:
     launched = np.array([ranges.launched for ranges in cells])
     return Ceiling(
         leaves=kept,
+        prices=np.hstack([materials, machine_hours]),
+        crew_prices=crew_hours,
         credit=credit,
         charge=(problem.needs @ np.hstack([materials, machine_hours + crew_hours]).T).T,
         least=least,

@@ -49,11 +49,26 @@ def check(problem: Problem, plan: Programme) -> list[str]:
         for name, quantity in plan.quantities.items()
         if quantity != 0 and name not in problem.position
     ]
-    return gone + broken_limits(problem, problem.quantities(plan))
+    quantities = problem.quantities(plan)
+    broken = gone + broken_limits(problem, quantities)
+    if not broken and plan.unmet != problem.unmet(quantities):
+        return ["what it leaves unmet of the orders has changed"]
+    return broken
 
 
 def broken_limits(problem: Problem, quantities: Floats) -> list[str]:
     return [*_product_limits(problem, quantities), *_shared_limits(problem, quantities)]
+
+
+def is_feasible(problem: Problem) -> bool:
+    """Making less never breaks a shared limit, so there is a plan if the least one is."""
+    return not broken_limits(problem, problem.least)
+
+
+def runaways(problem: Problem) -> list[str]:
+    """The profitable products that nothing limits."""
+    endless = np.isinf(problem.most) & (problem.unit_margin > 0)
+    return [problem.products.names[k] for k in np.flatnonzero(endless)]
 
 
 def order_names(problem: Problem, product: int) -> str:
@@ -80,7 +95,7 @@ def _product_limits(problem: Problem, quantities: Floats) -> Iterator[str]:
     for k in np.flatnonzero(problem.made_to_order & exceeds(quantities, ordered)).tolist():
         makes, wanted = compared(k, ordered)
         yield f"{makes}, more than the {wanted} of fixed {order_names(problem, k)}"
-    for k in np.flatnonzero(exceeds(quantities, products.demand_limit)).tolist():
+    for k in np.flatnonzero(exceeds(quantities, problem.sellable)).tolist():
         makes, wanted = compared(k, products.demand_limit)
         yield f"{makes}, and its demand limit is {wanted}"
     off_pin = exceeds(quantities, products.pin) | exceeds(products.pin, quantities)

@@ -1,7 +1,6 @@
 """Why a plant has no best plan, and the least change that gives it one.
 
-Making less never breaks a shared limit. So a plant has a plan exactly when the least that its
-orders and pins demand is one, and every conflict shows in that plan.
+Every conflict shows in the least plan that the orders and pins demand.
 """
 
 import math
@@ -12,30 +11,26 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.errors import InfeasibleError
-from steadyplan.models.production.check import broken_limits, exceeds, order_names
+from steadyplan.models.production.check import (
+    exceeds,
+    is_feasible,
+    order_names,
+    runaways,
+)
 from steadyplan.models.production.core import load_of, round_up
 from steadyplan.models.production.problem import Problem
-from steadyplan.models.production.shortfall import least_shortfall
+from steadyplan.models.production.shortfall import least_shortfall, without_orders
+from steadyplan.models.shortfall import REMEDY
 from steadyplan.solvers.deadline import Deadline
 
 _Conflict = tuple[str, str]
 """What conflicts, and the least relaxation that mends it."""
 
 
-def is_feasible(problem: Problem) -> bool:
-    return not broken_limits(problem, problem.least)
-
-
-def runaways(problem: Problem) -> list[str]:
-    """The profitable products that nothing limits."""
-    endless = np.isinf(problem.most) & (problem.unit_margin > 0)
-    return [problem.products.names[k] for k in np.flatnonzero(endless)]
-
-
 def require_best_plan(problem: Problem, deadline: Deadline) -> None:
     """Raises InfeasibleError unless the plant has a plan, and a best one."""
     if not is_feasible(problem):
-        raise InfeasibleError(_diagnosis(problem, deadline))
+        raise _diagnosis(problem, deadline)
     if names := runaways(problem):
         raise InfeasibleError(
             f"The profit is unbounded: nothing limits how much can be made of "
@@ -44,20 +39,23 @@ def require_best_plan(problem: Problem, deadline: Deadline) -> None:
         )
 
 
-def _diagnosis(problem: Problem, deadline: Deadline) -> str:
+def _diagnosis(problem: Problem, deadline: Deadline) -> InfeasibleError:
+    """Its size is the fewest promised units that must go."""
     own, shared = list(_product_conflicts(problem)), list(_shared_conflicts(problem))
     conflicts = [conflict for conflict, _ in own + shared]
     more = f"; and {len(conflicts) - 8} more conflicts" if len(conflicts) > 8 else ""
     text = f"The plant is infeasible: {'; '.join(conflicts[:8])}{more}."
     text += f" To mend it, {prose.listed([mend for _, mend in own + shared], most=8)}."
+    short = least_shortfall(problem, deadline)
     if shared and not own:
-        short = least_shortfall(problem, deadline)
         cuts = [
             f"{_spelt_up(short[k])} less {problem.products.names[k]} ({_claim(problem, k)})"
             for k in np.flatnonzero(short).tolist()
         ]
         text += f" Or promise {prose.listed(cuts, most=8)}."
-    return text
+    if is_feasible(without_orders(problem)):
+        text += f" {REMEDY}"
+    return InfeasibleError(text, size=float(short.sum()))
 
 
 def _claim(problem: Problem, product: int) -> str:
@@ -76,7 +74,7 @@ def _product_conflicts(problem: Problem) -> Iterator[_Conflict]:
             f"{prose.number(least[k])} of {products.names[k]} must be made for {_claim(problem, k)}"
         )
 
-    for k in over(products.demand_limit):
+    for k in over(problem.sellable):
         yield (
             f"{needed(k)}, and its demand limit is {prose.number(products.demand_limit[k])}",
             f"raise the demand limit of {products.names[k]} to {_spelt_up(least[k])}",

@@ -12,7 +12,10 @@ from steadyplan.models.production.core import load_of, slip
 from steadyplan.models.production.margins.directions import single_prices
 from steadyplan.models.production.margins.rivals import Ray, Rivals
 from steadyplan.models.production.margins.worths import lifted_pins, one_more, worths
+from steadyplan.models.production.page import unsold
+from steadyplan.models.production.patching import lacking
 from steadyplan.models.production.problem import Problem, Programme
+from steadyplan.models.production.shortfall import shortfalls
 from steadyplan.models.production.solving import noise_in, relaxation
 from steadyplan.models.production.tree import root_prices
 from steadyplan.models.protocol import Remark
@@ -27,6 +30,9 @@ MOST_SECONDS = 10.0
 
 
 def explain(problem: Problem, plan: Programme, policy: BasePolicy) -> list[Remark]:
+    if problem.cut_bound is not None:
+        unmet = shortfalls(problem, plan)
+        return [Remark("What falls short", f"Order {each}: {each.reason}.") for each in unmet]
     deadline = Deadline(min(policy.solve_seconds, MOST_SECONDS))
     require_best_plan(problem, deadline)
     split = relaxation(problem)
@@ -36,6 +42,7 @@ def explain(problem: Problem, plan: Programme, policy: BasePolicy) -> list[Remar
     pins = list(_pins(rivals, policy, deadline.share(0.4)))
     topics = {
         "What limits the plan": list(_limits(rivals, policy, deadline.share(0.4))),
+        "What is left unmet": unsold(problem, made),
         "What pins cost": pins,
         "Why a product is not made": list(_left_out(rivals, deadline)),
         "What whole units cost": [
@@ -138,12 +145,7 @@ def _barrier(problem: Problem, k: int) -> str:
         return f"fixed {order_names(problem, k)} must have none"
     if problem.allowed[k] == 0:
         return f"its demand limit is {prose.number(problem.products.demand_limit[k])}"
-    each = problem.needs[[k]].toarray()[0]
-    names = (*problem.materials.names, *problem.groups.names)
-    spare = problem.supply - problem.usage @ problem.least
-    short = (each > 0) & (spare < each if problem.products.whole[k] else spare <= 0)
-    lacking = prose.listed([names[r] for r in np.flatnonzero(short)]) or "the workforce"
-    return f"too little of {lacking} is free for it"
+    return f"too little of {lacking(problem, problem.least, [k])[0]} is free for it"
 
 
 def _weakness(rivals: Rivals, k: int) -> str:
@@ -162,7 +164,7 @@ def _weakness(rivals: Rivals, k: int) -> str:
         leaf.machine_hours.get(name, 0.0) + leaf.crew_hours.get(name, 0.0)
         for name in problem.groups.names
     ]
-    names, charges = (*problem.materials.names, *problem.groups.names), each * prices
+    names, charges = problem.resources, each * prices
     scarce = [names[r] for r in np.argsort(-charges)[: np.count_nonzero(charges)]]
     before = f" before a launch cost of {prose.number(launch)}" if launch else ""
     taken = f"its {prose.listed(scarce, most=3)}" if scarce else "what it takes"

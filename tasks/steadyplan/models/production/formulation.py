@@ -10,6 +10,7 @@ from scipy import sparse
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.check import exceeds
 from steadyplan.models.production.core import NOISE, load_of, round_up, slip
+from steadyplan.models.production.patching import whole_crews
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, from_pulp
@@ -179,26 +180,16 @@ class Formulation:
         dust[self.launched] |= values[self.launch_columns] < 1e-6
         quantities[dust] = least[dust]
 
-        supply = problem.supply.copy()
-        rows = len(problem.materials.names) + self.staffed
-        hours = self._whole_crews(values[self.crew_columns]) * problem.worker_hours[self.staffed]
-        supply[rows] = np.minimum(supply[rows], hours)
+        supply = problem.staffed_supply(self.crews_at(values))
         for resource in np.flatnonzero(problem.usage @ quantities > supply * (1 + 1e-14)).tolist():
             _cut_back(problem, quantities, resource, supply[resource])
         return quantities
 
-    def _whole_crews(self, crews: Floats) -> Floats:
-        """Rounded up where the section has the workers, largest fractions first."""
-        problem = self.problem
-        sections = problem.groups.section[self.staffed]
-        ordered = load_of(problem, problem.least).crews[self.staffed]
-        whole = np.maximum(np.ceil(crews - 1e-6), ordered)
-        for section in np.unique(sections):
-            members = np.flatnonzero(sections == section)
-            while whole[members].sum() > problem.sections.workers[section]:
-                spare = members[whole[members] > ordered[members]]
-                whole[spare[np.argmax((whole - crews)[spare])]] -= 1
-        return whole
+    def crews_at(self, values: Floats) -> Floats:
+        """Whole crews for all machine groups, near those of a point."""
+        crews = self.problem.full_crew.copy()
+        crews[self.staffed] = values[self.crew_columns]
+        return whole_crews(self.problem, crews * (self.problem.worker_hours > 0))
 
 
 def admits(problem: Problem, plan: Programme) -> bool:

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from steadyplan.arrays import Floats
 from steadyplan.models.production import tables as declared
+from steadyplan.models.production.check import exceeds
 from steadyplan.models.production.core import round_down, round_up
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 
-Fault = tuple[InputTable, str, Severity, str, pd.DataFrame]
+Fault = tuple[InputTable, str | None, Severity, str, pd.DataFrame]
 
 
 def inspect(tables: Tables) -> list[Finding]:
-    checks = of_prices, of_machines, _products, _parts
+    checks = of_prices, of_machines, _products, _parts, _recipes, _horizon
     faults = (fault for check in checks for fault in check(tables))
     return [Finding.of_rows(*fault) for fault in faults if len(fault[-1])]
 
@@ -69,7 +71,7 @@ def _products(tables: Tables) -> Iterator[Fault]:
         products[products["shared_parts"].notna() & products["parts"].isna()],
     )
     whole = orders[orders["product"].isin(products.loc[products["whole_units"], "product"])]
-    totals = whole.groupby("product")["quantity"].transform("sum").to_numpy(dtype=float)
+    totals = _open_totals(whole)
     yield (
         declared.ORDERS,
         "quantity",
@@ -78,6 +80,21 @@ def _products(tables: Tables) -> Iterator[Fault]:
         "whole number is made, unless the orders are all fixed: then no plan can meet them.",
         whole[np.not_equal(round_up(totals), round_down(totals))],
     )
+    limits = orders["product"].map(products.set_index("product")["demand_limit"])
+    yield (
+        declared.ORDERS,
+        "quantity",
+        Severity.WARNING,
+        "The orders of some products add up to more than their demand_limit. The orders are made, "
+        "and no more.",
+        orders[exceeds(_open_totals(orders), limits.to_numpy(dtype=float))],
+    )
+
+
+def _open_totals(orders: pd.DataFrame) -> Floats:
+    """For each row, what is left to ship of all the orders for its product."""
+    left = orders["quantity"] - orders["shipped"]
+    return left.groupby(orders["product"]).transform("sum").to_numpy(dtype=float)
 
 
 def _machines(tables: Tables) -> Iterator[Fault]:
@@ -118,3 +135,40 @@ def _parts(tables: Tables) -> Iterator[Fault]:
         "material_prices.",
         bill[~own & (bill["quantity"] > 0) & bill["material"].isin(tables["products"]["product"])],
     )
+
+
+def _recipes(tables: Tables) -> Iterator[Fault]:
+    """A plant may well list no materials or no machines. A gap among those that it lists is more
+    likely an oversight."""
+    products, bill, routings = tables["products"], tables["bill_of_materials"], tables["routings"]
+    # A line of 0 says that the product takes none on purpose.
+    no_materials = ~products["product"].isin(bill["product"])
+    no_hours = ~products["product"].isin(routings["product"])
+    yield (
+        declared.PRODUCTS,
+        None,
+        Severity.WARNING,
+        "Some products have no routing and no materials, so they are planned as if they cost "
+        "nothing to make. Add their rows to routings or bill_of_materials.",
+        products[no_materials & no_hours],
+    )
+    for table, only in (
+        (declared.ROUTINGS, no_hours & ~no_materials),
+        (declared.BILL_OF_MATERIALS, no_materials & ~no_hours),
+    ):
+        message = (
+            f"Some products have no row in {table.name}, though others have, so they are planned "
+            "as taking none. If that is right, a row of 0 says so."
+        )
+        yield table, None, Severity.WARNING, message, products[only & bool(len(tables[table.name]))]
+
+
+def _horizon(tables: Tables) -> Iterator[Fault]:
+    advice = "is not used in a plan for one period. Give the plant a row in plant_horizons."
+    yield declared.STOCKS, None, Severity.WARNING, f"The table stocks {advice}", tables["stocks"]
+    for table in declared.INPUTS:
+        frame = tables[table.name]
+        for column in (c for c in table.columns if c.doc.startswith(declared.WITH_HORIZON)):
+            given = frame[column.name].notna() & (frame[column.name] != column.default)
+            message = f"The column {column.name} {advice}"
+            yield table, column.name, Severity.WARNING, message, frame[given]

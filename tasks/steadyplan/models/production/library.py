@@ -16,6 +16,7 @@ from steadyplan.models.production.margins.directions import along
 from steadyplan.models.production.margins.prices import PriceSearch
 from steadyplan.models.production.margins.rivals import Rivals
 from steadyplan.models.production.problem import Problem, Programme
+from steadyplan.models.production.shortfall import with_least_cut
 from steadyplan.models.production.tables import INPUTS
 from steadyplan.models.production.tree import certify
 from steadyplan.models.protocol import Solution
@@ -56,6 +57,7 @@ class Order:
     product: str
     quantity: float
     kind: Literal["minimum", "fixed"] = "minimum"
+    priority: float = 1
 
 
 @dataclass(frozen=True)
@@ -143,14 +145,14 @@ class Plant:
 
 def solve(plant: Plant, policy: BasePolicy = _DEFAULTS) -> Solution[Programme]:
     """The most profitable programme. Raises InfeasibleError if there is none."""
-    return solving.solve(plant._problem, policy)
+    return solving.solve(with_least_cut(plant._problem, policy, None), policy)
 
 
 def analyse(
     plant: Plant, solution: Solution[Programme], policy: BasePolicy = _DEFAULTS
 ) -> Analysis:
     """The margins, breakpoints and worths of what ``solve`` gave for this plant."""
-    problem = plant._problem
+    problem = with_least_cut(plant._problem, policy, solution.plan)
     return margins.analyse(problem, solution, certify(problem, solution, policy), policy)
 
 

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from steadyplan.arrays import Floats
+from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.check import broken_limits
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import GoodEnough, Stop
+from steadyplan.stability.policy import BasePolicy
 
+NEGLIGIBLE = 0.1
+"""The share of the tolerance that a large plant's unproved gap may take."""
 SMALL = 60
 """Up to this many integer columns, plain search beats the solver's heuristics."""
 
@@ -68,6 +71,9 @@ class Optimiser:
         broken = broken_limits(self.formulation.problem, quantities)
         return Found(None if broken else quantities, bound / scale, result.values)
 
+    def restrict(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.set_bounds(columns, lower, upper)
+
     def _tempered(self, cost: Floats) -> Floats:
         """A prohibitive loss would scale all other costs down into the solver's tolerance. A
         smaller one prohibits as well, and can only raise a bound."""
@@ -80,6 +86,15 @@ class Optimiser:
         A proof's cost grows much faster than the programme, so large ones get little.
         """
         return 2e10 / max(self.integer_columns, 1) ** 3
+
+    def near_enough(self, policy: BasePolicy) -> GoodEnough:
+        """When to stop maximising the contribution."""
+
+        def stop(objective: float, bound: float, nodes: int) -> bool:
+            close = bound - objective <= NEGLIGIBLE * policy.tolerated(objective)
+            return close and nodes >= self.patience()
+
+        return stop
 
 
 def cost_scale(cost: Floats) -> float:

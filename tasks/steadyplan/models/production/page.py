@@ -1,15 +1,18 @@
 """A programme in the morning report."""
 
 import math
+from dataclasses import astuple
 
 import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.exhibits import Bar, Bars, Note, Section
+from steadyplan.models.exhibits import Bar, Bars, Note, Section, Table
 from steadyplan.models.production.check import accounts_of
-from steadyplan.models.production.core import Load, Names, load_of, ratio
+from steadyplan.models.production.core import Load, Names, load_of, ratio, slip
+from steadyplan.models.production.patching import gains, lacking, room
 from steadyplan.models.production.problem import Problem, Programme
+from steadyplan.models.production.shortfall import shortfalls
 
 _FULL = 0.995
 """Whole units seldom fill a limit to the last hour."""
@@ -18,19 +21,59 @@ _FULL = 0.995
 def page(problem: Problem, plan: Programme) -> list[Section]:
     made = problem.quantities(plan)
     load = load_of(problem, made)
-    return [_quantities(problem, made), _bottlenecks(problem, load), _costs(problem, made)]
+    shown = _quantities(problem, made), _bottlenecks(problem, load), _costs(problem, made)
+    return [*_unmet_orders(problem, plan), *shown]
+
+
+def unsold(problem: Problem, made: Floats) -> list[str]:
+    """A clause on what the plan could make and sell with idle capacity, if that would pay."""
+    best, gain = gains(problem, made)
+    lines = [
+        f"{prose.number(best[k] - made[k])} more {problem.products.names[k]} "
+        f"(earning {prose.number(gain[k])})"
+        for k in np.argsort(-gain, kind="stable").tolist()
+        if gain[k] > 0 and best[k] > made[k]
+    ]
+    if not lines:
+        return []
+    either = prose.listed(lines, most=3) + (", though perhaps not together" if lines[1:] else "")
+    return [f"There is room for {either}. The gain is too small to change the plan for"]
+
+
+def _unmet_orders(problem: Problem, plan: Programme) -> list[Section]:
+    rows = [astuple(each) for each in shortfalls(problem, plan)]
+    table = Table("", ("Order", "Product", "Wanted", "Planned", "Why"), rows)
+    summary = f"{prose.counted(len(rows), 'order line')} cannot be met in full."
+    return [Section("Orders that fall short", [table], summary=summary)] if rows else []
+
+
+def _why_not_more(problem: Problem, made: Floats) -> list[str]:
+    """For each product that is short of what could be sold."""
+    spare, (_, gain) = room(problem, made), gains(problem, made)
+    limits = lacking(problem, made, list(range(len(made))))
+
+    def why(k: int) -> str:
+        if made[k] + slip(made[k]) >= problem.allowed[k]:
+            return ""
+        if gain[k] > 0 and problem.unit_margin[k] > 0:
+            return "gain too small to change the plan"
+        full = spare[k] <= 1e-6 * made[k] and problem.unit_margin[k] > 0
+        return f"too little of {limits[k]}" if full else "does not pay"
+
+    return [why(k) for k in range(len(made))]
 
 
 def _quantities(problem: Problem, quantities: Floats) -> Section:
     products = problem.products
     earned = problem.unit_margin * quantities - products.launch_cost * (quantities > 0)
+    why = _why_not_more(problem, quantities)
     bars = [
         Bar(
             products.names[k],
             quantities[k],
             limit=products.demand_limit[k],
-            mark=problem.ordered[k],
-            details=(problem.unit_margin[k], earned[k]),
+            mark=problem.wanted[k],
+            details=(problem.unit_margin[k], earned[k], why[k]),
         )
         for k in np.lexsort((-earned, quantities == 0)).tolist()
     ]
@@ -43,10 +86,11 @@ def _quantities(problem: Problem, quantities: Floats) -> Section:
         value_name="Make",
         mark_name="Ordered",
         limit_name="Demand",
-        detail_names=("Unit margin", "Contribution"),
+        detail_names=("Unit margin", "Contribution", "Why not more"),
         shared_scale=False,
     )
-    return Section("The plan", [shown], summary=summary)
+    notes = [Note(f"{clause}.") for clause in unsold(problem, quantities)]
+    return Section("The plan", [*notes, shown], summary=summary)
 
 
 def _bottlenecks(problem: Problem, load: Load) -> Section:

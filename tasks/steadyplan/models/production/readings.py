@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from steadyplan.arrays import Floats, Ints
+from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.models.production.certificate import Certificate, Leaf, ceiling
 from steadyplan.models.production.check import exceeds
 from steadyplan.models.production.core import load_of, slip
-from steadyplan.models.production.problem import Problem, Programme
+from steadyplan.models.production.problem import Problem, Programme, pair
+from steadyplan.stability.difference import Change
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 
 _PRODUCT_LIMITS = (
@@ -26,28 +27,20 @@ _GROUP_COSTS = ("upkeep_cost", "tooling_cost")
 _SECTION_COSTS = ("wage", "wage_factor", "overhead_rate")
 
 
-def pair(first: str, second: str) -> str:
-    return f"{first} / {second}"
-
-
-def order_items(problem: Problem) -> tuple[str, ...]:
-    orders, names = problem.orders, problem.products.names
-    return tuple(pair(order, names[k]) for order, k in zip(orders.ids, orders.product, strict=True))
-
-
 def readings(problem: Problem) -> Readings:
     products, materials = problem.products, problem.materials
-    groups, sections = problem.groups, problem.sections
-    pinned = ~np.isnan(products.pin)
+    groups, sections, orders = problem.groups, problem.sections, problem.orders
     parameters: dict[str, tuple[tuple[str, ...], Floats]] = {
         "product_price": (products.names, products.price),
         "demand_limit": (products.names, products.demand_limit),
-        "ordered_quantity": (products.names, problem.ordered),
-        "order_quantity": (order_items(problem), problem.orders.quantity),
+        "ordered_quantity": (products.names, problem.wanted),
+        "order_quantity": (problem.order_items, orders.quantity),
+        "shipped_quantity": _some(problem.order_items, orders.shipped, orders.shipped > 0),
+        "order_priority": _some(problem.order_items, orders.priority, orders.priority != 1),
         "fixed_orders_flag": (products.names, problem.made_to_order * 1.0),
         "whole_units_flag": (products.names, products.whole * 1.0),
         "launch_cost": (products.names, products.launch_cost),
-        "pin": (tuple(products.names[k] for k in np.flatnonzero(pinned)), products.pin[pinned]),
+        "pin": _some(products.names, products.pin, ~np.isnan(products.pin)),
         "material_price": (materials.names, materials.price),
         "available_quantity": (materials.names, materials.available),
         "material_quantity": _entries(problem.bill, materials.names, products.names),
@@ -74,12 +67,36 @@ def readings(problem: Problem) -> Readings:
     }
 
 
+def _some(names: tuple[str, ...], values: Floats, given: Bools) -> tuple[tuple[str, ...], Floats]:
+    return tuple(names[n] for n in np.flatnonzero(given)), values[given]
+
+
 def _entries(
     matrix: sparse.csr_array, resources: tuple[str, ...], products: tuple[str, ...]
 ) -> tuple[tuple[str, ...], Floats]:
     rows = np.repeat(np.arange(len(resources)), np.diff(matrix.indptr)).tolist()
     cells = zip(rows, matrix.indices.tolist(), strict=True)
     return tuple(pair(products[k], resources[r]) for r, k in cells), matrix.data
+
+
+def prompts(problem: Problem, change: Change, move: Move) -> bool:
+    """A line that had left its own range was moved by its own limits. Any other was moved by its
+    price, by something that it takes, or by an order that competes with it."""
+    parameter, item = move.input
+    if (k := problem.position.get(change.item)) is None:
+        return change.item == item
+    rose, own = (move.after or 0.0) > (move.before or 0.0), item == change.item
+    along = rose == (change.after > change.before)
+    if not problem.least[k] <= change.before <= problem.allowed[k]:
+        return own and parameter in _PRODUCT_LIMITS and (along or parameter == "pin")
+    takes = problem.takes(k)
+    if parameter == "ordered_quantity" and not own and item in problem.position:
+        return not along and not set(takes).isdisjoint(problem.takes(problem.position[item]))
+    if parameter in ("available_quantity", *_GROUP_HOURS):
+        return along and any(problem.resources[r] == item for r in takes)
+    if parameter == "demand_limit":
+        return own and along and change.after > (move.before or 0.0)
+    return own and along and parameter == "product_price"
 
 
 def blame(
@@ -109,8 +126,8 @@ class _Judge:
         self.fall = np.maximum(self.made - problem.least, 0) * (self.net - launch <= tie)
 
         usage = problem.usage.tocoo()
-        resources = (*problem.materials.names, *problem.groups.names)
         materials, names = len(problem.materials.names), problem.products.names
+        resources = problem.resources
         cells = zip(usage.row.tolist(), usage.col.tolist(), strict=True)
         self.entries = {(r < materials, pair(names[k], resources[r])): (r, k) for r, k in cells}
 

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from steadyplan.models import shortfall
 from steadyplan.models.production import tables
 from steadyplan.models.production.check import accounts_of
 from steadyplan.models.production.core import load_of
 from steadyplan.models.production.problem import Problem, Programme
+from steadyplan.models.production.shortfall import shortfalls
 from steadyplan.models.production.solving import relaxation
 from steadyplan.tables import Tables
 
@@ -19,7 +21,7 @@ def rows(problem: Problem, plan: Programme) -> Tables:
     production = {
         "product": products.names,
         "quantity": quantities,
-        "ordered": problem.ordered,
+        "ordered": problem.wanted,
         "price": products.price,
         "unit_margin": problem.unit_margin,
         "contribution": problem.unit_margin * quantities - launches + 0.0,
@@ -49,4 +51,5 @@ def rows(problem: Problem, plan: Programme) -> Tables:
         tables.STAFFING.name: pd.DataFrame(staffing),
         tables.MATERIAL_USE.name: pd.DataFrame(material_use),
         tables.PROFIT.name: pd.DataFrame([profit]),
+        shortfall.SHORTFALL.name: shortfall.rows(shortfalls(problem, plan)),
     }

@@ -1,6 +1,7 @@
 """The most profitable programme."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,15 +10,13 @@ from steadyplan.models.production.check import accounts_of, check
 from steadyplan.models.production.conflicts import require_best_plan
 from steadyplan.models.production.core import NOISE
 from steadyplan.models.production.formulation import Formulation
-from steadyplan.models.production.optimiser import Optimiser
+from steadyplan.models.production.optimiser import SMALL, Optimiser
+from steadyplan.models.production.patching import topped_up
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.duality import best_end
 from steadyplan.stability.policy import BasePolicy
-
-NEGLIGIBLE = 0.1
-"""The share of the tolerance that a large plant's unproved gap may take."""
 
 
 def solve(
@@ -36,18 +35,33 @@ def solve(
 
     optimiser = Optimiser(formulation)
     if optimiser.integer_columns:
-        rounded = Optimiser(formulation, relaxed=True).maximise(cost, deadline)
+        relaxed = Optimiser(formulation, relaxed=True)
+        rounded = relaxed.maximise(cost, deadline)
         bound = min(bound, rounded.bound)
         plans += [] if rounded.quantities is None else [rounded.quantities]
-
-    def near_enough(objective: float, limit: float, nodes: int) -> bool:
-        close = limit - objective <= NEGLIGIBLE * policy.tolerated(objective)
-        return close and nodes >= optimiser.patience()
+        if rounded.values is not None and optimiser.integer_columns > SMALL:
+            plans += _dive(relaxed, rounded.values, deadline)
 
     hint = formulation.point(max(plans, key=problem.contribution))
-    found = optimiser.maximise(cost, deadline, hint, near_enough)
+    found = optimiser.maximise(cost, deadline, hint, optimiser.near_enough(policy))
     plans += [] if found.quantities is None else [found.quantities]
-    return _solution(problem, max(plans, key=problem.contribution), min(bound, found.bound))
+    bound = min(bound, found.bound) if problem.cut_bound is None else problem.cut_bound
+    return _solution(problem, max(plans, key=problem.contribution), bound)
+
+
+def _dive(relaxed: Optimiser, values: Floats, deadline: Deadline) -> Iterator[Floats]:
+    """A first draft that saves a large search much of its time: the crews are made whole, then
+    the launches, and what rounding the quantities frees is used again."""
+    form = relaxed.formulation
+    problem, cost = form.problem, form.cost(form.problem.unit_margin)
+    crews = form.crews_at(values)[form.staffed]
+    relaxed.restrict(form.crew_columns, crews, crews)
+    if (staffed := relaxed.maximise(cost, deadline).values) is None:
+        return
+    launches = staffed[form.launch_columns].round()
+    relaxed.restrict(form.launch_columns, launches, launches)
+    if (made := relaxed.maximise(cost, deadline).quantities) is not None:
+        yield topped_up(problem, made, np.ones(len(made), dtype=bool))
 
 
 def relaxation(problem: Problem) -> float:

@@ -4,6 +4,9 @@ from dataclasses import replace
 
 from steadyplan.tables import Column, InputTable, Kind, Reference, ReportTable
 
+WITH_HORIZON = "With a horizon:"
+"""How the description starts of each column that a plan for one period does not use."""
+
 
 def _name(name: str, doc: str) -> Column:
     return Column(name, Kind.TEXT, doc, required=True)
@@ -30,7 +33,7 @@ def _choice(name: str, doc: str, *choices: str) -> Column:
 
 
 def _later(name: str, doc: str) -> Column:
-    return _cost(name, f"With a horizon: {doc}")
+    return _cost(name, f"{WITH_HORIZON} {doc}")
 
 
 _PLANT = _name("plant", "The plant: one unit of planning.")
@@ -57,7 +60,7 @@ PRODUCTS = InputTable(
     (
         _PLANT,
         _PRODUCT,
-        _limit("demand_limit", "The most that can be sold.", blank="none"),
+        _limit("demand_limit", "The most that can be sold, unless more is ordered.", blank="none"),
         Column("whole_units", Kind.BOOLEAN, "Whether only whole units can be made.", default=True),
         _cost(
             "launch_cost",
@@ -101,8 +104,8 @@ PRODUCT_PRICES = InputTable(
 
 ORDERS = InputTable(
     "orders",
-    "What has been promised. The plan makes at least the sum of a product's orders, and exactly "
-    "that sum when all of them are fixed.",
+    "What has been promised. The plan makes at least what is left to ship of a product's orders, "
+    "and exactly that when all of them are fixed.",
     (
         _PLANT,
         _name("order_id", "The order. It may have a row for each of several products."),
@@ -247,7 +250,7 @@ PRODUCTION = ReportTable(
     (
         Column("product", Kind.TEXT, "The product."),
         Column("quantity", Kind.NUMBER, "Units to make."),
-        Column("ordered", Kind.NUMBER, "The sum of its orders."),
+        Column("ordered", Kind.NUMBER, "What is left to ship of its orders."),
         Column("price", Kind.NUMBER, "Its price when the plan was made."),
         Column("unit_margin", Kind.NUMBER, "The price less one unit's materials and machine time."),
         Column("contribution", Kind.NUMBER, "Quantity times unit margin, less the launch."),

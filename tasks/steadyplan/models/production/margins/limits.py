@@ -10,9 +10,9 @@ import numpy as np
 
 from steadyplan import prose
 from steadyplan.arrays import Floats
-from steadyplan.models.production.core import Load, load_of, ratio, round_up
+from steadyplan.models.production.check import exceeds
+from steadyplan.models.production.core import Load, load_of, ratio, round_up, slip
 from steadyplan.models.production.problem import Problem
-from steadyplan.models.production.readings import order_items
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import End, Keeps, Margin
 
@@ -41,18 +41,25 @@ def _products(problem: Problem, made: Floats) -> Iterator[Margin]:
         f"the plan makes {prose.number(units)} of {name}"
         for name, units in zip(products.names, made, strict=True)
     ]
+    # Beyond the demand limit, it is the orders that let the plan make what it does.
+    over = exceeds(made, products.demand_limit)
+    fewest = np.where(products.whole, made - 1 + 1e-6 + 2 * slip(made), made) * over
+    ordered_anyway = ~exceeds(made, problem.span(slice(None), problem.ordered, 0 * made)[1])
 
-    def ordered(name: Input, k: int, quantity: float) -> Margin:
+    def ordered(name: Input, k: int, quantity: float, shipped: float = 0.0) -> Margin:
         if problem.made_to_order[k]:
             return _range(name, quantity, quantity, quantity, makes[k])
-        return _range(name, quantity, 0, quantity + (made[k] - problem.ordered[k]), makes[k])
+        lower, upper = (quantity + (end[k] - problem.ordered[k]) for end in (fewest, made))
+        return _range(name, quantity, max(lower, shipped), upper, makes[k])
 
-    for item, k, units in zip(order_items(problem), orders.product, orders.quantity, strict=True):
-        yield ordered(Input("order_quantity", item), k, units)
+    for row, item in enumerate(problem.order_items):
+        k, quantity = orders.product[row], orders.quantity[row]
+        yield ordered(Input("order_quantity", item), k, quantity, orders.shipped[row])
     for k, name in enumerate(products.names):
         limit, pin = products.demand_limit[k], products.pin[k]
         yield ordered(Input("ordered_quantity", name), k, problem.ordered[k])
-        yield _range(Input("demand_limit", name), limit, made[k], math.inf, makes[k])
+        lowest = 0.0 if ordered_anyway[k] else made[k]
+        yield _range(Input("demand_limit", name), limit, lowest, math.inf, makes[k])
         yield _range(Input("pin", name), pin, pin, pin, makes[k])
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from steadyplan.models.production.certificate import ceiling
-from steadyplan.models.production.conflicts import runaways
+from steadyplan.models.production.check import runaways
 from steadyplan.models.production.margins.rivals import Rivals
 from steadyplan.models.production.problem import Problem
 from steadyplan.models.production.solving import noise_in, solve
