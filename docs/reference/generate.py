@@ -50,7 +50,8 @@ SETTINGS = """# Settings
 Settings come from `steadyplan.toml` in the current folder, or the file that `STEADYPLAN_CONFIG`
 names, and from the environment, which wins. A setting's variable is its name in capitals after
 `STEADYPLAN_`, such as `STEADYPLAN_TOLERANCE`. Paths in the file are relative to the file.
-[Alerts](../alerts.md) describes `[[alerts]]`, and [Loading](../loading.md) `[mappings]`."""
+[Alerts](../alerts.md) describes `[[alerts]]`, [Checking the data](../data-quality.md) `[feeds]`,
+and [Loading](../loading.md) `[mappings]`."""
 
 POLICY = """## Per model and unit
 
@@ -191,7 +192,7 @@ def _settings() -> Iterator[str]:
 
 def _fields(fields: dict[str, FieldInfo]) -> str:
     def default(field: FieldInfo) -> str:
-        return "" if field.default is None else f"`{str(field.default).lower()}`"
+        return "" if field.default in (None, ()) else f"`{str(field.default).lower()}`"
 
     rows = ([f"`{name}`", default(f), f.description or ""] for name, f in fields.items())
     return _table(["setting", "default", "meaning"], rows)

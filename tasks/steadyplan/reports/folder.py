@@ -1,10 +1,11 @@
 """The report's folder, which may hold other people's files too."""
 
 import json
+import os
 import shutil
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from steadyplan import prose
@@ -49,6 +50,8 @@ def replace_report(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
             (staging / name).replace(folder / name)
         for name in old.difference(names):
             (folder / name).unlink(missing_ok=True)
+            with suppress(OSError):  # unless it is empty now
+                os.removedirs((folder / name).parent)
         _list(folder, names)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
