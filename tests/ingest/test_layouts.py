@@ -4,7 +4,10 @@ import openpyxl
 import pytest
 
 from steadyplan.ingest import limits, sheet
-from steadyplan.ingest.load import read
+from steadyplan.ingest.load import as_updates, read
+from steadyplan.models.registry import INPUT_TABLES
+from steadyplan.tables import conform
+from tests.frames import frame
 from tests.ingest.saving import column, faults, notices, save
 
 ORDERS = "plant,order_id,product,quantity\n"
@@ -145,3 +148,11 @@ def test_one_row_past_the_limit_is_refused_before_any_is_parsed(tmp_path, monkey
     assert len(column(save(tmp_path, "plants.csv", "Title\nplant\n" + "A\n" * 100), "plant")) == 100
     monkeypatch.delattr(sheet, "_Body")
     assert "more than 100 rows" in faults(save(tmp_path, "plants.csv", "plant" + "\nA" * 101))[0]
+
+
+def test_rows_that_are_only_tried_keep_the_columns_that_their_file_leaves_out(tmp_path):
+    table = INPUT_TABLES["products"]
+    current = conform(table, frame("plant,product,demand_limit,launch_cost\nP,A,5,2000"))
+    reading = read([save(tmp_path, "products.csv", "plant,product,demand_limit\nP,B,1\nP,A,")])
+    rows = as_updates(reading, table, current)[["demand_limit", "launch_cost"]]
+    assert rows.fillna(-1).to_numpy().tolist() == [[1, -1], [-1, 2000]]

@@ -1,4 +1,7 @@
 import math
+import os
+import signal
+import threading
 
 import numpy as np
 import pulp
@@ -63,3 +66,27 @@ def test_a_time_limit_is_never_called_optimal():
         assert result.stop is Stop.LIMIT
         assert result.bound > result.objective
         assert math.isinf(result.bound) or result.bound > 0.99 * relaxation
+
+
+@pytest.mark.parametrize("asked", [False, True])
+def test_ctrl_c_stops_an_integer_solve_and_is_not_swallowed(asked):
+    random = np.random.default_rng(1)
+    uses = random.integers(1, 1000, (30, 250)).astype(float)
+    hard = Program(
+        uses.mean(axis=0) + 500 * random.random(250),
+        sparse.csr_array(uses),
+        np.full(30, -np.inf),
+        uses.sum(axis=1) // 4,
+        np.zeros(250),
+        np.ones(250),
+        np.ones(250, dtype=bool),
+    )
+    solver, earlier = Highs(hard), signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solver.solve(60, good_enough=(lambda *_: False) if asked else None)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert solver._highs.getModelStatus().name == "kInterrupt"

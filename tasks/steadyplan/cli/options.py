@@ -87,7 +87,7 @@ def refuse_far_date(date: dt.date, confirmed: bool, *known: dt.date) -> None:
         raise UsageError(f"{date} is {ahead:,} days from today. If it is meant, add --yes.")
 
 
-def open_warehouse(*, create: bool = True) -> "Warehouse":
+def open_warehouse(*, create: bool = False) -> "Warehouse":
     """Unless it may ``create`` the database, raises NoDataError where there is none."""
     from steadyplan.settings import FILE_NAME, Settings
     from steadyplan.warehouse.warehouse import Warehouse
@@ -97,7 +97,7 @@ def open_warehouse(*, create: bool = True) -> "Warehouse":
         settings = Path(os.environ.get("STEADYPLAN_CONFIG") or FILE_NAME).absolute()
         found = "The settings are in" if settings.exists() else "Nor are there settings in"
         raise NoDataError(
-            f"Nothing has been loaded or planned here: there is no {warehouse.absent}. {found} "
+            f"Nothing has been planned or loaded here: there is no {warehouse.absent}. {found} "
             f"{settings}. Change to your data's folder or set STEADYPLAN_HOME. To start anew, "
             "try `steadyplan load` or `steadyplan demo`."
         )

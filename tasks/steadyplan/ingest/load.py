@@ -19,9 +19,8 @@ from steadyplan.ingest.log import Log
 from steadyplan.mappings import Conventions, FileMapping
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.tables import InputTable, Tables
-from steadyplan.warehouse import journal, loading
+from steadyplan.warehouse import journal, loading, versions
 from steadyplan.warehouse.loading import Loaded, Result, Terms
-from steadyplan.warehouse.versions import omitted
 from steadyplan.warehouse.warehouse import Warehouse
 
 _ROWS_AT_ONCE = 500_000
@@ -48,6 +47,19 @@ class Reading(Mapping[str, pd.DataFrame]):
 
     def __len__(self) -> int:
         return len(self.tables)
+
+    def marked(self, name: str) -> pd.DataFrame:
+        """The table, with marks on the rows whose file did not have a column."""
+        frame, parts = self[name], [part for part in self.parts if part.table.name == name]
+        sizes = [len(part.frame) for part in parts]
+        sizes.append(len(frame) - sum(sizes))
+        marks = {
+            versions.omitted(column): np.repeat(
+                [*(column in part.omitted for part in parts), False], sizes
+            )
+            for column in sorted({column for part in parts for column in part.omitted})
+        }
+        return frame.assign(**marks)
 
 
 def read(
@@ -100,10 +112,9 @@ def apply(warehouse: Warehouse, tables: Tables, terms: Terms, command: str) -> R
     result = Result()
     with warehouse.inputs.writing("inputs") as connection:
         entry = journal.Entry(connection, command)
-        for name, frame in tables.items():
+        for name in tables:
             table = INPUT_TABLES[name]
-            if isinstance(tables, Reading):
-                frame = _with_omissions(frame, [p for p in tables.parts if p.table is table])
+            frame = tables.marked(name) if isinstance(tables, Reading) else tables[name]
             result.add([loading.store(entry, table, part, terms) for part in _days(table, frame)])
         if terms.dry_run:
             connection.rollback()
@@ -112,14 +123,17 @@ def apply(warehouse: Warehouse, tables: Tables, terms: Terms, command: str) -> R
     return result
 
 
-def _with_omissions(frame: pd.DataFrame, parts: Sequence[Part]) -> pd.DataFrame:
-    sizes = [len(part.frame) for part in parts]
-    sizes.append(len(frame) - sum(sizes))
-    marks = {
-        omitted(name): np.repeat([*(name in part.omitted for part in parts), False], sizes)
-        for name in sorted({name for part in parts for name in part.omitted})
-    }
-    return frame.assign(**marks)
+def as_updates(files: Tables, table: InputTable, current: pd.DataFrame) -> pd.DataFrame:
+    """The table's rows in ``files``, with the ``current`` values in any column left out."""
+    if not isinstance(files, Reading) or current.empty:
+        return files[table.name]
+    marked = files.marked(table.name)
+    wanted, keys = versions.numbered(table, marked, current, table.key)
+    before = current.groupby(keys).last().reindex(wanted).set_axis(marked.index)
+    kept = {n: marked[n].mask(versions.lacks(marked, n), before[n]) for n in versions.values(table)}
+    return files[table.name].assign(
+        **{n: cells.astype(marked[n].dtype) for n, cells in kept.items()}
+    )
 
 
 def _days(table: InputTable, frame: pd.DataFrame) -> Iterator[pd.DataFrame]:

@@ -1,9 +1,12 @@
 """A programme held live in HiGHS, so that a changed cost or limit re-solves from the last basis."""
 
 import math
+import signal
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
 import highspy
@@ -19,6 +22,7 @@ _Status = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _CONCLUSIVE = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kInfeasible)
 _LARGE = 5000
+_SIGNALS = [n for n in signal.Signals if n.name in ("SIGINT", "SIGTERM", "SIGALRM")]
 _OPTIONS: dict[str, bool | int | float] = {
     "output_flag": False,
     # A second thread doubles the processor time of these solves and does not shorten them.
@@ -119,7 +123,7 @@ class Highs:
         if start is not None and integer:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         began = time.process_time()
-        with self._stopping_when(good_enough):
+        with self._stopping_when(good_enough) if integer else nullcontext():
             status = self._run()
         meter.record(time.process_time() - began, integer=integer)
         match status:
@@ -135,21 +139,23 @@ class Highs:
 
     @contextmanager
     def _stopping_when(self, good_enough: GoodEnough | None) -> Iterator[None]:
-        if good_enough is None:
-            yield
-            return
+        """Or when a signal's handler raises, as at Ctrl-C. Handlers run only within ``ask``."""
 
         def ask(event: Any) -> None:
+            if raised or good_enough is None:
+                event.interrupt(bool(raised))
+                return
             state = event.data_out
             objective, bound = state.mip_primal_bound, state.mip_dual_bound
             known = math.isfinite(objective) and math.isfinite(bound)
             event.interrupt(known and good_enough(objective, bound, state.mip_node_count))
 
-        self._highs.cbMipInterrupt.subscribe(ask)
-        try:
-            yield
-        finally:
-            self._highs.cbMipInterrupt.unsubscribe(ask)
+        with _raising_afterwards() as raised:
+            self._highs.cbMipInterrupt.subscribe(ask)
+            try:
+                yield
+            finally:
+                self._highs.cbMipInterrupt.unsubscribe(ask)
 
     def _suit_a_large_programme(self) -> None:
         # From no basis, interior point is many times quicker than simplex on a long period.
@@ -185,3 +191,27 @@ class Highs:
         if stop is Stop.OPTIMAL:
             return Result(stop, values, objective, objective, np.array(solution.row_dual))
         return Result(stop, values, objective, math.inf)
+
+
+@contextmanager
+def _raising_afterwards() -> Iterator[list[BaseException]]:
+    """Holds back what signal handlers raise. HiGHS would swallow it, and report an error."""
+    raised: list[BaseException] = []
+
+    def hold(handler: Callable[..., object], *arguments: object) -> None:
+        try:
+            handler(*arguments)
+        except BaseException as error:
+            raised.append(error)
+
+    in_main = threading.current_thread() is threading.main_thread()
+    handlers = {n: own for n in _SIGNALS if in_main and callable(own := signal.getsignal(n))}
+    for number, handler in handlers.items():
+        signal.signal(number, partial(hold, handler))
+    try:
+        yield raised
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if raised:
+        raise raised[0]
