@@ -18,7 +18,7 @@ from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.forbidden_sets import ForbiddenSet, minimal_forbidden_sets
 from steadyplan.solvers.grid import Grids
 from steadyplan.solvers.pauses import finish_lines
-from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Machine, Sequencing, Timetable
+from steadyplan.solvers.sequencing import TIME_NOISE, Arc, Sequencing, Timetable
 from steadyplan.solvers.serial_generation import generate_schedule, most_urgent_first
 
 _REPEATABLE_WORK = 0.3
@@ -89,7 +89,7 @@ def admits(problem: Sequencing, starts: Floats) -> bool:
 
 
 def _evolved(problem: Sequencing, best: Timetable, deadline: Deadline) -> Timetable:
-    suits = problem.pools and not (problem.machines or problem.dated) and problem.tardiness is None
+    suits = problem.pools and not problem.dated and problem.tardiness is None
     if not suits or deadline.seconds_left < _GENETIC_PAYS:
         return best
     from steadyplan.solvers.genetic_search import evolve  # it imports numba
@@ -168,8 +168,6 @@ class Formulation:
             if second not in problem.fixed:
                 self._model.add(self._finish(first) <= self._starts[second])
         self._share_pools()
-        for machine in problem.machines:
-            self._take_turns(machine)
         self._objective, self._worst = self._makespan_or_tardiness()
 
     def minimise_between(self, bound: float, reached: float) -> None:
@@ -240,7 +238,7 @@ class Formulation:
         model, start, work = self._model, self._starts[activity], self._durations[activity]
         calendar = self._problem.calendars.get(activity)
         if calendar is None or not work or activity in self._problem.fixed:
-            return self._interval(start, work)
+            return model.new_fixed_size_interval_var(start, work, "")
         finish = self._paused[activity] = model.new_int_var(0, self._horizon, "")
         lines = finish_lines(calendar, work, self._grids.time, self._horizon)
         flags = [model.new_bool_var("") for _ in lines]
@@ -252,9 +250,6 @@ class Formulation:
             model.add_linear_constraint(rounded, offset, offset + scale - 1).only_enforce_if(flag)
         length = model.new_int_var(math.floor(work / calendar.fastest), self._horizon, "")
         return model.new_interval_var(start, length, finish, "")
-
-    def _interval(self, start: Any, duration: int) -> Any:
-        return self._model.new_fixed_size_interval_var(start, duration, "")
 
     def _share_pools(self) -> None:
         if sum(self._durations) > _FINE_TICKS * len(self._durations):
@@ -282,22 +277,6 @@ class Formulation:
                     if (second, first) in precedes:
                         self._model.add_at_most_one(flag, precedes[second, first])
             self._model.add_bool_or(precedes[pair] for pair in pairs)
-
-    def _take_turns(self, machine: Machine) -> None:
-        """Outages and facts may overlap each other, so they are merged into closed stretches."""
-        fixed, ticks = self._problem.fixed, self._ticks
-        windows = [(ticks(start), ticks(end)) for start, end in machine.outages]
-        windows += [
-            (self._starts[at], self._finish(at)) for at in machine.activities if at in fixed
-        ]
-        closed: list[tuple[int, int]] = []
-        for start, end in sorted(windows):
-            if closed and start < closed[-1][1]:
-                closed[-1] = (closed[-1][0], max(end, closed[-1][1]))
-            else:
-                closed.append((start, end))
-        runs = [self._runs[activity] for activity in machine.activities if activity not in fixed]
-        self._model.add_no_overlap(runs + [self._interval(at, end - at) for at, end in closed])
 
     def _makespan_or_tardiness(self) -> tuple[Any, int]:
         """The objective in ticks, and the most that it can be."""

@@ -69,8 +69,7 @@ class Grids:
 
     @classmethod
     def of(cls, problem: Sequencing) -> "Grids":
-        outages = [end for machine in problem.machines for both in machine.outages for end in both]
-        moments = [*problem.releases, *problem.fixed.values(), *outages]
+        moments = [*problem.releases, *problem.fixed.values()]
         calendars = set(problem.calendars.values())
         moments += [max(0.0, calendar.marks[-1]) for calendar in calendars]
         horizon = float(max(moments, default=0) + problem.durations.sum())

@@ -32,15 +32,6 @@ class Pool:
     """By activity. None may exceed the capacity, nor may the fixed activities together."""
 
 
-@dataclass(frozen=True)
-class Machine:
-    """Runs one activity at a time, each in one piece. Even one that takes no time has its turn."""
-
-    activities: Sequence[int]
-    outages: Sequence[Window] = ()
-    """They may overlap each other and fixed activities."""
-
-
 @dataclass(frozen=True, eq=False)
 class Tardiness:
     """Σ weight × max(0, finish − due) over the activities. With dues of 0: weighted completion."""
@@ -59,7 +50,6 @@ class Sequencing:
     fixed: Mapping[int, float] = field(default_factory=dict)
     """Starts that are facts. They wait for nothing: arcs into them are ignored."""
     pools: Sequence[Pool] = ()
-    machines: Sequence[Machine] = ()
     tardiness: Tardiness | None = None
     """What to minimise; the makespan if None."""
     calendars: Mapping[int, WorkingTime] = field(default_factory=dict)
@@ -130,8 +120,6 @@ class Timetable:
     """A schedule on the true data. It is feasible, unless a pin makes its objective infinite."""
 
     starts: Floats
-    sequence: Sequence[int]
-    """All activities by start, with ties in an order that the arcs and machines allow."""
     objective: float
     bound: float
     """No schedule has a lower objective."""

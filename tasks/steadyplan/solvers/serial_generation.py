@@ -24,21 +24,15 @@ def generate_schedule(problem: Sequencing, starts: Floats, finishes: Floats) -> 
     Pinned activities are booked first, and the rest go round them.
     """
     board = _Board(problem)
-    turns = list(_in_turn(problem, board.before, starts, finishes))
     for activity in problem.pinned:
-        board.put(activity, np.zeros(len(turns), dtype=bool))
-    for activity in turns:
+        board.put(activity, np.zeros(len(starts), dtype=bool))
+    for activity in _in_turn(problem, board.before, starts, finishes):
         if activity in problem.pinned:
             board.follow_arcs(activity)
         elif activity not in problem.fixed:
             drafted_before = finishes <= starts[activity] * (1 + TIME_NOISE)
             board.put(activity, drafted_before)
-    ends = board.finishes
-    for activity in turns:
-        # Rounding errors must not sort an activity that takes no time ahead of a predecessor.
-        ends[activity] = ends[[activity, *board.before[activity]]].max()
-    sequence = sorted(turns, key=lambda activity: (board.starts[activity], ends[activity]))
-    return Timetable(board.starts, sequence, problem.objective(board.starts), bound=0.0)
+    return Timetable(board.starts, problem.objective(board.starts), bound=0.0)
 
 
 def most_urgent_first(problem: Sequencing) -> Timetable:
@@ -84,30 +78,21 @@ class _Board:
         for first, second in problem.arcs:
             if second not in problem.fixed:
                 self.before[second].append(first)
-        self._mates: list[list[int]] = [[] for _ in self.starts]
-        self._outages: list[list[Window]] = [[] for _ in self.starts]
-        for machine in problem.machines:
-            for activity in machine.activities:
-                self._mates[activity] += machine.activities
-                self._outages[activity] += machine.outages
 
     def put(self, activity: int, drafted_before: Bools) -> None:
-        problem, mates = self._problem, self._mates[activity]
+        problem = self._problem
         duration, finishes = problem.durations[activity], self.finishes
         pools = [pool for pool in problem.pools if pool.amounts[activity] * duration > 0]
         awaited = np.zeros(len(finishes), dtype=bool)
-        awaited[mates] = True
         for pool in pools:
             awaited |= pool.amounts * problem.durations > 0
         awaited &= drafted_before
         awaited[self.before[activity]] = True
         awaited &= ~np.isnan(finishes)
         start = float(finishes[awaited].max(initial=problem.releases[activity]))
-        busy = [(self.starts[mate], finishes[mate]) for mate in mates if finishes[mate] > start]
-        for pool in pools:
-            busy += self._too_full(pool, pool.amounts[activity], start, finishes)
+        busy = [w for p in pools for w in self._too_full(p, p.amounts[activity], start, finishes)]
         start, finish = problem.span(activity, start)
-        for since, until in sorted([*self._outages[activity], *busy]):
+        for since, until in sorted(busy):
             noise = TIME_NOISE * abs(until)
             if start < until - noise and finish > since + noise:
                 start, finish = problem.span(activity, until)

@@ -14,7 +14,7 @@ from steadyplan.solvers import cpsat
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.genetic_search import evolve
 from steadyplan.solvers.meter import metered
-from steadyplan.solvers.sequencing import Machine, Pool, Sequencing, Tardiness
+from steadyplan.solvers.sequencing import Pool, Sequencing, Tardiness
 from steadyplan.solvers.serial_generation import generate_schedule
 
 
@@ -26,31 +26,25 @@ def random_problem(seed):
     def numbers(most, count):
         return rng.uniform(0, most, count).round(digits)
 
-    outages = [(start, start + 1.5) for start in numbers(8, 2)]
     return Sequencing(
         durations=numbers(5, 5) * (rng.random(5) > 0.15),
         releases=numbers(4, 5) * (rng.random(5) > 0.5),
         arcs=[(i, j) for i in range(5) for j in range(i) if rng.random() < 0.2],
         fixed={4: 1.0} if seed % 4 == 0 else {},
-        pools=[Pool(3.0, numbers(3, 5))],
-        machines=[Machine([0, 2, 4], outages)],
+        pools=[Pool(3.0, numbers(3, 5)), Pool(1.0, np.array([1.0, 0, 1, 0, 1]))],
         tardiness=Tardiness(numbers(3, 5), numbers(9, 5) * (seed % 5 > 1)) if seed % 2 else None,
     )
 
 
 def fits(problem, starts, activity):
     start, ends = starts[activity], {i: s + problem.durations[i] for i, s in starts.items()}
-    machine, pool = problem.machines[0], problem.pools[0]
-    if activity in machine.activities:
-        others = [(starts[i], ends[i]) for i in machine.activities if i in starts and i != activity]
-        if any(start < b - 1e-9 and ends[activity] > a + 1e-9 for a, b in others + machine.outages):
-            return False
-    loads = [
-        sum(pool.amounts[i] for i in starts if starts[i] <= moment + 1e-9 < ends[i])
+    excess = [
+        sum(pool.amounts[i] for i in starts if starts[i] <= moment + 1e-9 < ends[i]) - pool.capacity
         for moment in starts.values()
+        for pool in problem.pools
     ]
     ready = max([problem.releases[activity]] + [ends[i] for i, j in problem.arcs if j == activity])
-    return start >= ready - 1e-9 and max(loads) <= pool.capacity + 1e-9
+    return start >= ready - 1e-9 and max(excess) <= 1e-9
 
 
 def optimum_by_enumeration(problem):
@@ -61,7 +55,7 @@ def optimum_by_enumeration(problem):
             continue
         starts = dict(problem.fixed)
         for i in turns:
-            moments = [problem.releases[i], *(end for _, end in problem.machines[0].outages)]
+            moments = [problem.releases[i]]
             moments += [start + problem.durations[j] for j, start in starts.items()]
             starts[i] = next(t for t in sorted(moments) if fits(problem, starts | {i: t}, i))
         objectives.append(problem.objective(np.array([starts[i] for i in range(5)])))
@@ -83,7 +77,7 @@ def test_the_bound_and_the_schedule_hold_on_the_true_numbers(seed):
 def test_the_genetic_search_mends_a_poor_schedule():
     mended = 0
     for seed in range(0, 120, 6):
-        problem = replace(random_problem(seed), machines=[Machine([], [])])
+        problem = random_problem(seed)
         optimum = optimum_by_enumeration(problem)
         one_by_one = 100.0 * np.arange(5)
         poor = replace(generate_schedule(problem, one_by_one, one_by_one + 1), bound=optimum)
@@ -113,11 +107,11 @@ def test_nearest_keeps_as_much_of_the_old_order_as_the_ceiling_allows(ceiling, s
     problem = Sequencing(
         np.array([1.0, 2, 4]),
         np.zeros(3),
-        machines=[Machine([0, 1, 2])],
+        pools=[Pool(1.0, np.ones(3))],
         tardiness=Tardiness(np.ones(3), np.zeros(3)),
     )
     found = cpsat.nearest(problem, [(2, 1), (2, 0), (1, 0)], ceiling, 20, np.array([0.0, 1, 3]))
-    assert found.sequence == sequence
+    assert np.argsort(found.starts).tolist() == sequence
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -139,7 +133,7 @@ def test_ctrl_c_stops_a_search_within_two_seconds(monkeypatch):
         rng.integers(1, 100, 400).astype(float),
         np.zeros(400),
         arcs=[(i, i + 1) for i in range(399) if (i + 1) % 20],
-        machines=[Machine(np.flatnonzero(routes == m).tolist()) for m in range(20)],
+        pools=[Pool(1.0, 1.0 * (routes == m)) for m in range(20)],
     )
     pressed, main, plain = [], threading.get_ident(), cp_model.CpSolver.solve
 
@@ -153,6 +147,7 @@ def test_ctrl_c_stops_a_search_within_two_seconds(monkeypatch):
         threading.Timer(0.3, press).start()
         return plain(solver, model)
 
+    monkeypatch.setattr(cpsat, "_evolved", lambda problem, best, deadline: best)
     monkeypatch.setattr(cp_model.CpSolver, "solve", solve)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
