@@ -55,7 +55,7 @@ def declared_rules(table: InputTable, frames: Mapping[str, pd.DataFrame]) -> Ite
             yield _reference_rule(reference, frame, frames)
     for first, second in table.ordered:
         message = f"{first} is greater than {second}."
-        spare = frame[second] - frame[first]
+        spare = -1.0 * (frame[first] > frame[second])  # a number, also for dates and blanks
         yield Rule("ExpectColumnValuesToBeBetween", spare, first, message, between(0, None))
 
 
