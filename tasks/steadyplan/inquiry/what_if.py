@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from steadyplan import prose
 from steadyplan.errors import InfeasibleError, UsageError
+from steadyplan.ingest.load import as_updates
 from steadyplan.inquiry.edits import Edit, overlay
 from steadyplan.inquiry.naming import units_named
 from steadyplan.models.protocol import Remark, Status
@@ -139,7 +140,8 @@ def _case(warehouse: Warehouse, name: str, model: str | None, date: dt.date, fil
     extracted = extract(warehouse, declared.values(), date)
     tables = dict(extracted.tables)
     for table in (declared[name] for name in files if name in declared):
-        rows = in_force(table, with_defaults(table, files[table.name]), date)
+        updates = as_updates(files, table, tables[table.name])
+        rows = in_force(table, with_defaults(table, updates), date)
         tables[table.name] = overlay(table, tables[table.name], rows)
     extracted = replace(extracted, tables=tables)
     cases = {c.unit: c for c in snapshot.split(models, extracted, date, warehouse.settings)}
