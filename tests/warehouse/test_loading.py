@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from steadyplan.ingest.load import Reading, apply
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.tables import conform
 from steadyplan.tables.validity import in_force
 from steadyplan.warehouse.extract import extract
+from steadyplan.warehouse.loading import Terms
 from steadyplan.warehouse.versions import holding
+from tests.frames import frame
 from tests.models.transit.fleets import PLAN_DATE, random_tables
 from tests.workshop import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, prices, workshop
 
@@ -234,3 +237,19 @@ def test_the_version_that_holds_on_a_day_is_the_one_that_a_night_sees():
         day = random.choice(days[1:])
         found = holding(table, keys, stored, pd.Series([day] * 3))["fixed_cost"].dropna()
         assert set(found) == set(in_force(table, stored, day.date())["fixed_cost"])
+
+
+def test_an_end_in_the_year_9999_is_no_end(site):
+    lasting = [prices()[1] | {"valid_to": "9999-12-31"}]
+    site.load(product_prices=prices())
+    assert site.load(TUESDAY, "--json", product_prices=lasting).json["tables"][0]["ended"] == 0
+    assert "130 -> 140" in site.load(FRIDAY, "--dry-run", product_prices=prices(table=140)).out
+
+
+def test_rows_that_a_feed_suggests_are_never_the_whole_table(site):
+    table, header = INPUT_TABLES["routes"], "fleet,route,cycle_minutes,capacity"
+    site.load(routes=f"{header}\nF,7,60,70")
+    suggested = Reading({"routes": conform(table, frame(f"{header}\nG,8,60,70"))}, ())
+    with site.warehouse() as warehouse:
+        apply(warehouse, suggested, Terms(whole=True), "load")
+    assert table_on(site, "routes", TODAY)["fleet"].tolist() == ["F", "G"]

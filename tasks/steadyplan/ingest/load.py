@@ -1,5 +1,6 @@
 """Files and folders into the input tables, all or nothing."""
 
+import dataclasses
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -115,7 +116,12 @@ def apply(warehouse: Warehouse, tables: Tables, terms: Terms, command: str) -> R
         for name in tables:
             table = INPUT_TABLES[name]
             frame = tables.marked(name) if isinstance(tables, Reading) else tables[name]
-            result.add([loading.store(entry, table, part, terms) for part in _days(table, frame)])
+            # Rows that a feed only suggests are never the whole table.
+            derived = isinstance(tables, Reading) and all(
+                p.table is not table for p in tables.parts
+            )
+            own = dataclasses.replace(terms, whole=False) if derived else terms
+            result.add([loading.store(entry, table, part, own) for part in _days(table, frame)])
         if terms.dry_run:
             connection.rollback()
         else:

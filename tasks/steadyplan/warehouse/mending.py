@@ -195,7 +195,7 @@ def _rename(
         if column in table.c:
             reports.execute(table.update().where(table.c[column] == old).values({column: new}))
         for unit in change.units if "model" in table.c and "unit" in table.c else ():
-            if "job" in table.c:
+            if table in (schema.nights, schema.requests, schema.unfinished):
                 _rename_jobs(reports, table, unit, new)
             reports.execute(table.update().where(ledger.of_unit(table, unit)).values(unit=new))
 

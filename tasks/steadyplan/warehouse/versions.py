@@ -85,7 +85,7 @@ def ends_sooner(table: InputTable, rows: pd.DataFrame, before: pd.DataFrame) -> 
     if table.observed_on:
         return np.zeros(len(rows), dtype=bool)
     sooner = (rows["valid_to"].dt.year < dt.MAXYEAR) & ~(before["valid_to"] <= rows["valid_to"])
-    return (sooner & before[ROW_ID].notna()).to_numpy()
+    return np.asarray(sooner & before[ROW_ID].notna())
 
 
 def latest(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:
