@@ -51,7 +51,7 @@ Settings come from `steadyplan.toml` in the current folder, or the file that `ST
 names, and from the environment, which wins. A setting's variable is its name in capitals after
 `STEADYPLAN_`, such as `STEADYPLAN_TOLERANCE`. Paths in the file are relative to the file.
 [Alerts](../alerts.md) describes `[[alerts]]`, [Checking the data](../data-quality.md) `[feeds]`,
-and [Loading](../loading.md) `[mappings]`."""
+and [Mappings](../mappings.md) `[mappings]`."""
 
 POLICY = """## Per model and unit
 

@@ -86,7 +86,7 @@ def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
 
 
 def _width(values: list[Any]) -> int:
-    if values and isinstance(values[0], float):
+    if values and all(isinstance(value, float) for value in values):
         largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
         return len(f"-{largest:,.2f}")
     return max((len(str(value)) for value in values), default=0)
