@@ -70,7 +70,8 @@ def test_every_query_compiles_with_its_dates_bound_and_no_reserved_word_bare(dia
 
 def test_names_are_quoted_in_the_dialects_own_way(dialect):
     orders = INPUT_TABLES["orders"]
-    columns = {"start": sa.Text(), "valid_from": sa.Date(), "valid_to": sa.Date()}
+    reflected = dialect.normalize_name("START") if dialect.requires_name_normalize else "start"
+    columns = {reflected: sa.Text(), "valid_from": sa.Date(), "valid_to": sa.Date()}
     table = replace(orders, columns=(replace(orders.columns[0], name="start"),), key=("start",))
     query = queries.built_in(table, queries.Found("orders", "Erp", columns), dialect)
     assert all(part in query for part in SPELT[dialect.name]), query

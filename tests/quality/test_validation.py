@@ -4,10 +4,14 @@ import pytest
 
 from steadyplan.models.production import ProductionModel
 from steadyplan.models.protocol import Night
+from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.policy import Policy
+from steadyplan.quality import expectations
 from steadyplan.quality.case import Case
+from steadyplan.quality.rules import OWNER, declared_rules
 from steadyplan.quality.validation import validate
-from tests.frames import tables_of
+from steadyplan.tables import conform
+from tests.frames import frame, tables_of
 from tests.workshop import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, order, prices, wood, workshop
 
 MODEL = ProductionModel()
@@ -76,6 +80,14 @@ def test_each_unit_has_its_own_drift_factor():
     lenient = subject(policy=Policy(drift_factor=20), **jumped)
     found = validate(MODEL.inputs, [lenient, subject(**jumped)])
     assert [[f.severity for f in own] for own in found] == [["warning"], ["error"]]
+
+
+def test_of_two_dates_that_must_be_in_order_either_may_be_blank():
+    table, days = INPUT_TABLES["line_calendar"], ["", MONDAY, TUESDAY]
+    rows = frame([{"first_day": first, "last_day": last} for first in days for last in days])
+    frames = {table.name: conform(table, rows).assign(**{OWNER: 0})}
+    (rule,) = (rule for rule in declared_rules(table, frames) if "greater" in rule.message)
+    assert list(expectations.offenders([rule])[0]) == [7]  # from Tuesday to Monday
 
 
 def test_a_stale_feed_is_a_warning():
