@@ -134,7 +134,7 @@ def test_only_the_schema_that_is_set_is_read(erp, site):
     erp.create(price_rows(("Chair", 1, MONDAY)))
     site.env["STEADYPLAN_WAREHOUSE_SCHEMA"] = name
     assert prices_on(site, MONDAY) == {"Chair": 2}
-    assert "only reads" in site.command("load", site.files(product_prices=prices())).err
+    assert site.command("load", site.files(product_prices=prices())).status == 2
     site.env["STEADYPLAN_WAREHOUSE_SCHEMA"] = "misspelt"
     assert "misspelt" in site.command("run").err
 
