@@ -183,3 +183,40 @@ def test_a_link_of_the_bill_counts_up_to_its_end_date(site, new_postgres_url, pu
 
     assert spokes_in_a_bicycle(26) == [2 * 36]
     assert spokes_in_a_bicycle(27) == []
+
+
+@pytest.mark.sweep
+def test_the_master_plan_works_the_real_bill_from_the_real_stock(
+    site, new_postgres_url, public_data
+):
+    files = read(public_data)
+    connect(site, new_postgres_url(), files)
+    site.env["STEADYPLAN_SQL_DIR"] = str(QUERIES.with_name("master-plan"))
+    first, second = (site.run(date)[PLANT] for date in ("2014-05-26", "2014-05-27"))
+    assert (first["model"], first["decision"]) == ("master_plan", "first_plan"), first["reason"]
+    assert first["regret_bound"] <= first["tolerance"]
+    assert second["evidence"] != "solve", second["reason"]
+
+    def of_first_night(table):
+        return pd.DataFrame(site.sql(f"SELECT * FROM {table} WHERE plan_date = '2014-05-26'"))
+
+    company, plan = Company(files, "2014-05-26"), of_first_night("report_master_plan")
+    number = pd.Series(company.items.index, company.items.Name)
+    stock = Counter(files["ProductInventory"].groupby("ProductID").Quantity.sum().to_dict())
+    bought = of_first_night("report_purchase")
+    for start, week in plan.groupby("period_start"):
+        for row in bought[bought.period_start == start].itertuples():
+            stock[number[row.material]] += row.quantity
+        made = week.set_index(week["product"].map(number))
+        for link in company.links.dropna(subset="ProductAssemblyID").itertuples():
+            stock[link.ComponentID] -= link.PerAssemblyQty * made.make[link.ProductAssemblyID]
+        for item, row in made.iterrows():
+            stock[item] += row.make - row.ship
+            assert stock[item] == pytest.approx(row.closing_stock, abs=1e-6)
+        assert min(stock.values()) > -1e-6
+    is_part = (
+        plan["product"]
+        .map(number)
+        .isin(company.links.dropna(subset="ProductAssemblyID").ComponentID)
+    )
+    assert plan.make[is_part].sum() > 0

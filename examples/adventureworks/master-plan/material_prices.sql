@@ -1,0 +1,1 @@
+../sql/material_prices.sql

@@ -1,0 +1,38 @@
+"""Set-ups for a large plant, where a dive would take too long: rounded at once, then improved."""
+
+import numpy as np
+
+from steadyplan.arrays import Bools, Floats
+from steadyplan.models.master_plan.formulation import ABSENT, Formulation, at
+
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def rounded(setups: Floats) -> Bools:
+    """A product is set up whenever the running sum of its fractions passes a whole number, which
+    keeps its rhythm. Each starts its sum elsewhere, so that the load stays as even as it was."""
+    phase = 0.25 + 0.7 * (np.arange(len(setups)) * _GOLDEN % 1)[:, None]
+    passed: Bools = np.diff(np.floor(setups.cumsum(axis=1) + phase), prepend=0.0) > 0
+    return passed
+
+
+def gains(formulation: Formulation, lots: Bools, values: Floats, duals: Floats) -> Floats:
+    """About what each set-up would gain by being added or dropped, at the prices ``duals``."""
+    problem, program, duals = formulation.problem, formulation.program, np.append(duals, 0)
+    for kind in ("setup", "lot"):
+        if kind in formulation.rows:
+            duals[formulation.rows[kind].numbers] = 0
+    reduced = program.cost - program.matrix.T @ duals[:-1]
+    make, each, once = (
+        at(values, formulation.make),
+        at(reduced, formulation.make),
+        -at(reduced, formulation.setup),
+    )
+    used = problem.at_start(problem.parts @ make + problem.market + problem.due)
+    cost = problem.at_start(at(duals, formulation.rows["product"].numbers)) - each
+    earlier = np.full(problem.shape, 1e12)  # a unit from the lot before, held until then
+    for t in range(1, problem.horizon.periods):
+        last = np.where(make[:, t - 1] > 0, cost[:, t - 1], earlier[:, t - 1])
+        earlier[:, t] = last + problem.products.holding_cost
+    gain = np.where(lots, once - make * (earlier - cost), each * used - once)
+    return np.where(formulation.setup == ABSENT, -np.inf, gain)
