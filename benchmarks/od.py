@@ -19,7 +19,7 @@ from ipfn.ipfn import ipfn
 
 from steadyplan.models.protocol import Night
 from steadyplan.models.transit import od
-from steadyplan.models.transit.od import demand, window
+from steadyplan.models.transit.od import demand, matrices, window
 from tests.models.transit.od import oracles
 from tests.models.transit.od.counting import conformed
 
@@ -75,6 +75,31 @@ def accuracy(folder):
         print(f"  {name:15} {pooled:.3f} {learned:.3f} {learned / pooled - 1:+.0%}")
 
 
+def likely_ranges(folder):
+    """Each line is scored with the least spread that gives every other line 87%."""
+    lines = {}
+    for name, slices, journeys in oracles.true_lines(folder):
+        counts = od.Counts(*oracles.counts_of(journeys))
+        bounds, truth = counts.bounds(), journeys.sum(axis=0)
+        estimate = np.clip(counts.estimate(60 * slices.hour), bounds.lower, bounds.upper)
+        cells = [bounds.lower, estimate, bounds.upper, truth, truth >= slices.date.nunique()]
+        lines.setdefault(name.split("/")[0], []).append(np.reshape(cells, (5, -1)))
+
+    def scored(line, spread):
+        lower, estimate, upper, truth, daily = np.hstack(lines[line])
+        low, high = matrices.likely_range(lower, estimate, upper, spread=spread)
+        held = (low - 1e-7 <= truth) & (truth <= high + 1e-7)
+        return held[daily > 0].mean(), (high - low).sum() / (upper - lower).sum()
+
+    print("Likely ranges: cells held and width, as shipped and with the line left out of the fit")
+    for line in lines:
+        others = [other for other in lines if other != line]
+        spreads = np.arange(0.5, 2, 0.01)
+        spread = next(s for s in spreads if min(scored(other, s)[0] for other in others) >= 0.87)
+        figures = (*scored(line, 1), *scored(line, spread))
+        print(f"  {line:13}", *(f"{figure:.1%}" for figure in figures), f"(spread {spread:.2f})")
+
+
 def scaling(folder):
     files = {path.name.split(".")[0]: pd.read_csv(path, dtype=str) for path in folder.iterdir()}
     tables = conformed(**files)
@@ -106,4 +131,5 @@ if __name__ == "__main__":
     maximum_entropy_against_ipfn()
     if public := os.environ.get("STEADYPLAN_PUBLIC_DATA"):
         accuracy(Path(public) / "od-truth")
+        likely_ranges(Path(public) / "od-truth")
         scaling(Path(public) / "geneva")

@@ -5,6 +5,9 @@ SELECT
   buses,       -- required
   start_time,  -- required
   end_time,    -- required
+  day_type,
+  headways,
+  bus_cost,
   valid_from,
   valid_to
 FROM fleets

@@ -9,7 +9,8 @@ SELECT
   stop_sequence,   -- key
   stop,            -- key
   boardings,       -- required
-  alightings       -- required
+  alightings,      -- required
+  stayed_aboard
 FROM passenger_counts
 WHERE service_date >= :history_start
   AND service_date < :plan_date

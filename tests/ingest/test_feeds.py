@@ -131,6 +131,7 @@ def test_a_counters_clock_that_wraps_at_midnight_follows_the_timetable(tmp_path)
     ("files", "changes", "words"),
     [
         (RIDE, {"board_alight": None}, "lacks board_alight.txt"),
+        (RIDE, dict.fromkeys(RIDE) | {"ridership": "total_boardings\n9"}, "has only totals"),
         (RIDE, {"trips": None}, "needs trips.txt"),
         (RIDE, {"stop_times": None}, "row 4: trip 'back' has no time"),
         (RIDE, {"old": "R,W,back", "new": "R,W,x"}, "row 4: trip 'back' is not in trips.txt"),
@@ -191,3 +192,19 @@ def test_stops_that_the_timetable_gives_no_time_are_spaced_evenly(tmp_path):
         board_alight=RIDE["board_alight"] + "out,Z,7,0,0,0,0,20260304,7:18:00\n",
     )
     assert column(folder, "departure_time")[0] == 7 * 60 + 3
+
+
+def test_a_calendars_exceptions_give_service_days_and_leave_the_users_own(site):
+    exceptions = "service_id,date,exception_type\nW,20260406,2\nS,20260406,1\nW,20260501,2\n"
+    folder = feed(site.folder, RIDE, calendar_dates=exceptions + "S,20260601,1\nW,20261225,2")
+    site.load(service_days=[{"date": "2026-12-25", "day_type": "saturday"}])
+    for _ in range(2):
+        assert site.command("load", folder).status == 0
+        days = site.sql("SELECT date, day_type FROM service_days ORDER BY 1")
+        assert [tuple(row.values()) for row in days] == [
+            ("2026-04-06", "sunday"),
+            ("2026-05-01", "special"),
+            ("2026-12-25", "saturday"),
+        ]
+        trips = site.sql("SELECT day_type, COUNT(*) AS n FROM timetable GROUP BY 1 ORDER BY 1")
+        assert trips == [{"day_type": "sunday", "n": 1}, {"day_type": "weekday", "n": 4}]

@@ -1,4 +1,4 @@
-"""Adds the fleets and routes that a feed suggests, where the user has given none."""
+"""Adds the fleets, routes and timetable that a feed suggests, where the user has given none."""
 
 import math
 from dataclasses import replace
@@ -10,7 +10,7 @@ from steadyplan import prose
 from steadyplan.ingest.feeds.routes import LAYOVER, derive_routes
 from steadyplan.ingest.load import Reading
 from steadyplan.ingest.log import Log
-from steadyplan.models.transit.tables import FLEETS, ROUTES
+from steadyplan.models.transit.tables import FLEETS, ROUTES, SERVICE_DAYS, TIMETABLE, TRIPS_RUN
 from steadyplan.tables import InputTable, Kind, conform
 from steadyplan.tables.parsing import spell
 from steadyplan.warehouse import rows
@@ -33,7 +33,7 @@ def with_derived(reading: Reading, warehouse: Warehouse) -> Reading:
         derived = _for_a_new_fleet(trips, log)
     else:
         derived = _for_bare_fleets(trips, fleets[~fleets["fleet"].isin(routes["fleet"])], log)
-    tables = dict(reading)
+    tables = _with_new_service(reading, warehouse, routes, log)
     for table, frame in derived.items():
         parts = [tables.get(table.name), conform(table, frame, defaults=False)]
         tables[table.name] = pd.concat(parts, ignore_index=True)
@@ -43,6 +43,37 @@ def with_derived(reading: Reading, warehouse: Warehouse) -> Reading:
             f"Counted but in no fleet: {prose.listed(unplanned)}. To plan them, add them to routes."
         )
     return replace(reading, tables=tables, notices=tuple(log.notices))
+
+
+def _with_new_service(
+    reading: Reading, warehouse: Warehouse, routes: pd.DataFrame, log: Log
+) -> dict[str, pd.DataFrame]:
+    """The load's tables, with what its feeds say of the service and nothing else has said yet."""
+    assert reading.trips is not None
+    known = {table: _known(table, reading, warehouse) for table in (TIMETABLE, SERVICE_DAYS)}
+    # A feed in which every trip is counted may list no others. If counted_share says so, it holds.
+    sampled = set(routes["route"][routes["counted_share"] < 1]) & set(reading.trips["route"])
+    sampled -= {*reading.trips["route"][reading.trips["whole"]], *known[TIMETABLE]["route"]}
+    if sampled:
+        log.note(
+            "The feed lists no trip that was not counted, so counted_share tells the trips "
+            f"that ran on {prose.listed(sorted(sampled))}."
+        )
+    tables = dict(reading)
+    for table, scope in (
+        (TIMETABLE, ["route", "day_type"]),
+        (SERVICE_DAYS, ["date"]),
+        (TRIPS_RUN, []),
+    ):
+        if table.name not in reading.suggested:
+            continue
+        new = pd.concat(reading.suggested[table.name]).drop_duplicates(list(table.key))
+        if scope:
+            said = pd.MultiIndex.from_frame(known[table][scope])
+            new = new[~pd.MultiIndex.from_frame(new[scope]).isin(said)]
+        if len(new := new[~new["route"].isin(sampled)] if "route" in new else new):
+            tables[table.name] = pd.concat([tables.get(table.name), new], ignore_index=True)
+    return tables
 
 
 def _known(table: InputTable, reading: Reading, warehouse: Warehouse) -> pd.DataFrame:

@@ -18,15 +18,18 @@ from steadyplan.models.closure.tables import CLOSURES, FLOWS, LOANS, METRO, STAT
 from steadyplan.models.protocol import Night
 from steadyplan.models.transit import TransitModel
 from steadyplan.models.transit.check import buses
+from steadyplan.models.transit.od.window import DayTypes, spoken
+from steadyplan.models.transit.tables import SERVICE_DAYS
+from steadyplan.pipeline import recall
 from steadyplan.quality import direct
 from steadyplan.quality.case import Case
 from steadyplan.quality.validation import validate
 from steadyplan.stability.margin import Keeps, Margin
 from steadyplan.tables import Finding, Severity, Tables, conform
 from steadyplan.tables.parsing import drop_unused_unreadable, spell, unreadable
-from steadyplan.warehouse import documents, ledger
+from steadyplan.warehouse import ledger
 from steadyplan.warehouse.extract import extract
-from steadyplan.warehouse.state import Standing
+from steadyplan.warehouse.state import Standing, Unit
 from steadyplan.warehouse.warehouse import Warehouse
 
 MOST_MARGIN_SECONDS = 5.0
@@ -90,11 +93,21 @@ def answer(warehouse: Warehouse, incident: Incident, date: dt.date | None = None
     if taken.fleet not in fleets:
         known = prose.listed(list(fleets), most=10)
         raise UsageError(f"No night has planned a fleet {taken.fleet!r}. The fleets are {known}.")
-    standing = fleets[taken.fleet]
+    service_days = extract(warehouse, [SERVICE_DAYS], date).tables[SERVICE_DAYS.name]
+    day_type = DayTypes(service_days).planned(pd.Timestamp(date))
     with warehouse.reports.reading() as connection:
-        estimate = inspection.with_fleet(metro, documents.read_tables(connection, standing.problem))
+        unit = Unit(TransitModel.name, taken.fleet)
+        alike = ledger.standing_on(connection, unit, date, day_type)
+        standing = alike or fleets[taken.fleet]
+        estimate = inspection.with_fleet(
+            metro, recall.tables_of(connection, unit, standing.problem)
+        )
     findings += _accepted(estimate.findings)
     warnings = [_described(finding) for finding in findings]
+    if alike is None:
+        warnings.append(
+            f"No night has planned a {spoken(day_type)}, so the riders are of another type."
+        )
     if (age := (date - standing.judged_on).days) > night.policy.stale_days:
         warnings.append(f"The fleet's routes and riders were stored {age:,} days before {date}.")
     return _solved(building.build(estimate.tables), night, taken, standing.judged_on, warnings)

@@ -31,6 +31,8 @@ FARTHEST = 100.0
 _NOTHING = 1e-9
 """A cost that absorbs rounding where plans cost nothing at all."""
 _FIRST_STEPS, _WIDENING_STEPS, _MOST_STEPS = 2, 30, 400
+_ADJUSTABLE_STEPS = 8
+"""Such a range is never exact, so it gets only a few."""
 _FIRST_SECONDS = 30
 """The first steps are taken whatever the budget. This ends even those on absurd data."""
 
@@ -39,9 +41,11 @@ class Stretch(Protocol):
     """Lines below and above every plan's cost between two positions. A line is its two ends."""
 
     def least(self, part: float) -> tuple[Floats, Floats]:
-        """Both lines of the plan whose line below is least, ``part`` of the way along."""
+        """The line below that is least ``part`` of the way along, and the line above of a plan
+        that is as good there as any that is feasible all along. Infinite where there is none."""
 
-    def below_plan(self, plan: Ints) -> Floats: ...
+    def below_plan(self, plan: Ints) -> Floats:
+        """Infinite if the plan is nowhere feasible."""
 
     def above_plan(self, plan: Ints, kept: float) -> Floats:
         """The plan's line above, to prove rival ≥ kept · plan.
@@ -55,7 +59,13 @@ class Stretch(Protocol):
         """The part, from the near end, over which no plan's line below drops under ``floor``."""
 
     def best_plan(self) -> tuple[Ints, float]:
-        """On a stretch of no length, with its cost."""
+        """At the far end, with its cost there: infinite if there is no plan, NaN if unknown."""
+
+    def best_near(self, plan: Ints, moves: int) -> Ints:
+        """A good plan at the far end that is likely to be within so many moves of ``plan``."""
+
+    def relaxation_reach(self, floor: Floats) -> float:
+        """The part, from the near end, over which the gate's fresh bound is at least ``floor``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +83,7 @@ class LowRegret:
     def refuted(self, point: Stretch) -> bool:
         """Whether it certainly fails on a stretch of no length."""
         floor = self._floor(point.below_plan(self.plan))
-        return bool(point.least(0.0)[1][0] < floor[0])
+        return bool(math.isinf(floor[0]) or point.least(0.0)[1][0] < floor[0])
 
     def _floor(self, cost: Floats) -> Floats:
         return self._kept * cost - self.accepted.amount - _NOTHING
@@ -81,6 +91,26 @@ class LowRegret:
     @property
     def _kept(self) -> float:
         return max(0.0, 1 - self.accepted.share - NOISE)
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustable(LowRegret):
+    """The relaxation proves some plan within ``most_moves`` of this one, so the gate, which tries
+    the best for each number of moves, needs no solve. It is never refuted."""
+
+    most_moves: int = 0
+
+    def proved(self, stretch: Stretch) -> float:
+        best = stretch.best_near(self.plan, self.most_moves)
+        witnesses = (
+            [self.plan, best] if np.abs(best - self.plan).sum() <= self.most_moves else [self.plan]
+        )
+        costs = [stretch.above_plan(plan, 0.0) for plan in witnesses]
+        floors = (self._floor(c) + 10 * NOISE * c for c in costs if np.isfinite(c).all())
+        return max(map(stretch.relaxation_reach, floors), default=0.0)
+
+    def refuted(self, point: Stretch) -> bool:
+        return False
 
 
 @dataclass(frozen=True)
@@ -110,6 +140,7 @@ class Origin:
     best: Ints
     optimum: float
     criteria: Criteria
+    adjust_share: float
     first_steps: Deadline = field(default_factory=lambda: Deadline(_FIRST_SECONDS))
 
     @classmethod
@@ -119,13 +150,25 @@ class Origin:
         """``proved`` says that the plan is published as optimal."""
         regret = cost - optimum - NOISE * cost
         criteria = Criteria(Tolerance.of(policy), cost, regret, proved and regret <= 0)
-        return cls(plan, best, optimum, criteria)
+        return cls(plan, best, optimum, criteria, policy.adjust_share)
 
     @property
     def meanings(self) -> list[Keeps]:
         return self.criteria.holding(Keeps.PLAN, Keeps.TOLERANCE, Keeps.OBJECTIVE)
 
+    @property
+    def adjustable(self) -> list[Keeps]:
+        """That meaning, if it has a range."""
+        return [Keeps.ADJUSTABLE] if self.adjust_share and Keeps.TOLERANCE in self.meanings else []
+
+    @property
+    def most_moves(self) -> int:
+        """So many are within the band, whichever way they go."""
+        return int(self.adjust_share * self.plan.sum() * (1 - NOISE))
+
     def criterion(self, keeps: Keeps) -> LowRegret | OptimumWithin:
+        if keeps is Keeps.ADJUSTABLE:
+            return Adjustable(self.plan, self.criteria.tolerance, self.most_moves)
         if keeps is not Keeps.OBJECTIVE:
             return LowRegret(self.plan, self.criteria.accepted(keeps))
         band = self.criteria.band + NOISE * self.criteria.stake
@@ -164,6 +207,7 @@ class Walk:
     limit: Limit
     position: float
     scale: float
+    most_steps: int = _MOST_STEPS
 
     def __post_init__(self) -> None:
         self.broken_at: float | None = None
@@ -183,7 +227,7 @@ class Walk:
     @property
     def ended(self) -> bool:
         """Whether an end is proved, and what lies beyond it is known."""
-        return self.broken_at is not None and math.isfinite(self.beyond[1])
+        return self.broken_at is not None and not math.isnan(self.beyond[1])
 
     def go(self, deadline: Deadline, enough: int = _MOST_STEPS) -> None:
         """Stops after ``enough`` steps, unless it has got nowhere yet."""
@@ -194,7 +238,7 @@ class Walk:
 
     @property
     def _over(self) -> bool:
-        stuck = abs(self._stride) < self._resolution / 1000 or self._steps >= _MOST_STEPS
+        stuck = abs(self._stride) < self._resolution / 1000 or self._steps >= self.most_steps
         return self.arrived or self.broken_at is not None or stuck
 
     @property
@@ -249,7 +293,12 @@ class WalkSearch(Search):
     def walk(self, criterion: LowRegret | OptimumWithin, side: int, position: float) -> Walk:
         limits = self.direction.limits
         scale = self.direction.start or limits[1].position / 16
-        return Walk(self.between, criterion, limits[side == UP], position, scale)
+        limit = limits[side == UP]
+        if not isinstance(criterion, Adjustable):
+            return Walk(self.between, criterion, limit, position, scale)
+        # With no riders at all the problem is another, so it stops short of that.
+        limit = limit if side == UP else Limit(1 / FARTHEST)
+        return Walk(self.between, criterion, limit, position, scale, _ADJUSTABLE_STEPS)
 
     def end(self, keeps: Keeps, side: int) -> End:
         walk = self._walks[keeps, side]
@@ -259,14 +308,16 @@ class WalkSearch(Search):
         if not walk.ended:
             return End(value, exact=False)
         best, cost = walk.beyond
+        if math.isinf(cost):
+            return End(value, True, "no plan can keep the limits")
         if keeps is Keeps.OBJECTIVE:
             return End(value, True, self.passing(cost))
         return End(value, True, self.change(self.origin.plan, best))
 
     def set_out(self) -> Self:
         """Takes the first steps, which finish a walk on which the costs are lines."""
-        for walk in self._walks.values():
-            walk.go(self.origin.first_steps, _FIRST_STEPS)
+        for (keeps, _), walk in self._walks.items():
+            walk.go(self.origin.first_steps, 1 if keeps is Keeps.ADJUSTABLE else _FIRST_STEPS)
         return self
 
     def widen(self, deadline: Deadline) -> None:
@@ -281,7 +332,7 @@ class WalkSearch(Search):
         while True:
             walk = self.walk(LowRegret(best), side, position)
             walk.go(deadline)
-            if walk.broken_at is None or not walk.ended:
+            if walk.broken_at is None or not math.isfinite(walk.beyond[1]):
                 return
             (following, cost), value = walk.beyond, self.direction.value(walk.position)
             yield Breakpoint(self.direction.input, value, cost, self.change(best, following))

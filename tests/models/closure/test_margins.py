@@ -8,7 +8,10 @@ from steadyplan.models.closure.margins import analyse
 from steadyplan.policy import Policy
 from tests.models.closure.cases import random_closure, scaled
 from tests.models.closure.enumeration import all_plans, loan_of
+from tests.models.closure.test_solving import decide
 from tests.sweeps import swept
+
+_EXACT = "plan", "tolerance", "objective"
 
 
 def moved(closure, parameter, value):
@@ -32,7 +35,7 @@ def test_inside_every_range_holds_and_just_outside_every_exact_end_fails(seed):
     seconds = 0 if seed > 6 else 600
     policy = Policy(tolerance_amount=150 if seed % 3 == 0 else None, margin_seconds=seconds)
     best = solve(closure)
-    margins = [m for m in analyse(closure, best, policy).margins if m.keeps != "feasible"]
+    margins = [m for m in analyse(closure, best, policy).margins if m.keeps in _EXACT]
     assert len(margins) == 9
     for margin in margins:
         assert margin.lower.value < margin.base < margin.upper.value
@@ -79,7 +82,7 @@ def test_margins_hold_where_there_is_nothing_to_choose_or_a_tie(case):
     }[case]
     best, policy = solve(closure), Policy(margin_seconds=2)
     assert (best.plan.bridge_buses > 0) == (case == "twins")
-    margins = [m for m in analyse(closure, best, policy).margins if m.keeps != "feasible"]
+    margins = [m for m in analyse(closure, best, policy).margins if m.keeps in _EXACT]
     for margin in margins:
         assert margin.lower.value < margin.upper.value
         if closure.donors:
@@ -87,3 +90,17 @@ def test_margins_hold_where_there_is_nothing_to_choose_or_a_tie(case):
                 max(margin.lower.value, 1e-6), min(margin.upper.value, 999), 4
             ):
                 assert slack(closure, margin, value, best, policy) >= -1e-8 * best.objective, margin
+
+
+@pytest.mark.parametrize("seed", swept(range(6), quick=2))
+def test_inside_an_adjustable_range_the_gate_needs_no_solve(seed):
+    closure, policy = scaled(random_closure(seed), 2), {"adjust_share": 0.5, "margin_seconds": 2}
+    margins = analyse(closure, solve(closure), Policy(**policy)).margins
+    adjustable = [margin for margin in margins if margin.keeps == "adjustable"]
+    assert [margin.input.parameter for margin in adjustable] == ["riders_per_hour", "retention"]
+    first = decide(closure, **policy)
+    for margin in adjustable:
+        assert margin.lower.value < margin.base < margin.upper.value
+        for value in np.linspace(margin.lower.value, margin.upper.value, 9):
+            today = moved(closure, margin.input.parameter, value)
+            assert decide(today, first, **policy).verdict.evidence != "solve", (margin, value)

@@ -24,9 +24,12 @@ class Built(ClosureModel):
     def build(self, tables, night, standing):
         return tables
 
+    def track(self, tables, night):
+        return ""
 
-def decide(closure, old=None, tolerance=0.01):
-    night = Night(dt.date(2026, 3, 5), "unit", Policy(tolerance=tolerance))
+
+def decide(closure, old=None, **policy):
+    night = Night(dt.date(2026, 3, 5), "unit", Policy(**policy))
     return Gate(Built(), closure, night, old and old.in_force).decide()
 
 
@@ -114,3 +117,39 @@ def test_a_back_test_catches_a_check_that_passes_everything():
     for today in closure, replace(closure, donors=smaller):
         gate.play(today, Night(dt.date(2026, 3, 5), "unit", Policy()), None)
     assert gate.tally.keeps == gate.tally.wrong_keeps == 1
+
+
+@pytest.mark.parametrize("share", [0.5, 0])
+def test_every_adjustment_is_feasible_inside_the_band_and_as_good_as_it_says(share):
+    adjusted = 0
+    for seed in range(6):
+        usual, rng = scaled(random_closure(seed), 3), np.random.default_rng(seed)
+        ruling = decide(usual, adjust_share=share)
+        announced = np.array(loan_of(ruling.in_force.plan))
+        for _ in range(5):
+            today = shaken(usual, rng, 0.1)
+            donors = (replace(d, buses=d.buses - (rng.random() < 0.15)) for d in today.donors)
+            today = replace(today, donors=tuple(donors))
+            ruling, plans = decide(today, ruling, adjust_share=share), all_plans(today)
+            loan, verdict = loan_of(ruling.in_force.plan), ruling.verdict
+            assert plans[loan] - min(plans.values()) <= verdict.regret.bound + 1e-6
+            assert verdict.regret.bound <= 0.01 * plans[loan] + 1e-6
+            if verdict.adjusted:
+                assert np.abs(loan - announced).sum() <= share * np.maximum(loan, announced).sum()
+            elif ruling.new:
+                announced = np.array(loan)
+            adjusted += verdict.adjusted
+    assert adjusted > 3 if share else adjusted == 0
+
+
+def test_a_route_that_comes_or_goes_is_an_adjustment_and_a_shock_is_not():
+    closure = scaled(random_closure(0), 3)
+    first = closure.donors[0]
+    idle = replace(first, route=replace(first.route, name="new"), buses=1)
+    more = replace(closure, donors=(*closure.donors, idle))
+    for before, today in (closure, more), (more, closure):
+        ruling = decide(today, decide(before))
+        assert ruling.verdict.adjusted
+        assert list(ruling.in_force.plan.released) == [donor.name for donor in today.donors]
+    verdict = decide(scaled(closure, 0.02), decide(closure)).verdict
+    assert (verdict.decision, verdict.evidence, verdict.adjusted) == ("replan", "solve", False)

@@ -1,13 +1,16 @@
 """Small random fleets in memory, and answers for them that share no code with the search."""
 
+import datetime as dt
 import itertools
 import math
-from collections import deque
+from collections import Counter, deque
 from dataclasses import replace
 
 import numpy as np
 
-from steadyplan.models.transit import Allocation, Fleet, Flow, Route, waiting
+from steadyplan.models.protocol import Night
+from steadyplan.models.transit import Allocation, Fleet, Flow, Route, TransitModel, waiting
+from steadyplan.pipeline.gate import Gate
 
 
 def random_flow(rng, direction="0", stops=None):
@@ -38,17 +41,74 @@ def random_fleet(seed, *, crowded=True, limits=True):
     return Fleet(needed + int(rng.integers(0, 8)), tuple(routes))
 
 
+def with_standards(fleet, seed):
+    """The same routes with some of the standards, vehicle types and a cost of buses. Now and
+    then no allocation meets them."""
+    rng = np.random.default_rng([seed, 1])
+    headways = (7.5, 10, 15, 20, 30, 60) if rng.random() < 0.5 else ()
+    types = [None, "long", "short"][: rng.choice([1, 3, 3])]
+
+    def standards():
+        return {
+            "max_headway_minutes": rng.uniform(15, 60) if rng.random() < 0.4 else None,
+            "max_load": rng.uniform(0.8, 2.5) if rng.random() < 0.4 else None,
+            "vehicle_type": types[rng.integers(len(types))],
+        }
+
+    routes = tuple(replace(route, headways=headways, **standards()) for route in fleet.routes)
+    vehicles = {name: int(rng.integers(3, 9)) for name in types[1:]}
+    return Fleet(fleet.buses + 3, routes, vehicles, float(rng.choice([0, 0, 300])))
+
+
+def headway_of(route, buses):
+    even = route.cycle_minutes / buses
+    if not route.headways:
+        return even
+    return min((h for h in route.headways if h >= even * (1 - 2e-9)), default=math.inf)
+
+
+def meets_standards(route, buses):
+    """The busiest bus is found by sliding a headway over the period."""
+    if buses == 0:
+        return route.riders == 0 and route.max_headway_minutes is None
+    headway = headway_of(route, buses)
+    if headway > min(1e9, route.max_headway_minutes or math.inf) * (1 + 2e-9):
+        return False
+    for flow in route.flows if route.max_load else ():
+        aboard = max(flow.riders[: k + 1, k + 1 :].sum() for k in range(len(flow.riders)))
+        slices = list(zip(flow.times, flow.times[1:], flow.shares, strict=False))
+        for start in *flow.times, *(time - headway for time in flow.times):
+            share = sum(
+                part * max(0, min(b, start + headway) - max(a, start)) / (b - a)
+                for a, b, part in slices
+            )
+            if aboard * share > route.max_load * route.capacity * (1 + 2e-9):
+                return False
+    return True
+
+
+def cost_of(fleet, route, buses):
+    if buses and route.headways:
+        route = replace(route, headways=(), cycle_minutes=buses * headway_of(route, buses))
+    return waiting(route, buses) + fleet.bus_cost * buses
+
+
 def allocations(fleet):
     """Every feasible allocation, with its waiting."""
     choices = []
     for route in fleet.routes:
         most = fleet.buses if route.max_buses is None else min(route.max_buses, fleet.buses)
         counts = [n for n in range(route.min_buses, most + 1) if route.pin in (None, n)]
-        choices.append([(n, waiting(route, n)) for n in counts])
+        choices.append([(n, cost_of(fleet, route, n)) for n in counts if meets_standards(route, n)])
     names = [route.name for route in fleet.routes]
     for choice in itertools.product(*choices):
         counts, minutes = zip(*choice, strict=True)
-        if sum(counts) <= fleet.buses and math.isfinite(sum(minutes)):
+        if sum(counts) > fleet.buses or math.isinf(sum(minutes)):
+            continue
+        used = Counter()
+        for route, count in zip(fleet.routes, counts, strict=True):
+            used[route.vehicle_type] += count
+        if all(used[name] <= stock for name, stock in fleet.vehicles.items()):
             yield Allocation(dict(zip(names, counts, strict=True))), sum(minutes)
 
 
@@ -57,7 +117,7 @@ def optimum(fleet):
 
 
 def waiting_of(fleet, plan):
-    return sum(waiting(route, plan.buses[route.name]) for route in fleet.routes)
+    return sum(cost_of(fleet, route, plan.buses[route.name]) for route in fleet.routes)
 
 
 def shifted(flow, riders):
@@ -75,6 +135,10 @@ def moved(fleet, name, value):
     parameter, item = name
     if parameter == "buses":
         return replace(fleet, buses=int(value))
+    if parameter == "vehicles":
+        return replace(fleet, vehicles={**fleet.vehicles, item: int(value)})
+    if parameter == "bus_cost":
+        return replace(fleet, bus_cost=value)
 
     def move(route):
         if parameter == "demand":
@@ -115,3 +179,17 @@ def rider_by_rider(flow, headway, capacity, split):
                 aboard.append(to)
                 extra += (now - came) // headway * headway
     return (carried * headway / 2 + extra) / split, carried / split
+
+
+class Built(TransitModel):
+    """Takes fleets in place of tables."""
+
+    def build(self, tables, night, standing):
+        return tables
+
+    def track(self, tables, night):
+        return ""
+
+
+def gate(fleet, policy, in_force=None):
+    return Gate(Built(), fleet, Night(dt.date(2026, 3, 5), "town", policy), in_force)

@@ -8,12 +8,19 @@ from pydantic import TypeAdapter
 
 from steadyplan.errors import InfeasibleError
 from steadyplan.inquiry.replay import Gated
-from steadyplan.models.protocol import Night, OutdatedPlanError
+from steadyplan.models.protocol import Night
 from steadyplan.models.transit import Allocation, Fleet, Flow, Route, TransitModel, solve
 from steadyplan.policy import Policy
 from steadyplan.solvers.meter import metered
 from steadyplan.stability.inputs import Input, moves_between
-from tests.models.transit.oracles import allocations, moved, optimum, random_fleet, waiting_of
+from tests.models.transit.oracles import (
+    Built,
+    allocations,
+    moved,
+    optimum,
+    random_fleet,
+    waiting_of,
+)
 from tests.sweeps import swept
 
 MODEL, POLICY = TransitModel(), Policy()
@@ -110,11 +117,10 @@ def test_check_names_each_broken_limit():
     ]
 
 
-def test_a_plan_outlives_a_closed_route_but_not_a_new_one():
+def test_a_plan_outlives_a_closed_route_and_leaves_out_a_new_one():
     fleet = Fleet(4, (route("A", 5), route("B", 5)))
     assert MODEL.carry(fleet, Allocation({"A": 1, "B": 2, "C": 1})).buses == {"A": 1, "B": 2}
-    with pytest.raises(OutdatedPlanError, match="route B is new"):
-        MODEL.carry(fleet, Allocation({"A": 4}))
+    assert MODEL.check(fleet, MODEL.carry(fleet, Allocation({"A": 4}))) == ["it leaves out route B"]
 
 
 def test_unchanged_data_is_proved_optimal_with_no_solve_even_across_a_duality_gap():
@@ -241,10 +247,7 @@ def test_the_programme_admits_just_the_allocations_that_enumeration_finds(seed):
 
 
 def test_a_back_test_catches_a_check_that_passes_everything():
-    class Blind(TransitModel):
-        def build(self, tables, night, standing):
-            return tables
-
+    class Blind(Built):
         def check(self, problem, plan):
             return []
 

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -7,17 +8,20 @@ import pytest
 from steadyplan.models.protocol import Solution, Status
 from steadyplan.models.transit import Fleet, Flow, Route, TransitModel, solve, waiting
 from steadyplan.models.transit.kernels.enclosing import enclose_extra_waiting
+from steadyplan.pipeline.gate import InForce, Ruling
 from steadyplan.policy import Policy
 from steadyplan.stability.inputs import Input
 from steadyplan.stability.margin import Keeps
 from tests.models.transit.oracles import (
     allocations,
+    gate,
     moved,
     optimum,
     random_fleet,
     random_flow,
     shifted,
     waiting_of,
+    with_standards,
 )
 from tests.sweeps import swept
 
@@ -36,6 +40,9 @@ def margin_of(analysis, parameter, item, keeps):
 
 def holds(fleet, solution, policy, margin, value, slack):
     today = moved(fleet, margin.input, value)
+    if margin.keeps is Keeps.ADJUSTABLE:
+        old = InForce(solution.plan, MODEL.certify(fleet, solution, policy), MODEL.readings(fleet))
+        return isinstance(gate(today, policy, old).screen(), Ruling)
     if margin.keeps is Keeps.OBJECTIVE:
         change = abs(optimum(today) - solution.bound)
         return change <= policy.tolerated(solution.objective) + slack * solution.objective
@@ -51,7 +58,7 @@ def holds(fleet, solution, policy, margin, value, slack):
 def assert_true(fleet, solution, policy, analysis, rng):
     """Every range holds at its ends and in between, and fails just past each exact end."""
     for margin in analysis.margins:
-        whole = "buses" in margin.input.parameter
+        whole = margin.input.parameter in ("buses", "min_buses", "max_buses", "vehicles")
         low, high = margin.lower.value, margin.upper.value
         assert low <= margin.base <= high, margin
         top = high if math.isfinite(high) else margin.base + (8 if whole else 1e4)
@@ -92,7 +99,32 @@ def test_ranges_hold_inside_and_fail_just_outside(seed):
     policy = (Policy(), Policy(tolerance=0.1), Policy(tolerance_amount=150))[seed % 3]
     analysis = analysed(fleet, policy)
     assert_true(fleet, solve(fleet), policy, analysis, np.random.default_rng(seed))
-    assert np.mean([margin.exact for margin in analysis.margins]) > 0.6
+    assert np.mean([m.exact for m in analysis.margins if m.keeps is not Keeps.ADJUSTABLE]) > 0.6
+
+
+@pytest.mark.parametrize("seed", swept(range(10), quick=2))
+def test_ranges_hold_and_end_where_standards_and_stocks_bind(seed):
+    fleets = (with_standards(random_fleet(n, limits=n % 2), n) for n in count(100 * seed))
+    fleet = next(f for f in fleets if len(f.routes) < 4 and math.isfinite(optimum(f)))
+    policy = Policy(tolerance=(0.01, 0.1)[seed % 2], adjust_share=0.4)
+    analysis = analysed(fleet, policy)
+    assert_true(fleet, solve(fleet), policy, analysis, np.random.default_rng(seed))
+    assert np.mean([m.exact for m in analysis.margins if m.keeps is not Keeps.ADJUSTABLE]) > 0.6
+    ranged = {m.input for m in analysis.margins if m.keeps is Keeps.TOLERANCE}
+    limits = {"max_headway_minutes", "max_load", "vehicles", "bus_cost"}
+    assert {name for name in MODEL.readings(fleet) if name.parameter in limits} <= ranged
+
+
+def test_an_adjustment_reaches_further_than_the_plan_itself():
+    fleet, policy = replace(two_routes(), buses=60), Policy()
+    analysis = analysed(fleet, policy)
+    assert_true(fleet, solve(fleet), policy, analysis, np.random.default_rng(0))
+    size = margin_of(analysis, "buses", "the fleet", Keeps.ADJUSTABLE)
+    assert size.lower.value <= 55 < 65 <= size.upper.value
+    kept, adjusted = (margin_of(analysis, "demand", "B", k) for k in ("tolerance", "adjustable"))
+    assert adjusted.lower.value < kept.lower.value < kept.upper.value < adjusted.upper.value
+    without = analysed(fleet, Policy(adjust_share=0, margin_seconds=0))
+    assert Keeps.ADJUSTABLE not in {margin.keeps for margin in without.margins}
 
 
 @pytest.mark.parametrize("capacity", [25, 1000])
@@ -127,7 +159,7 @@ def test_a_plan_short_of_the_optimum_has_only_its_tolerance_to_keep(seed):
     plan, minutes = min(worse, key=lambda pair: pair[1])
     solution = Solution(plan, Status.FEASIBLE, minutes, least)
     analysis = analysed(fleet, policy, solution)
-    assert {m.keeps for m in analysis.margins} == set(Keeps) - {Keeps.PLAN, Keeps.ADJUSTABLE}
+    assert {m.keeps for m in analysis.margins} == set(Keeps) - {Keeps.PLAN}
     assert_true(fleet, solution, policy, analysis, np.random.default_rng(seed))
 
 

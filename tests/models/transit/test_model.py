@@ -135,6 +135,7 @@ def test_importing_the_model_leaves_numba_alone():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
+@pytest.mark.sweep
 def test_geneva_waits_less_than_under_its_own_allocation(public_data):
     files = (public_data / "geneva").glob("*.csv*")
     rows = {file.name.split(".")[0]: pd.read_csv(file, dtype=str) for file in files}
@@ -147,5 +148,5 @@ def test_geneva_waits_less_than_under_its_own_allocation(public_data):
     assert MODEL.bound(fleet, certificate) == pytest.approx(best.objective, rel=1e-10)
     margins = MODEL.analyse(fleet, best, certificate, policy).margins
     demand = [margin for margin in margins if margin.input.parameter == "demand"]
-    assert len(demand) == 49 * 3
+    assert len(demand) == 49 * 4
     assert all(margin.lower.value < margin.base < margin.upper.value for margin in demand)

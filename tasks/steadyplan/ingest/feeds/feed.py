@@ -9,11 +9,12 @@ from steadyplan import prose
 from steadyplan.errors import RefusedInputError
 from steadyplan.ingest.batch import Batch, Document
 from steadyplan.ingest.columns import as_table, completed, read_table
+from steadyplan.ingest.feeds.routes import departures
 from steadyplan.ingest.files import File
 from steadyplan.ingest.log import named_rows, quoted
 from steadyplan.ingest.names import folded
 from steadyplan.ingest.sheet import Sheet
-from steadyplan.models.transit.tables import COUNTS
+from steadyplan.models.transit.tables import COUNTS, TRIPS_RUN
 from steadyplan.tables import Column, InputTable, Kind
 
 
@@ -87,6 +88,13 @@ class Feed:
             raise RefusedInputError([f"{self.counts.label} has no counts of a trip on a route."])
         self.batch.add(self.counts.label, COUNTS, as_table(COUNTS, visits))
         self.batch.trips.append(trips)
+        self.derive(TRIPS_RUN, departures(trips))
+
+    def derive(self, table: InputTable, rows: pd.DataFrame) -> None:
+        """Suggests rows that describe the service, if there are any."""
+        if len(rows):
+            frame = as_table(table, rows.reset_index(drop=True))
+            self.batch.suggested.setdefault(table.name, []).append(frame)
 
 
 def _part(file: File) -> list[str]:

@@ -1,19 +1,27 @@
 """The timetable of a GTFS feed: which trips run when, for how long, and with how much room."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from steadyplan.ingest.feeds.feed import Feed, layout
+from steadyplan.ingest.feeds.routes import departures, usual_timetable
+from steadyplan.models.transit.od.window import weekday_type
+from steadyplan.models.transit.tables import DAY_TYPES, SPECIAL
 from steadyplan.tables import Kind
 
 _TEXT, _WHOLE, _DATE, _TIME = Kind.TEXT, Kind.INTEGER, Kind.DATE, Kind.TIME
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _ADDED, _REMOVED = 1, 2
 _BUS_TYPES = (3, 11, *range(200, 300), *range(700, 900))  # with coaches and trolleybuses
+_SAME, _ALIKE = 0.8, 0.5
+"""Shares of two days' departures that are common to both."""
+_AROUND = pd.to_timedelta(range(-21, 22), unit="D")
 
 TRIPS = layout(
     "trips", {"trip_id": _TEXT, "route_id": _TEXT}, {"service_id": _TEXT, "direction_id": _TEXT}
@@ -81,12 +89,40 @@ class Timetable:
 
     def scheduled(self, days: Iterable[pd.Timestamp]) -> pd.DataFrame:
         """The service_date, trip_id and start of each departure on those days."""
-        departures = self._departures().join(self.trips["service_id"], on="trip_id")
+        every = self._departures().join(self.trips["service_id"], on="trip_id")
         on_days = [
-            departures[departures["service_id"].isin(self._services(day))].assign(service_date=day)
+            every[every["service_id"].isin(self._services(day))].assign(service_date=day)
             for day in days
         ]
         return pd.concat(on_days, ignore_index=True).drop(columns="service_id")
+
+    @property
+    def has_calendar(self) -> bool:
+        return bool(len(self.calendar) or len(self.exceptions))
+
+    def runs(self, day: pd.Timestamp, trips: "pd.Series[str]") -> "pd.Series[bool]":
+        """False for the trips whose service is known not to run that day."""
+        idle = {*self.calendar["service_id"], *self.exceptions["service_id"]} - self._services(day)
+        return ~trips.map(self.trips["service_id"]).isin(idle)
+
+    def usual(self, around: pd.Timestamp) -> pd.DataFrame:
+        """Rows of ``timetable``, from the three weeks around a day."""
+        days = self.scheduled(around + pd.to_timedelta(range(-10, 11), unit="D"))
+        days = days.join(self.trips[["route", "direction"]], on="trip_id")
+        return usual_timetable(departures(days.rename(columns={"trip_id": "trip"})))
+
+    def service_days(self) -> pd.DataFrame:
+        """Rows of ``service_days``, for the exceptions that change a day's type."""
+        every = self._departures().join(self.trips.drop(columns="start"), on="trip_id")
+        slots = every.groupby(["route", "direction", "start"], dropna=False).ngroup()
+
+        @cache
+        def of_services(services: frozenset[str]) -> frozenset[object]:
+            return frozenset(slots[every["service_id"].isin(services).to_numpy()])
+
+        running = cache(lambda day: of_services(frozenset(self._services(day))))
+        found = _unusual_days(sorted(self.exceptions["date"].unique()), running)
+        return pd.DataFrame(list(found), columns=["date", "day_type"]).assign(derived=True)
 
     def _services(self, day: pd.Timestamp) -> set[str]:
         weekly = self.calendar
@@ -116,3 +152,28 @@ def _interpolated(times: "pd.Series[float]", trips: "pd.Series[str]") -> "pd.Ser
     before, after = timepoints.ffill(), timepoints.bfill()
     pace = (after["time"] - before["time"]) / (after["place"] - before["place"])
     return times.fillna(before["time"] + pace * (place - before["place"]))
+
+
+def _unusual_days(
+    days: Iterable[pd.Timestamp], running: Callable[[pd.Timestamp], frozenset[object]]
+) -> Iterator[tuple[pd.Timestamp, str]]:
+    """Of ``days``, those that run another type's service, or one like no type's, with that type.
+
+    ``running`` gives a day's departures. A type's service is its commonest in the weeks around.
+    """
+    for day in days:
+        own, likeness = running(day), {}
+        for kind in DAY_TYPES:
+            near = [
+                other for other in day + _AROUND if weekday_type(other) == kind and other != day
+            ]
+            if services := Counter(filter(None, map(running, near))):
+                usual = services.most_common(1)[0][0]
+                likeness[kind] = len(own & usual) / len(own | usual)
+        # A type with no service at all has nothing to be unlike.
+        expected = likeness.get(weekday_type(day), 0.0 if own else 1.0)
+        closest = max(likeness, key=likeness.__getitem__, default=None)
+        if closest and likeness[closest] >= _SAME and likeness[closest] > expected:
+            yield day, closest
+        elif expected < _ALIKE and weekday_type(day) in likeness:
+            yield day, SPECIAL

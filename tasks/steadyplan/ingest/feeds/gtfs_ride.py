@@ -5,12 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from steadyplan import prose
+from steadyplan.errors import RefusedInputError
+from steadyplan.ingest import limits
 from steadyplan.ingest.batch import Batch
 from steadyplan.ingest.feeds.feed import Feed, is_one_of, layout
 from steadyplan.ingest.feeds.gtfs import Timetable
 from steadyplan.ingest.feeds.routes import TRIP_COLUMNS
 from steadyplan.ingest.files import File
 from steadyplan.ingest.log import named_rows
+from steadyplan.models.transit.tables import SERVICE_DAYS, TIMETABLE
 from steadyplan.tables import Kind
 
 _BOARD_ALIGHT = layout(
@@ -21,6 +25,8 @@ _BOARD_ALIGHT = layout(
         "schedule_relationship": Kind.INTEGER,
         "boardings": Kind.NUMBER,
         "alightings": Kind.NUMBER,
+        "load_count": Kind.NUMBER,
+        "load_type": Kind.INTEGER,
         "service_date": Kind.DATE,
         "service_arrival_time": Kind.TIME,
         "service_departure_time": Kind.TIME,
@@ -37,10 +43,12 @@ _CAPACITY = layout(
     },
 )
 _INFO = layout("ride_feed_info", {}, {"ride_start_date": Kind.DATE, "ride_end_date": Kind.DATE})
-_TELLTALES = ("board_alight", "ride_feed_info", "stop_times", "trips")
-_NO_COUNTS = 1
+_TELLTALES = ("board_alight", "ridership", "ride_feed_info", "stop_times", "trips")
+_NO_COUNTS, _ON_LEAVING = 1, 1
 _TRIP_CANCELLED, _TRIP_ADDED = (1, 2), (5, 6)
 _DAY = 24 * 60
+_UNDATED = pd.Timestamp("1900-01-01")
+"""Stands for the date until the rows are repeated for the days that they are the mean of."""
 _DAYS_TRIP = ["service_date", "trip_id"]
 
 
@@ -51,9 +59,12 @@ def read(files: Sequence[File], batch: Batch) -> list[File]:
     own = [file for file in texts if file.folder in folders]
     counts = [file for file in own if is_one_of(file, _BOARD_ALIGHT.name)]
     if own and not counts:
+        totals = any(is_one_of(file, "ridership") for file in own)
         batch.log.refuse(
             f"{own[0].folder} is a GTFS feed that lacks board_alight.txt, the file of GTFS-ride "
             "with the riders counted at each stop."
+            + totals
+            * " Its ridership.txt has only totals, from which no journeys can be estimated."
         )
     for file in counts:
         with batch.log.going_on():
@@ -63,8 +74,11 @@ def read(files: Sequence[File], batch: Batch) -> list[File]:
 
 def _read_feed(feed: Feed) -> None:
     log, faults_before = feed.batch.log, len(feed.batch.log.faults)
-    records = _dated(feed, feed.rows(feed.sheet(feed.counts, _BOARD_ALIGHT), _BOARD_ALIGHT))
+    records = feed.rows(feed.sheet(feed.counts, _BOARD_ALIGHT), _BOARD_ALIGHT)
     timetable, capacities = Timetable.read(feed), feed.read(_CAPACITY)
+    undated = records["service_date"].isna() & (records["record_use"] != _NO_COUNTS)
+    days = _days_of(feed, records.index[undated]) if undated.any() else []
+    records = records.fillna({"service_date": _UNDATED})
     for side in ("boardings", "alightings"):
         if records[side].isna().all():
             log.refuse(f"{feed.counts.label} lacks {side}. Journeys are estimated from both sides.")
@@ -79,23 +93,60 @@ def _read_feed(feed: Feed) -> None:
     visits = _timed(feed, _routed(feed, visits, timetable), timetable)
     if len(log.faults) > faults_before:
         return
+    visits = _dated(feed, visits.assign(stayed_aboard=_stayed_aboard(visits)), days, timetable)
     trips = _trips(visits, cancelled, timetable) if len(visits) else visits
     named = visits.rename(columns={"trip_id": "trip", "stop_id": "stop"})
     feed.add(named, _with_capacity(trips, capacities).reindex(columns=TRIP_COLUMNS))
+    feed.derive(TIMETABLE, timetable.usual(visits["service_date"].max()))
+    feed.derive(SERVICE_DAYS, timetable.service_days())
 
 
-def _dated(feed: Feed, records: pd.DataFrame) -> pd.DataFrame:
-    """The format lets the date be left out. It is known then only if the feed covers one day."""
-    undated = records["service_date"].isna() & (records["record_use"] != _NO_COUNTS)
-    if not undated.any():
-        return records
+def _days_of(feed: Feed, undated: "pd.Index[int]") -> list[pd.Timestamp]:
+    """The format lets the date be left out. The load may give it, or the feed cover one day."""
     label, span = feed.counts.label, feed.read(_INFO).dropna()
-    if len(span) == 1 and (day := span["ride_start_date"].iloc[0]) == span["ride_end_date"].iloc[0]:
+    if days := sorted(map(pd.Timestamp, feed.batch.conventions.stands_for)):
+        feed.batch.log.note(
+            f"{label}: undated rows stand for each day on which their trip runs, of "
+            f"{prose.counted(len(days), 'date')} from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
+        )
+    elif (
+        len(span) == 1 and (day := span["ride_start_date"].iloc[0]) == span["ride_end_date"].iloc[0]
+    ):
         feed.batch.log.note(f"{label}: undated rows are of {day:%Y-%m-%d}, the feed's only day.")
-        return records.fillna({"service_date": day})
-    rows = named_rows(records.index.to_numpy()[undated])
-    feed.batch.log.refuse(f"{label} lacks a service_date in {rows}. Counts are used by their day.")
-    return records
+        days = [day]
+    else:
+        feed.batch.log.refuse(
+            f"{label} lacks a service_date in {named_rows(undated.to_numpy())}. Counts are used by "
+            "their day. Give the dates whose mean they are, with --stands-for DATES."
+        )
+    return days
+
+
+def _dated(
+    feed: Feed, visits: pd.DataFrame, days: Sequence[pd.Timestamp], timetable: Timetable
+) -> pd.DataFrame:
+    """With the undated rows repeated for each of the days on which their trip runs."""
+    undated = visits["service_date"] == _UNDATED
+    if not undated.any():
+        return visits
+    means = visits[undated]
+    limits.check_rows(f"For all its dates, {feed.counts.label}", len(means) * len(days))
+    copies = [means[timetable.runs(day, means["trip_id"])].assign(service_date=day) for day in days]
+    if not any(map(len, copies)):
+        raise RefusedInputError(
+            [f"By the calendar, no undated trip of {feed.counts.label} runs on those dates."]
+        )
+    return pd.concat([visits[~undated], *copies], ignore_index=True)
+
+
+def _stayed_aboard(visits: pd.DataFrame) -> "pd.Series[float]":
+    """A load is that on arriving unless load_type says otherwise, or the loads themselves do."""
+    rows = visits.sort_values("stop_sequence")
+    trip = [rows[name] for name in (*_DAYS_TRIP, "run")]
+    rise, gain = rows["load_count"].groupby(trip).diff(), rows["boardings"] - rows["alightings"]
+    on_leaving = (rise == gain).sum() > (rise == gain.groupby(trip).shift()).sum()
+    leaving = visits["load_type"].fillna(int(on_leaving)) == _ON_LEAVING
+    return visits["load_count"] - visits["boardings"].where(leaving, visits["alightings"])
 
 
 def _routed(feed: Feed, visits: pd.DataFrame, timetable: Timetable) -> pd.DataFrame:
@@ -161,6 +212,7 @@ def _trips(visits: pd.DataFrame, cancelled: pd.DataFrame, timetable: Timetable) 
         [counted.assign(counted=True), others.assign(counted=False)], ignore_index=True
     )
     trips = trips.join(timetable.trips.drop(columns="start"), on="trip_id")
+    trips = trips.assign(trip=trips["trip_id"], whole=timetable.has_calendar)
     return trips.fillna({"minutes": trips["end"] - trips["start"]})
 
 

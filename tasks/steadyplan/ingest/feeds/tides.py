@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from steadyplan import prose
 from steadyplan.ingest.batch import Batch
 from steadyplan.ingest.feeds.feed import Feed, is_one_of, layout
-from steadyplan.ingest.feeds.routes import TRIP_COLUMNS
+from steadyplan.ingest.feeds.routes import TRIP_COLUMNS, departures, usual_timetable
 from steadyplan.ingest.files import File
 from steadyplan.ingest.log import named_rows
 from steadyplan.ingest.sheet import Sheet
+from steadyplan.models.transit.tables import TIMETABLE
 from steadyplan.tables import Kind
 
 _TRIP = {"service_date": Kind.DATE, "trip_id_performed": Kind.TEXT}
@@ -18,7 +20,8 @@ _VISITS = layout(
     "stop_visits",
     _TRIP | {"trip_stop_sequence": Kind.INTEGER},
     dict.fromkeys(("stop_id", "schedule_relationship"), Kind.TEXT)
-    | {door: Kind.NUMBER for doors in _DOORS.values() for door in doors},
+    | {door: Kind.NUMBER for doors in _DOORS.values() for door in doors}
+    | {"departure_load": Kind.NUMBER},
 )
 _LEAVES = ["actual_departure_time", "actual_arrival_time"]
 _DUE_TO_LEAVE = ["schedule_departure_time", "schedule_arrival_time"]
@@ -30,6 +33,7 @@ _TRIPS = layout(
     _TRIP,
     dict.fromkeys(("route_id", "route_type", "direction_id", "vehicle_id", "trip_type"), Kind.TEXT)
     | dict.fromkeys(("schedule_relationship", "trip_start_stop_id", "trip_end_stop_id"), Kind.TEXT)
+    | {"trip_id_scheduled": Kind.TEXT}
     | dict.fromkeys(("actual_trip_start", "actual_trip_end"), Kind.TIME)
     | dict.fromkeys(("schedule_trip_start", "schedule_trip_end"), Kind.TIME),
 )
@@ -70,13 +74,16 @@ def _read_feed(feed: Feed) -> None:
     trips = _trips(performed, vehicles)
     visits = _routed(feed, visits, trips)
     trips = _completed_from_visits(feed, sheet, trips[trips["in_service"]], visits)
+    trips, visits = _rejoined(feed, trips, visits.assign(stop=_stops(feed, visits)))
     visits = visits.join(trips["start"].rename("departure_time"), on=_KEY)
     why = "has no time, neither here nor in trips_performed."
     if len(log.faults) == faults_before:
         feed.refuse_trips(visits["trip_id_performed"][visits["departure_time"].isna()], why)
     names = {"trip_id_performed": "trip", "trip_stop_sequence": "stop_sequence"}
-    visits = visits.rename(columns=names).assign(stop=_stops(feed, visits))
-    feed.add(visits, trips.reset_index()[TRIP_COLUMNS])
+    visits = visits.assign(stayed_aboard=visits["departure_load"] - visits["boardings"])
+    trips = trips.reset_index().rename(columns=names).assign(whole=not trips["counted"].all())
+    feed.add(visits.rename(columns=names), trips[TRIP_COLUMNS])
+    feed.derive(TIMETABLE, usual_timetable(departures(trips)))
 
 
 def _counted(feed: Feed, visits: pd.DataFrame) -> pd.DataFrame:
@@ -142,6 +149,39 @@ def _completed_from_visits(
     )
     trips = trips.fillna(seen.assign(minutes=seen["end"] - seen["start"]))
     return trips.assign(counted=trips.index.isin(seen.index))
+
+
+def _rejoined(
+    feed: Feed, trips: pd.DataFrame, visits: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A scheduled trip may be recorded in parts, as when its bus or its driver changes.
+
+    A part follows the one before it and starts elsewhere. A second bus on the same trip does not.
+    """
+    parts = trips.reset_index().sort_values("start", kind="stable")
+    alike = [parts[name] for name in ("service_date", "route", "direction", "trip_id_scheduled")]
+    parts = parts.assign(end=parts["start"] + parts["minutes"])
+    before = parts[["end", "first_stop", "last_stop"]].groupby(alike, dropna=False).shift()
+    follows = (parts["start"] >= before["end"]) & (parts["first_stop"] != before["first_stop"])
+    follows &= parts["trip_id_scheduled"].notna() & (parts["last_stop"] != before["last_stop"])
+    if not follows.any():
+        return trips, visits
+    feed.batch.log.note(
+        f"{feed.counts.label}: joined {prose.counted(int(follows.sum()), 'record')} to the earlier "
+        "part of the same scheduled trip."
+    )
+    name = parts["trip_id_performed"].mask(follows).groupby(alike, dropna=False).ffill()
+    parts = parts.assign(joined=name)
+    visits = visits.join(parts.set_index(_KEY)[["joined", "start"]], on=_KEY)
+    split = visits.groupby(["service_date", "joined"])["start"].transform("nunique") > 1
+    order = visits.sort_values(["start", "trip_stop_sequence"]).groupby(["service_date", "joined"])
+    sequence = visits["trip_stop_sequence"].mask(split, order.cumcount() + 1)
+    visits = visits.assign(trip_id_performed=visits["joined"], trip_stop_sequence=sequence)
+    by_trip = parts.assign(trip_id_performed=name).groupby(_KEY)
+    whole = by_trip.first().assign(
+        last_stop=by_trip["last_stop"].last(), counted=by_trip["counted"].any()
+    )
+    return whole.assign(minutes=by_trip["end"].max() - whole["start"]), visits.drop(columns="start")
 
 
 def _stops(feed: Feed, visits: pd.DataFrame) -> "pd.Series[str]":

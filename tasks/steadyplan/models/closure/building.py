@@ -38,8 +38,13 @@ def with_current_buses(tables: Tables) -> pd.DataFrame:
     if not unknown:
         return routes
     left = max(0, fleet.buses - int(routes["current_buses"].sum()))
+    vehicles = dict(fleet.vehicles)
+    for route in fleet.routes:
+        if name := route.vehicle_type:
+            vehicles[name] = max(0, vehicles[name] - (route.current_buses or 0))
     try:
-        shared = transit.solve(replace(fleet, buses=left, routes=unknown)).plan.buses
+        rest = replace(fleet, buses=left, routes=unknown, vehicles=vehicles)
+        shared = transit.solve(rest).plan.buses
     except InfeasibleError as error:
         cause = f"The routes with no current_buses cannot share the {left:,} that the others leave."
         raise InfeasibleError(f"{cause} {error}") from None

@@ -6,7 +6,8 @@ from steadyplan.models.transit.core import buses
 
 def check(problem: Closure, plan: Loans) -> list[str]:
     """A clause for each limit that the plan breaks."""
-    broken = []
+    gone = plan.released.keys() - {donor.name for donor in problem.donors}
+    broken = [f"it lists route {name}, which is gone" for name in sorted(gone)]
     for donor in problem.donors:
         kept, released = plan.kept.get(donor.name), plan.released.get(donor.name)
         if kept is None or released is None:
@@ -25,6 +26,8 @@ def limit(donor: Donor) -> str:
     """Why the route can spare no more, as a relative clause."""
     if donor.route.pin is not None:
         return "which is pinned"
+    if donor.route.timed:
+        return "whose riders come for particular trips"
     if not donor.route.flows:
         return "which has no usable counts"
     return f"which must keep {max(donor.route.min_buses, 1):,} of its {donor.buses:,}"

@@ -18,7 +18,7 @@ from steadyplan.models.protocol import Night, Solution, Value
 from steadyplan.models.transit import core as transit
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
-from steadyplan.tables import Dataset, Finding, Tables
+from steadyplan.tables import Dataset, Finding, Severity, Tables
 
 
 class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
@@ -32,24 +32,27 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
     certificate_type = BusPrices
 
     split = staticmethod(building.split)
+    track = staticmethod(transit.track)
     readings = staticmethod(readings)
     blame = staticmethod(blame)
     check = staticmethod(check)
     admits = staticmethod(solving.admits)
     bound = staticmethod(certificates.bound)
-    carry = staticmethod(replanning.carry)
     difference = staticmethod(replanning.difference)
     rows = staticmethod(rows)
     relax = staticmethod(certificates.relax)
+    adjust = staticmethod(replanning.adjust)
     nearest = staticmethod(replanning.nearest)
     explain = staticmethod(explain)
     page = staticmethod(page)
 
     def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return [*inspection.metro_faults(tables), *transit.empty_periods(tables)]
+        return [*inspection.metro_faults(tables), *transit.fleet_faults(tables, night)]
 
     def estimate(self, tables: Tables, night: Night) -> Dataset:
         fleet = transit.estimate(tables, night)
+        if any(finding.severity is Severity.ERROR for finding in fleet.findings):
+            return Dataset({}, findings=fleet.findings)
         own = inspection.with_fleet(tables, fleet.tables)
         return replace(own, findings=(*fleet.findings, *own.findings))
 

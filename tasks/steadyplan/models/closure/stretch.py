@@ -6,6 +6,7 @@ Lines are held as their two ends, on the first axis. On a stretch of no length t
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -57,6 +58,40 @@ class Baseline:
         """The lines below and above, by end, donor and buses released."""
         today = minutes == (self.closure.minutes,) * 2
         return self._today.copy() if today else self._caused(minutes)
+
+    @cached_property
+    def prices(self) -> tuple[float, ...]:
+        """Today's best prices of a bus: those at which some route would just lend more."""
+        prices = set()
+        for donor, costs in zip(self.closure.donors, self._today[0, 0], strict=True):
+            lent = 0
+            while lent < donor.spare:  # along the convex hull of its costs
+                further = np.arange(lent + 1, donor.spare + 1)
+                slopes = (costs[further] - costs[lent]) / (further - lent)
+                prices.add(float(slopes.min()))
+                lent = int(further[slopes.argmin()])
+        return tuple(sorted(prices))
+
+    def floors(self, prices: Iterable[float]) -> Floats:
+        """By pool and number of buses, what the best of these prices proves that lending causes."""
+        costs, tried = self._today[0, 0] + self.barred, np.array([0.0, *prices])
+        gains = np.array([(costs - p * np.arange(costs.shape[1])).min(axis=1) for p in tried])
+        caused = np.full(self.pools.service_of.shape, np.inf)
+        for pool, rows in enumerate(self.pools.members):
+            buses = np.arange(sum(self.closure.donors[row].spare for row in rows) + 1)
+            floors = gains[:, list(rows)].sum(axis=1)[:, None] + np.outer(tried, buses)
+            caused[pool, buses] = floors.max(axis=0)
+        return caused
+
+    @cached_property
+    def gap(self) -> float:
+        """The most by which the best prices fall short of what lending causes today."""
+        least, floors = (
+            Sharing(self.pools, self._today[0, 0] + self.barred).least,
+            self.floors(self.prices),
+        )
+        possible = np.isfinite(floors)
+        return float((least[possible] - floors[possible]).max())
 
     def _caused(self, minutes: Ends) -> Floats:
         forms = np.zeros((3, *self.barred.shape))
@@ -142,8 +177,15 @@ class Stretch:
         return self.below.waiting(best), self.above.waiting(best)
 
     def best_plan(self) -> tuple[Ints, float]:
-        best = self.best()
-        return best.released, float(self.below.waiting(best)[0])
+        best = self.best(1.0)
+        return best.released, float(self.below.waiting(best)[1])
+
+    def best_near(self, plan: Ints, moves: int) -> Ints:
+        return self.best(1.0).released
+
+    def relaxation_reach(self, floor: Floats) -> float:
+        """Only while the length stays put."""
+        return self.reach(floor + self.baseline.gap)
 
     def below_plan(self, plan: Ints) -> Floats:
         return self.below.waiting(self.running(plan))

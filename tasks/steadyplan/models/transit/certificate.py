@@ -4,8 +4,9 @@ With charges c_r(n) that add up to at most K in every allocation that fits the f
 
     least waiting ≥ Σ_r min over n of (waiting_r(n) + c_r(n)) − K
 
-whatever the waiting is. The plain charges are price · n, with K = price · buses. Full buses can
-make waiting non-convex in n, and then this falls short of the optimum by a gap. The solve has
+whatever the waiting is. The plain charges are price · n, with K = price · buses, and likewise for
+the premium of each vehicle type. Full buses and lists of allowed headways can make
+waiting non-convex in n, and then this falls short of the optimum by a gap. The solve has
 proved that every allocation's excess, with the price of its spare buses, is at least that gap.
 That stays true when each excess is capped at the gap, and it is a fact about whole numbers that
 no change of riders can undo. So the capped excess may come off the charges, and the gap off K.
@@ -13,13 +14,13 @@ no change of riders can undo. So the capped excess may come off the charges, and
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from steadyplan.models.protocol import Solution
 from steadyplan.models.transit.conflicts import conflicts
-from steadyplan.models.transit.formulation import ROUNDING, Relaxation
+from steadyplan.models.transit.formulation import ROUNDING, Prices, Relaxation
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.simulation import WaitingTable
 from steadyplan.solvers import meter
@@ -35,6 +36,14 @@ class BusPrice:
     """The fleet for which the gap was proved."""
     excess: Mapping[str, tuple[tuple[int, float], ...]] = field(default_factory=dict)
     """For each route of that fleet, the counts with an excess below the gap, and that excess."""
+    premiums: Mapping[str, float] = field(default_factory=dict)
+    """Of a bus of each vehicle type."""
+    stocks: Mapping[str, tuple[int, tuple[str, ...]]] = field(default_factory=dict)
+    """The buses and the routes of each type, in the fleet for which the gap was proved."""
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(self.minutes_per_bus, self.premiums)
 
 
 def bound(problem: Fleet, certificate: BusPrice) -> float:
@@ -42,16 +51,19 @@ def bound(problem: Fleet, certificate: BusPrice) -> float:
     if conflicts(problem):
         return -math.inf
     table = WaitingTable.of(problem)
-    price = certificate.minutes_per_bus
-    plain = float(table.least(price).sum()) - price * problem.usable
+    prices, charge = certificate.prices.by_route(problem), certificate.prices.of_all(problem)
+    plain = float(table.least(prices).sum()) - charge
     same_routes = certificate.excess.keys() == {route.name for route in problem.routes}
-    if not same_routes or certificate.buses != problem.usable:
+    if not same_routes or (certificate.buses, certificate.stocks) != (
+        problem.usable,
+        _stocks(problem),
+    ):
         return plain
     capped = np.full(table.minutes.shape, certificate.gap)
     for row, route in enumerate(problem.routes):
         for count, excess in certificate.excess[route.name]:
             capped[row, count] = excess
-    closed = float(table.least(price, capped).sum()) - price * problem.usable + certificate.gap
+    closed = float(table.least(prices, capped).sum()) - charge + certificate.gap
     return max(plain, closed)
 
 
@@ -60,12 +72,14 @@ def certify(problem: Fleet, solution: Solution[Allocation], policy: BasePolicy) 
     relaxation, optimum = Relaxation.of(problem), solution.bound
     gap = optimum - relaxation.floor
     if gap <= ROUNDING * optimum:
-        return BusPrice(relaxation.price)
+        return _plain(relaxation)
     excess = {
         route.name: tuple((int(n), float(row[n])) for n in np.flatnonzero(row < gap))
         for route, row in zip(problem.routes, relaxation.excess_below(optimum), strict=True)
     }
-    return BusPrice(relaxation.price, gap, problem.usable, excess)
+    return replace(
+        _plain(relaxation), gap=gap, buses=problem.usable, excess=excess, stocks=_stocks(problem)
+    )
 
 
 @meter.timed(integer=False)
@@ -75,4 +89,12 @@ def relax(problem: Fleet, certificate: BusPrice, policy: BasePolicy) -> BusPrice
         return certificate
     relaxation = Relaxation.of(problem)
     fresher = relaxation.floor >= bound(problem, certificate)
-    return BusPrice(relaxation.price) if fresher else certificate
+    return _plain(relaxation) if fresher else certificate
+
+
+def _plain(relaxation: Relaxation) -> BusPrice:
+    return BusPrice(relaxation.prices.bus, premiums=relaxation.prices.premiums)
+
+
+def _stocks(fleet: Fleet) -> dict[str, tuple[int, tuple[str, ...]]]:
+    return {s.name: (s.buses, tuple(fleet.routes[r].name for r in s.rows)) for s in fleet.stocks}

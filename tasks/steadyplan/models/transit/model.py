@@ -1,25 +1,22 @@
 """Bus allocation as the pipeline sees it."""
 
-from dataclasses import replace
-
 from steadyplan.models import protocol
 from steadyplan.models.protocol import Night, Solution, Value
 from steadyplan.models.transit import certificate as certificates
-from steadyplan.models.transit import replanning, solving
+from steadyplan.models.transit import inspection, replanning, solving
 from steadyplan.models.transit.building import build
 from steadyplan.models.transit.certificate import BusPrice
-from steadyplan.models.transit.check import check, total_waiting
-from steadyplan.models.transit.explanation import explain
-from steadyplan.models.transit.inspection import empty_periods, outsized
-from steadyplan.models.transit.od import memory, window
+from steadyplan.models.transit.check import check, total_cost
+from steadyplan.models.transit.explanation import explain, notices
+from steadyplan.models.transit.od import window
 from steadyplan.models.transit.page import page
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.readings import blame, readings
 from steadyplan.models.transit.reports import rows
-from steadyplan.models.transit.tables import ALLOCATION, INPUTS, LOAD, OD
+from steadyplan.models.transit.tables import ALLOCATION, ALTERNATIVE, INPUTS, LOAD, OD
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
-from steadyplan.tables import Dataset, Finding, Tables
+from steadyplan.tables import Tables
 
 
 class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
@@ -28,11 +25,14 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     objective_name = "waiting"
     sense = protocol.Sense.MINIMISE
     inputs = INPUTS
-    reports = (OD, ALLOCATION, LOAD)
+    reports = (OD, ALLOCATION, LOAD, ALTERNATIVE)
     plan_type = Allocation
     certificate_type = BusPrice
 
     split = staticmethod(window.split)
+    inspect = staticmethod(inspection.fleet_faults)
+    estimate = staticmethod(inspection.estimate)
+    track = staticmethod(window.track)
     readings = staticmethod(readings)
     blame = staticmethod(blame)
     check = staticmethod(check)
@@ -43,23 +43,17 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     rows = staticmethod(rows)
     relax = staticmethod(certificates.relax)
     certify = staticmethod(certificates.certify)
+    adjust = staticmethod(replanning.adjust)
     nearest = staticmethod(replanning.nearest)
+    notices = staticmethod(notices)
     explain = staticmethod(explain)
     page = staticmethod(page)
-
-    def inspect(self, tables: Tables, night: Night) -> list[Finding]:
-        return empty_periods(tables)
-
-    def estimate(self, tables: Tables, night: Night) -> Dataset:
-        estimate = memory.estimate(tables, night)
-        faults = outsized(build(estimate.tables, None), tables)
-        return replace(estimate, findings=(*estimate.findings, *faults))
 
     def build(self, tables: Tables, night: Night, standing: Allocation | None) -> Fleet:
         return build(tables, standing)
 
     def value(self, problem: Fleet, plan: Allocation) -> Value:
-        minutes = total_waiting(problem, plan)
+        minutes = total_cost(problem, plan)
         return Value(minutes, minutes)
 
     def solve(

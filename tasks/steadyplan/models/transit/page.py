@@ -24,18 +24,20 @@ from steadyplan.models.exhibits import (
 )
 from steadyplan.models.transit import reports
 from steadyplan.models.transit.check import buses
+from steadyplan.models.transit.conflicts import needs
 from steadyplan.models.transit.problem import Allocation, Fleet
 from steadyplan.models.transit.reports import Service
-from steadyplan.models.transit.tables import LOAD, OD
+from steadyplan.models.transit.tables import OD
 from steadyplan.tables import Tables
 
 _FULLEST = 10
+_LIKELY = "likely_lower", "likely_upper"
 _ByDirection = Mapping[Any, pd.DataFrame]
 
 
 def page(problem: Fleet, plan: Allocation, nightly: Tables) -> list[Section]:
-    services = [Service(route, plan.buses[route.name]) for route in problem.routes]
-    loads = dict(iter(reports.rows(problem, plan)[LOAD.name].groupby(["route", "direction"])))
+    services = reports.services_of(problem, plan)
+    loads = dict(iter(reports.loads(services).groupby(["route", "direction"])))
     journeys = dict(iter(nightly[OD.name].groupby(["route", "direction"])))
     return [
         _allocation(problem, services),
@@ -57,7 +59,7 @@ def _allocation(fleet: Fleet, services: list[Service]) -> Section:
             mark=each.route.current_buses,
             details=(
                 each.headway,
-                *((each.route.riders, each.waiting) if each.route.flows else (None, None)),
+                *((each.riders, each.waiting) if each.ways else (None, None)),
                 each.current_waiting if each.route.flows else None,
             ),
         )
@@ -71,7 +73,31 @@ def _allocation(fleet: Fleet, services: list[Service]) -> Section:
         mark_name="Now",
         detail_names=("Headway, minutes", "Riders", "Waiting, minutes", "Waiting now"),
     )
-    return Section("The plan", [_totals(fleet, services), shown])
+    exhibits: list[Exhibit] = [_totals(fleet, services), shown]
+    if fleet.stocks:
+        exhibits.append(_vehicles(fleet, services))
+    return Section("The plan", exhibits)
+
+
+def _vehicles(fleet: Fleet, services: list[Service]) -> Bars:
+    bars = [
+        Bar(
+            need.vehicle_type,
+            sum(each.buses for each in services if each.route in need.routes),
+            limit=need.stock,
+            details=(need.least,),
+        )
+        for need in needs(fleet)
+        if need.vehicle_type
+    ]
+    return Bars(
+        "Buses by vehicle type",
+        bars,
+        label_name="Type",
+        value_name="Used",
+        limit_name="Stock",
+        detail_names=("Least for the standards",),
+    )
 
 
 def _totals(fleet: Fleet, services: list[Service]) -> Figures:
@@ -80,9 +106,13 @@ def _totals(fleet: Fleet, services: list[Service]) -> Figures:
     used = sum(each.buses for each in services)
     figures = [
         Figure("Buses used", used, f"of {fleet.buses:,}"),
-        Figure("Riders", round(riders), "in the period of a mean day"),
+        Figure(
+            "Riders", round(sum(each.riders for each in services)), "in the period of a mean day"
+        ),
         Figure("Mean wait", planned / riders if riders else None, "minutes"),
     ]
+    if any(route.standards for route in fleet.routes):
+        figures.append(Figure("Least fleet", next(needs(fleet)).least, "buses meet the standards"))
     now = [each.current_waiting for each in services if each.route.riders]
     if now and None not in now:
         current = sum(filter(None, now))
@@ -127,10 +157,12 @@ def _route_page(service: Service, loads: _ByDirection, journeys: _ByDirection) -
     summary = buses(service.buses)
     if service.headway:
         summary += f", every {round(service.headway, 1):g} minutes"
+    if route.timed:
+        summary += ", kept for trips too rare to be met at random"
     if service.change:
         summary += f"; it has {route.current_buses:,} now"
     exhibits: list[Exhibit] = []
-    for flow in route.flows:
+    for flow, _, _ in service.ways:
         key = (route.name, flow.direction)
         exhibits.append(_load_chart(flow.direction, loads[key]))
         if key in journeys:
@@ -163,7 +195,12 @@ def _matrix(direction: str, cells: pd.DataFrame) -> HeatMap:
 
     (origins, rows), (destinations, columns) = axis("origin"), axis("destination")
     layers = {}
-    for name in ("estimate", "lower", "upper"):
+    for name in (
+        "estimate",
+        "lower",
+        "upper",
+        *(c for c in _LIKELY if c in cells and cells[c].notna().all()),
+    ):
         layers[name] = np.full((len(origins), len(destinations)), np.nan)
         layers[name][rows, columns] = cells[name].to_numpy()
     title = f"Journeys from each row's stop to each column's, direction {direction}"

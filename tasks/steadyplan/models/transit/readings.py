@@ -3,24 +3,34 @@
 import math
 from collections.abc import Sequence
 
+from steadyplan import prose
 from steadyplan.models.transit.certificate import BusPrice
-from steadyplan.models.transit.check import check
+from steadyplan.models.transit.check import broken_limit
 from steadyplan.models.transit.problem import Allocation, Fleet, Route
 from steadyplan.models.transit.simulation import WaitingTable, waiting
 from steadyplan.stability.inputs import Input, Move, Readings
 
 FLEET_SIZE = Input("buses", "the fleet")
+BUS_COST = Input("bus_cost", "the fleet")
+VEHICLES = "vehicles"
 
 
 def readings(problem: Fleet) -> Readings:
     found = {FLEET_SIZE: float(problem.buses)}
+    found |= {Input(VEHICLES, stock.name): float(stock.buses) for stock in problem.stocks}
+    found |= {BUS_COST: problem.bus_cost} if problem.bus_cost else {}
     for route in problem.routes:
+        found |= {Input("allowed_headway", prose.counted(h, "minute")): h for h in route.headways}
+        if route.vehicle_type:
+            found[Input("vehicle_type", f"{route.name} / {route.vehicle_type}")] = 1.0
         values = {
             "cycle_minutes": route.cycle_minutes,
             "capacity": route.capacity,
             "min_buses": route.min_buses,
             "max_buses": math.inf if route.max_buses is None else route.max_buses,
             "pin": route.pin,
+            "max_headway_minutes": route.max_headway_minutes,
+            "max_load": route.max_load,
             "current_buses": None if route.flows else route.held,
             "demand": route.riders if route.flows else None,
             "peak_demand": _peak_demand(route) if route.flows else None,
@@ -31,7 +41,7 @@ def readings(problem: Fleet) -> Readings:
 
 def _peak_demand(route: Route) -> float:
     """Riders an hour at the busiest place and time. It moves when only their pattern does."""
-    return max(60 * float(flow.loads.max()) * flow.peak_rate for flow in route.flows)
+    return max(60 * flow.peak * flow.peak_rate for flow in route.flows)
 
 
 def blame(
@@ -39,9 +49,9 @@ def blame(
 ) -> list[float]:
     """Each route's part of the regret bound, shared among its inputs by how far they moved."""
     price = certificate.minutes_per_bus
-    harm = _route_harm(problem, plan, price)
+    harm = _route_harm(problem, plan, certificate)
     # The peak moves with demand, and is then the same news told twice.
-    weights = {FLEET_SIZE.parameter: 0.0, "peak_demand": 0.1}
+    weights = {FLEET_SIZE.parameter: 0.0, VEHICLES: 0.0, "peak_demand": 0.1}
     sizes = [move.size * weights.get(move.input.parameter, 1.0) for move in moves]
     moved = dict.fromkeys((move.input.item for move in moves), 0.0)
     for move, size in zip(moves, sizes, strict=True):
@@ -53,6 +63,9 @@ def blame(
     for move, size in zip(moves, sizes, strict=True):
         if move.input == FLEET_SIZE:
             blamed.append(max(price, 1.0) * spare)
+        elif move.input.parameter == VEHICLES:
+            worth = price + certificate.premiums.get(move.input.item, 0.0)
+            blamed.append(max(worth, 1.0) * abs((move.after or 0) - (move.before or 0)))
         elif size:
             own = harm.get(move.input.item, price) / moved[move.input.item]
             blamed.append(size * (own + unexplained / sum(sizes)))
@@ -61,13 +74,14 @@ def blame(
     return blamed
 
 
-def _route_harm(fleet: Fleet, plan: Allocation, price: float) -> dict[str, float]:
-    table = WaitingTable(fleet.routes, fleet.usable)
-    harm = {}
-    for route, least in zip(fleet.routes, table.least(price), strict=True):
+def _route_harm(fleet: Fleet, plan: Allocation, certificate: BusPrice) -> dict[str, float]:
+    table = WaitingTable(fleet.routes, fleet.usable, fleet.bus_cost)
+    prices, harm = certificate.prices.by_route(fleet), {}
+    for route, price, least in zip(fleet.routes, prices.tolist(), table.least(prices), strict=True):
         count = plan.buses.get(route.name, 0)
-        if math.isinf(least) or check(Fleet(count, (route,)), Allocation({route.name: count})):
+        if math.isinf(least) or broken_limit(route, count):
             harm[route.name] = max(price, route.riders * route.cycle_minutes, 1.0)
         else:
-            harm[route.name] = max(0.0, waiting(route, count) + price * count - float(least))
+            paid = waiting(route, count) + (price + fleet.bus_cost) * count
+            harm[route.name] = max(0.0, paid - float(least))
     return harm

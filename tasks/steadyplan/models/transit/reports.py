@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
+from steadyplan.models.transit.alternatives import alternatives
+from steadyplan.models.transit.check import busiest_share
 from steadyplan.models.transit.problem import Allocation, Fleet, Flow, Route
 from steadyplan.models.transit.simulation import beyond_reach, waiting
-from steadyplan.models.transit.tables import ALLOCATION, LOAD
+from steadyplan.models.transit.tables import ALLOCATION, ALTERNATIVE, LOAD
 from steadyplan.tables import Kind, ReportTable, Tables
 
 
@@ -27,7 +28,7 @@ class Service:
 
     @property
     def headway(self) -> float | None:
-        return self.route.cycle_minutes / self.buses if self.buses else None
+        return self.route.headway(self.buses) if self.buses and not self.route.timed else None
 
     @property
     def change(self) -> int:
@@ -45,19 +46,47 @@ class Service:
         return minutes if math.isfinite(minutes) else None
 
     @cached_property
+    def ways(self) -> list[tuple[Flow, float, float]]:
+        """Each direction, with the part of its riders who want a mean bus, and the busiest."""
+        headway = self.route.headway(self.buses)
+        return [
+            *(
+                (f, min(1.0, headway / f.elapsed[-1]), busiest_share(f, headway))
+                for f in self.route.flows
+            ),
+            *((each.flow, each.mean_share, each.busiest_share) for each in self.route.timed),
+        ]
+
+    @property
+    def riders(self) -> float:
+        return sum(float(flow.boardings.sum()) for flow, _, _ in self.ways)
+
+    @property
     def peak_load(self) -> float:
         """The most riders who want one bus at one place."""
-        headway = self.headway or self.route.cycle_minutes
-        loads = (float(f.loads.max()) * _busiest_share(f, headway) for f in self.route.flows)
-        return max(loads, default=0.0)
+        return max((flow.peak * peak for flow, _, peak in self.ways), default=0.0)
+
+
+def services_of(fleet: Fleet, plan: Allocation) -> list[Service]:
+    return [Service(route, plan.buses[route.name]) for route in fleet.routes]
 
 
 def rows(problem: Fleet, plan: Allocation) -> Tables:
-    services = [Service(route, plan.buses[route.name]) for route in problem.routes]
+    services = services_of(problem, plan)
+    others: list[tuple[object, ...]] = [
+        (number, other.matrices, other.regret, *route)
+        for number, other in enumerate(alternatives(problem, plan), 1)
+        for route in other.plan.buses.items()
+    ]
     return {
         ALLOCATION.name: frame_of(ALLOCATION, list(map(_allocation_row, services))),
-        LOAD.name: frame_of(LOAD, [row for each in services for row in _load_rows(each)]),
+        LOAD.name: loads(services),
+        ALTERNATIVE.name: frame_of(ALTERNATIVE, others),
     }
+
+
+def loads(services: list[Service]) -> pd.DataFrame:
+    return frame_of(LOAD, [row for each in services for row in _load_rows(each)])
 
 
 def frame_of(table: ReportTable, records: list[tuple[object, ...]]) -> pd.DataFrame:
@@ -71,24 +100,16 @@ def _allocation_row(service: Service) -> tuple[object, ...]:
     return (
         *(route.name, buses, service.headway, service.waiting),
         *(route.current_buses, service.current_waiting),
-        *((route.riders, service.peak_load) if route.flows else (None, None)),
+        *((service.riders, service.peak_load) if service.ways else (None, None)),
         route.capacity,
         *(waiting(replace(route, flows=flows), buses) if flows else None for flows in scenarios),
     )
 
 
-def _busiest_share(flow: Flow, headway: float) -> float:
-    # The arrivals in a sliding window are greatest when one of its ends is on a boundary.
-    starts = np.concatenate([flow.elapsed, flow.elapsed - headway])
-    before, after = np.interp([starts, starts + headway], flow.elapsed, flow.arrived)
-    return float((after - before).max())
-
-
 def _load_rows(service: Service) -> Iterator[tuple[object, ...]]:
-    route, headway = service.route, service.headway or service.route.cycle_minutes
-    for flow in route.flows:
-        mean, peak = min(1.0, headway / flow.elapsed[-1]), _busiest_share(flow, headway)
+    route = service.route
+    for flow, mean, peak in service.ways:
         for position, riders in enumerate(flow.loads):
             stop = (flow.stops[position] or None) if flow.stops else None
-            loads = (riders, riders * mean, riders * peak)
-            yield route.name, flow.direction, position + 1, stop, *loads, route.capacity
+            aboard = (riders, riders * mean, riders * peak)
+            yield route.name, flow.direction, position + 1, stop, *aboard, route.capacity

@@ -13,7 +13,7 @@ import numpy as np
 from steadyplan import prose
 from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.errors import SteadyplanError
-from steadyplan.models.transit.problem import Fleet, Route
+from steadyplan.models.transit.problem import Fleet, Route, headways_of
 from steadyplan.solvers.cores import cores
 
 MOST_BUSES = 20_000
@@ -37,12 +37,12 @@ def waiting(route: Route, buses: int) -> float:
 
 def roomy_waiting(route: Route, counts: Ints) -> Floats:
     """The waiting if buses had unlimited room."""
-    return route.riders * route.cycle_minutes / 2 / np.maximum(counts, 1)
+    return route.riders * headways_of(route, counts) / 2
 
 
 def may_fill(route: Route, counts: Ints) -> Bools:
     """False where it is certain that nobody is left behind."""
-    return route.cycle_minutes / np.maximum(counts, 1) > route.longest_roomy_headway
+    return headways_of(route, counts) > route.longest_roomy_headway
 
 
 def beyond_reach(route: Route, buses: int) -> str | None:
@@ -73,7 +73,7 @@ def _simulate(route: Route, counts: Ints) -> Floats:
         raise SteadyplanError(prose.sentence(reason))
     from steadyplan.models.transit.kernels.boarding import extra_waiting
 
-    headways = route.cycle_minutes / counts
+    headways = headways_of(route, counts)
     for flow in route.flows:
         crowded = headways > flow.longest_roomy_headway(route.capacity)
         minutes[crowded] += extra_waiting(*flow.arrays, float(route.capacity), headways[crowded])
@@ -83,12 +83,12 @@ def _simulate(route: Route, counts: Ints) -> Floats:
 class WaitingTable:
     """The waiting of each route (row) with each number of buses (column), worked out on demand.
 
-    ``minutes`` is infinite where the route may not have that many. Elsewhere it is the truth
-    where ``settled``, and a lower bound until then.
+    ``minutes`` includes the cost of those buses, and is infinite where the route may not have that
+    many. Elsewhere it is the truth where ``settled``, and a lower bound until then.
     """
 
-    def __init__(self, routes: Sequence[Route], buses: int) -> None:
-        self.routes = routes
+    def __init__(self, routes: Sequence[Route], buses: int, bus_cost: float = 0.0) -> None:
+        self.routes, self._bus_cost = routes, bus_cost
         self.counts = np.arange(buses + 1)
         self.minutes: Floats = np.full((len(routes), buses + 1), np.inf)
         self.settled: Bools = np.ones(self.minutes.shape, dtype=bool)
@@ -96,17 +96,20 @@ class WaitingTable:
             allowed = slice(route.fewest, int(min(route.most, buses)) + 1)
             self.minutes[row, allowed] = roomy_waiting(route, self.counts[allowed])
             self.settled[row, allowed] = ~may_fill(route, self.counts[allowed])
+        self.minutes += bus_cost * self.counts
 
     @classmethod
     def of(cls, fleet: Fleet) -> "WaitingTable":
         """For a feasible fleet, without the counts that would starve the other routes."""
         if reason := too_many_buses(fleet):
             raise SteadyplanError(prose.sentence(reason))
-        table = cls(fleet.routes, fleet.usable)
-        free = fleet.usable - sum(route.fewest for route in fleet.routes)
+        table = cls(fleet.routes, fleet.usable, fleet.bus_cost)
+        free = fleet.usable - sum(route.bare for route in fleet.routes)
         for row, route in enumerate(fleet.routes):
-            table.minutes[row, route.fewest + free + 1 :] = np.inf
-            table.settled[row, route.fewest + free + 1 :] = True
+            table.minutes[row, route.bare + free + 1 :] = np.inf
+        for stock in fleet.stocks:
+            table.minutes[list(stock.rows), stock.buses + 1 :] = np.inf
+        table.settled |= np.isinf(table.minutes)
         return table
 
     def settle(self, wanted: Bools) -> bool:
@@ -126,7 +129,7 @@ class WaitingTable:
             with ThreadPoolExecutor(cores()) as threads:
                 results = list(threads.map(_simulate, routes, batches))
         for row, counts, minutes in zip(rows, batches, results, strict=True):
-            self.minutes[row, counts] = minutes
+            self.minutes[row, counts] = minutes + self._bus_cost * counts
         self.settled |= missing
         return bool(rows)
 
@@ -134,10 +137,10 @@ class WaitingTable:
         """The same for one count of each route."""
         return self.settle(self.counts == counts[:, None])
 
-    def least(self, price: float, discounts: Floats | float = 0.0) -> Floats:
+    def least(self, prices: Floats, discounts: Floats | float = 0.0) -> Floats:
         """Each route's least waiting plus the price of its buses, less the count's discount.
         Counts that lose even with unlimited room are never simulated."""
-        charges = price * self.counts - discounts
+        charges = np.reshape(prices, (-1, 1)) * self.counts - discounts
         rows = np.arange(len(self.routes))
         while True:
             choice = (self.minutes + charges).argmin(axis=1)

@@ -3,12 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from steadyplan.errors import InfeasibleError, SteadyplanError
 from steadyplan.models.protocol import Solution, Status
-from steadyplan.models.transit.check import total_waiting
-from steadyplan.models.transit.conflicts import conflicts
+from steadyplan.models.transit.check import total_cost
+from steadyplan.models.transit.conflicts import buses_short, conflicts
 from steadyplan.models.transit.formulation import Relaxation, allocation
 from steadyplan.models.transit.problem import Allocation, Fleet, Route
 from steadyplan.solvers import meter
@@ -16,16 +14,14 @@ from steadyplan.solvers import meter
 
 @meter.timed(integer=True)
 def solve(fleet: Fleet) -> Solution[Allocation]:
-    """An allocation with the least waiting. Raises InfeasibleError if the limits conflict."""
-    if found := conflicts(fleet):
-        raise InfeasibleError(" ".join(found))
-    from steadyplan.models.transit.kernels.sharing import cheapest
+    """An allocation of ``fleet`` with the least waiting, counting ``bus_cost`` for each bus used.
 
-    relaxation = Relaxation.of(fleet)
-    table = relaxation.table
-    useful = np.isfinite(relaxation.excess_below(table.total(relaxation.fitting)))
-    plan = allocation(fleet, cheapest(np.where(useful, table.minutes, np.inf), fleet.usable))
-    minutes = total_waiting(fleet, plan)
+    Raises InfeasibleError if its limits conflict.
+    """
+    if found := conflicts(fleet):
+        raise InfeasibleError(" ".join(found), size=buses_short(fleet))
+    plan = allocation(fleet, Relaxation.of(fleet).best())
+    minutes = total_cost(fleet, plan)
     return Solution(plan, Status.OPTIMAL, minutes, minutes)
 
 

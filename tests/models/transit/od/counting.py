@@ -49,15 +49,21 @@ def conformed(**frames):
     return {table.name: conform(table, pd.DataFrame(frames.get(table.name))) for table in INPUTS}
 
 
-def estimate(*trips, period=("07:00", "09:00"), routes=({},), date=FRIDAY, **policy):
+def estimate(
+    *trips, period=("07:00", "09:00"), routes=({},), date=FRIDAY, fleet=(), tables=(), **policy
+):
     route = {"fleet": "town", "route": "1", "cycle_minutes": 60, "capacity": 80}
-    tables = conformed(
-        fleets=[{"fleet": "town", "buses": 9, "start_time": period[0], "end_time": period[1]}],
+    own = conformed(
+        **dict(tables),
+        fleets=[
+            {"fleet": "town", "buses": 9, "start_time": period[0], "end_time": period[1]}
+            | dict(fleet)
+        ],
         routes=[route | changes for changes in routes],
         passenger_counts=pd.concat(trips) if trips else None,
     )
     night = Night(date, "town", Policy(**policy))
-    result = memory.estimate(window.split(tables, lambda _: night)["town"], night)
+    result = memory.estimate(window.split(own, lambda _: night)["town"], night)
     assert_sound(result)
     return result
 
@@ -71,6 +77,10 @@ def assert_sound(result):
     assert (demand.lower >= 0).all()
     for name in ("estimate", "first_off", "last_off"):
         assert demand[name].between(demand.lower, demand.upper).all()
+    ranges = result.rows["report_od"][
+        ["lower", "likely_lower", "estimate", "likely_upper", "upper"]
+    ]
+    assert (np.diff(ranges) >= 0).all()
     for end in ("origin_sequence", "destination_sequence"):
         totals = demand.groupby(["route", "direction", end])[["estimate", "first_off", "last_off"]]
         assert np.allclose(totals.sum(), totals.sum()[["first_off"]])

@@ -106,7 +106,7 @@ def test_short_turns_and_branches_are_matched_by_stop():
         # Only this trip says that X comes after B and Y before D.
         trip((16, 0, 0, 0), (0, 0, 0, 16), "07:40", stops="BXYD"),
     )
-    report = result.rows["report_od"]
+    report = result.rows["report_od"].loc[:, :"upper"]
     assert report.iloc[:, 2:].to_numpy().tolist() == [
         [1, 6, "A", "D", 1, 1, 1],
         [2, 5, "B", "Y", 8, 8, 8],

@@ -54,6 +54,11 @@ def test_true_matrices_lie_in_the_intervals_and_near_the_estimate(public_data):
         assert (truth <= upper + 1e-7).all(), name
         assert np.allclose(oracles.counts_of(point), oracles.counts_of(truth)), name
         assert result.findings == (), name
+        cells = result.rows["report_od"]
+        true = truth[cells.origin_sequence, cells.destination_sequence]
+        held = (cells.likely_lower - 1e-7 <= true) & (true <= cells.likely_upper + 1e-7)
+        assert held[true >= 1].mean() >= 0.85, name
+        assert (cells.likely_upper - cells.likely_lower).sum() <= 0.3 * (upper - lower).sum(), name
         pooled = oracles.proportional_fit(*oracles.counts_of(truth))
         errors[name.split()[0]].append(oracles.error(point, truth) / oracles.error(pooled, truth))
     assert (len(errors["bus"]), len(errors["metro"])) == (4, 6)
@@ -61,6 +66,7 @@ def test_true_matrices_lie_in_the_intervals_and_near_the_estimate(public_data):
     assert max(errors["metro"]) <= 1
 
 
+@pytest.mark.sweep
 def test_all_of_genevas_routes_get_intervals(public_data):
     files = {path.name.split(".")[0]: path for path in (public_data / "geneva").iterdir()}
     tables = conformed(**{name: pd.read_csv(path, dtype=str) for name, path in files.items()})

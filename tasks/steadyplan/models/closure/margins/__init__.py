@@ -33,7 +33,8 @@ class ClosureSearch(WalkSearch):
         origin: Origin,
         wanted: Collection[Keeps],
     ) -> None:
-        super().__init__(direction, origin, (keeps for keeps in origin.meanings if keeps in wanted))
+        meanings = origin.meanings + (origin.adjustable if direction.input == FLOW else [])
+        super().__init__(direction, origin, (keeps for keeps in meanings if keeps in wanted))
         self.baseline = baseline
 
     def between(self, near: float, far: float) -> Stretch:

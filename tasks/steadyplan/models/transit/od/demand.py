@@ -1,6 +1,7 @@
 """One fleet's counts into its riders on a mean day: by pair of stops, and by time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
@@ -9,84 +10,150 @@ import pandas as pd
 from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models.protocol import Night
-from steadyplan.models.transit.od import matrices, window
+from steadyplan.models.transit.od import matrices, monitoring, window
 from steadyplan.models.transit.od.balance import ROUNDING
+from steadyplan.models.transit.od.expansion import Basis, Expansion, expand, is_rare
 from steadyplan.models.transit.od.faults import Ledger
 from steadyplan.models.transit.od.learning import learned
 from steadyplan.models.transit.od.mending import Mended, mend
 from steadyplan.models.transit.od.profile import arrival_profile
+from steadyplan.models.transit.od.schedule import Departures, departures
 from steadyplan.models.transit.od.trips import Trips, by_direction
 from steadyplan.models.transit.od.visits import Period, visits_in
 from steadyplan.models.transit.settings import TransitSettings
-from steadyplan.models.transit.tables import COUNTS, FLEETS, OD, PINS, ROUTES
+from steadyplan.models.transit.tables import COUNTS, FLEETS, OD, OWNED, ROUTES, SERVICE_DAYS
 from steadyplan.tables import Dataset, Finding, Severity, Tables
 
 _DIRECTION = {"route": "str", "direction": "str"}
 _PLACES = ["origin_sequence", "destination_sequence"]
 _NUMBERS = ["origin_number", "destination_number"]
+_LIKELY = ["likely_lower", "likely_upper"]
 _DEMAND = {
     **_DIRECTION,
     **dict.fromkeys(_PLACES + _NUMBERS, "int64"),
     **dict.fromkeys(("origin", "destination"), "str"),
     **dict.fromkeys(("lower", "estimate", "upper", "first_off", "last_off"), "float64"),
+    **dict.fromkeys(_LIKELY, "float64"),
 }
 _PROFILE = {**_DIRECTION, **dict.fromkeys(("start", "end", "share"), "float64")}
+_SERVICE = {**_DIRECTION, "trips": "float64", "busiest": "float64", "rare": "bool"}
+
+
+@dataclass(frozen=True)
+class _Direction:
+    """One with riders, and what its trips stand for over the ``days`` of its route's counts."""
+
+    trips: Trips
+    counts: Mended
+    riders: Floats
+    """By trip, within the period."""
+    expansion: Expansion
+    days: int
+    weight: Floats
+    """It turns each trip's counts into those of a mean day."""
 
 
 def estimate(tables: Tables, night: Night) -> Dataset:
     """From one fleet's validated tables. Faults in the counts are warnings, never errors.
 
     The result has the fleet's own tables, ``demand`` (riders in the period by pair of stops,
-    numbered from 1 along each direction) and ``profile`` (when they arrive). A route with no
-    usable counts is in neither.
+    numbered from 1 along each direction), ``profile`` (when they arrive) and ``service`` (the
+    trips that carry them). A route with no usable counts is in none of these.
     """
-    routes, fleet = tables[ROUTES.name], tables[FLEETS.name].iloc[0]
+    routes, fleet, recent = tables[ROUTES.name], tables[FLEETS.name].iloc[0], tables[COUNTS.name]
     period = Period(fleet["start_time"], fleet["end_time"])
-    recent = window.recent(tables[COUNTS.name], routes, night)
-    counts, other_days = window.of_day_type(recent, night)
+    day_types = window.DayTypes(tables[SERVICE_DAYS.name])
+    track, counts, other_days = window.chosen(tables, night)
     counts = counts.reset_index(drop=True)
     ledger = Ledger(counts)
-    directions = by_direction(visits_in(period, counts, ledger), ledger)
-    demand, profile = _mean_day(directions, routes, period, night, ledger)
+    listed = departures(tables, counts["service_date"].dropna().unique(), day_types, period)
+    laid_out = by_direction(visits_in(period, counts, ledger), ledger)
+    directions = list(_expanded(laid_out, routes, listed, period, day_types, ledger))
+    widen = TransitSettings.of(night.policy).widen_od_bounds
+    demand = _stacked([_pairs(each, widen=widen) for each in directions], _DEMAND)
     report = demand.drop(columns=_PLACES).rename(columns=dict(zip(_NUMBERS, _PLACES, strict=True)))
+    silent = monitoring.silences(recent, night)
+    stale = silent.min() if len(silent) and silent.min() > night.policy.stale_days else 0
     return Dataset(
         {
-            **{table.name: tables[table.name] for table in (FLEETS, ROUTES, PINS)},
-            "demand": demand.drop(columns=_NUMBERS),
-            "profile": profile,
+            **{table.name: tables[table.name] for table in OWNED},
+            "demand": demand.drop(columns=_NUMBERS + _LIKELY),
+            "profile": _stacked([_profile(each, period) for each in directions], _PROFILE),
+            "service": _stacked(
+                [pd.DataFrame([_service(each, period) for each in directions])], _SERVICE
+            ),
+            window.NIGHT: pd.DataFrame({"track": [track], "stale_days": [int(stale)]}),
         },
         {OD.name: report[[column.name for column in OD.columns]]},
         (
-            *window.feed_warnings(recent, night),
+            *monitoring.stoppages(silent, routes, night),
+            *monitoring.thin_last_day(recent, day_types),
             *other_days,
+            *(monitoring.odd_days(_by_day(directions), day_types) if directions else ()),
             *ledger.findings(),
-            *_coverage_warnings(routes, routes["route"].isin(profile["route"])),
+            *_coverage_warnings(routes, directions, listed),
         ),
     )
 
 
-def _mean_day(
-    directions: Iterable[Trips], routes: pd.DataFrame, period: Period, night: Night, ledger: Ledger
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    capacity = dict(zip(routes["route"], routes["capacity"], strict=True))
-    counted_share = dict(zip(routes["route"], routes["counted_share"], strict=True))
-    demand, profile, widen = [], [], TransitSettings.of(night.policy).widen_od_bounds
+def _expanded(
+    directions: Iterable[Trips],
+    routes: pd.DataFrame,
+    listed: Departures,
+    period: Period,
+    day_types: window.DayTypes,
+    ledger: Ledger,
+) -> Iterator[_Direction]:
+    rows = routes.set_index("route").to_dict("index")
     for route, group in groupby(directions, key=lambda trips: trips.route):
-        mended = [(trips, mend(trips, capacity[route], ledger)) for trips in group]
+        mended = [(trips, mend(trips, rows[route]["capacity"], ledger)) for trips in group]
         ridden = [(trips, counts) for trips, counts in mended if counts.on.any()]
-        days = len({day for trips, _ in ridden for day in trips.day.tolist()})
+        days = sorted({pd.Timestamp(day) for trips, _ in ridden for day in np.unique(trips.day)})
+        # A list that lacks a counted direction may have its trips under the other's name.
+        usable = all((route, trips.direction) in listed for trips, _ in ridden)
         for trips, counts in ridden:
-            weight = period.share_of(trips.departure, trips.end) / days / counted_share[route]
-            demand.append(_pairs(trips, counts, weight, widen=widen))
-            edges, share = arrival_profile(
-                trips, weight * counts.on.sum(axis=1), period, sampled=counted_share[route] < 1
+            inside = period.share_of(trips.departure, trips.end)
+            riders, ran = (
+                inside * counts.on.sum(axis=1),
+                listed[route, trips.direction] if usable else {},
             )
-            profile.append(_frame(trips, start=edges[:-1], end=edges[1:], share=share))
-    return _stacked(demand, _DEMAND), _stacked(profile, _PROFILE)
+            found = expand(trips, riders, days, ran, rows[route]["counted_share"], day_types)
+            weight = inside * found.weight / len(days)
+            yield _Direction(trips, counts, riders, found, len(days), weight)
 
 
-def _pairs(trips: Trips, counts: Mended, weight: Floats, *, widen: bool) -> pd.DataFrame:
-    """``weight`` turns each trip's riders into riders of a mean day."""
+def _by_day(directions: Iterable[_Direction]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            (d.trips.route, d.trips.direction): pd.Series(d.riders * d.expansion.daily)
+            .groupby(d.trips.day)
+            .sum()
+            for d in directions
+        }
+    )
+
+
+def _profile(each: _Direction, period: Period) -> pd.DataFrame:
+    riders = each.weight * each.counts.on.sum(axis=1)
+    edges, share = arrival_profile(each.trips, riders, period, each.expansion)
+    return _frame(each.trips, start=edges[:-1], end=edges[1:], share=share)
+
+
+def _service(each: _Direction, period: Period) -> dict[str, object]:
+    """The trips of a mean day, and the share of its riders on the busiest. Slices tell neither."""
+    trips, riders = each.trips, each.riders
+    busiest = pd.Series(riders).groupby(trips.day).max().mean() / (riders @ each.weight)
+    return {
+        "route": trips.route,
+        "direction": trips.direction,
+        "trips": np.nan if trips.sliced.any() else each.weight.sum(),
+        "busiest": busiest,
+        "rare": is_rare(trips, each.expansion, each.days, period.end - period.start),
+    }
+
+
+def _pairs(each: _Direction, *, widen: bool) -> pd.DataFrame:
+    trips, counts, weight = each.trips, each.counts, each.weight
     on, off = counts.on * weight[:, None], counts.off * weight[:, None]
     # A bound is a sum or a least of distinct counts, so it moves no further than they do in all.
     doubt = counts.correction * weight * widen
@@ -100,6 +167,10 @@ def _pairs(trips: Trips, counts: Mended, weight: Floats, *, widen: bool) -> pd.D
         "first_off": matrices.first_on_first_off(on, off),
         "last_off": matrices.last_on_first_off(on, off),
     }
+    # Only rounding can take these outside the bounds.
+    riders = {name: np.clip(matrix, lower, upper) for name, matrix in riders.items()}
+    likely = matrices.likely_range(lower, riders["estimate"], upper, float(weight.mean()))
+    riders |= zip(_LIKELY, np.clip(likely, lower, upper), strict=True)
     stops = np.array(trips.stops, dtype=object)
     return _frame(
         trips,
@@ -111,8 +182,7 @@ def _pairs(trips: Trips, counts: Mended, weight: Floats, *, widen: bool) -> pd.D
         destination=stops[j],
         lower=lower[i, j],
         upper=upper[i, j],
-        # Only rounding can take these outside the bounds.
-        **{name: np.clip(matrix, lower, upper)[i, j] for name, matrix in riders.items()},
+        **{name: matrix[i, j] for name, matrix in riders.items()},
     )
 
 
@@ -125,22 +195,43 @@ def _stacked(frames: Sequence[pd.DataFrame], types: dict[str, str]) -> pd.DataFr
     return stacked.reindex(columns=list(types)).astype(types)
 
 
-def _coverage_warnings(routes: pd.DataFrame, counted: "pd.Series[bool]") -> list[Finding]:
-    findings = []
-    if len(sampled := routes[counted & (routes["counted_share"] < 1)]):
-        message = (
-            f"Only some trips are counted on {prose.counted(len(sampled), 'route')}. Riders and "
-            "bounds are divided by counted_share, as if the other trips were like them."
-        )
-        findings.append(
-            Finding.of_rows(ROUTES, "counted_share", Severity.WARNING, message, sampled)
-        )
-    if len(uncounted := routes[~counted]):
-        names = prose.listed(sorted(uncounted["route"]))
-        subject = f"Route {names} has" if len(uncounted) == 1 else f"Routes {names} have"
-        message = (
-            f"{subject} no usable counts in the fleet's period. "
-            "Such a route is not taken to be empty: it keeps its buses."
-        )
-        findings.append(Finding.of_rows(ROUTES, "route", Severity.WARNING, message, uncounted))
-    return findings
+_COVERAGE = {
+    Basis.SHARE: "Only some trips are counted on {}. Riders and bounds are divided by "
+    "counted_share, as if the other trips were like them.",
+    Basis.INFERRED: "The trips that are counted differ from day to day on {}. The trips that ran "
+    "are inferred from all the days, and the counts are expanded to them. Load a timetable to be "
+    "sure of them.",
+    Basis.UNEVEN: "The number of counted trips moves from day to day on {}. It is taken for the "
+    "number that ran, so more counters would look like more riders. Load a timetable to tell "
+    "them apart.",
+}
+
+
+def _coverage_warnings(
+    routes: pd.DataFrame, directions: Sequence[_Direction], listed: Departures
+) -> Iterator[Finding]:
+    def warning(column: str, names: set[str], message: str) -> Iterator[Finding]:
+        if len(rows := routes[routes["route"].isin(names)]):
+            said = (
+                f"{'route' if len(rows) == 1 else 'routes'} {prose.listed(sorted(rows['route']))}"
+            )
+            yield Finding.of_rows(ROUTES, column, Severity.WARNING, message.format(said), rows)
+
+    for basis, message in _COVERAGE.items():
+        names = {each.trips.route for each in directions if basis in each.expansion.bases}
+        yield from warning("counted_share" if basis is Basis.SHARE else "route", names, message)
+    counted = {(each.trips.route, each.trips.direction) for each in directions}
+    ridden = {route for route, _ in counted}
+    misnamed = {route for route, _ in counted - listed.keys()} & {route for route, _ in listed}
+    message = "The timetable lacks a direction that is counted, so it is not used for {}."
+    yield from warning("route", misnamed, message)
+    running = {key for key, days in listed.items() if any(map(len, days.values()))}
+    message = "A direction that runs has no counts on {}. Its riders are unknown, and left out."
+    yield from warning(
+        "route", {route for route, _ in running - counted} & ridden - misnamed, message
+    )
+    message = (
+        "There are no usable counts in the fleet's period for {}. "
+        "Such a route is not taken to be empty: it keeps its buses."
+    )
+    yield from warning("route", set(routes["route"]) - ridden, message)

@@ -15,7 +15,7 @@ from steadyplan.models.transit.od.trips import terminals
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """The fewest and the most riders, by origin and destination. Each end can be reached."""
+    """The fewest and the most riders, by origin and destination."""
 
     lower: Floats
     upper: Floats
@@ -54,6 +54,7 @@ class Counts:
         return cls(*balance(on * ~last, off * ~first, first, last))
 
     def bounds(self) -> Intervals:
+        """Those that the counts allow. Each end can be reached."""
         return Intervals(
             matrices.lower_bounds(self.boardings, self.alightings),
             matrices.upper_bounds(self.boardings, self.alightings),
@@ -74,6 +75,12 @@ class Counts:
         if times.shape != (trips,) or not np.isfinite(times).all():
             raise ValueError(f"Departures need one finite time for each trip: {trips} in all.")
         return learned(self.boardings, self.alightings, times, np.ones(trips))
+
+    def likely(self, departures: ArrayLike | None = None) -> Intervals:
+        """Around ``estimate(departures)``, ranges that hold about nine cells in ten."""
+        bounds = self.bounds()
+        estimate = np.clip(self.estimate(departures), bounds.lower, bounds.upper)
+        return Intervals(*matrices.likely_range(bounds.lower, estimate, bounds.upper))
 
 
 def _by_trip_and_stop(boardings: ArrayLike, alightings: ArrayLike) -> tuple[Floats, Floats]:

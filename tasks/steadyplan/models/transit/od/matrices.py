@@ -83,5 +83,20 @@ def last_on_first_off(on: Floats, off: Floats) -> Floats:
     return riders
 
 
+def likely_range(
+    lower: Floats, estimate: Floats, upper: Floats, unit: float = 1.0, spread: float = 1.0
+) -> tuple[Floats, Floats]:
+    """Inside the bounds, a range that holds about nine in ten of the cells with a daily rider.
+
+    ``unit`` is what one counted rider adds to the matrices. An estimate errs in proportion to its
+    room within the bounds, and far more upwards, since a few pairs of stops draw many riders.
+    Few counted riders add the error of chance. The constants are fitted to lines whose journeys
+    are known, and ``spread`` scales them for such a fit.
+    """
+    below, above = estimate - lower, upper - estimate
+    rise = 0.2 * below**0.4 * above**0.6 + 2 * np.sqrt(unit * estimate)
+    return estimate - min(1.0, 0.7 * spread) * below, np.minimum(estimate + spread * rise, upper)
+
+
 def _empty(on: Floats) -> Floats:
     return np.zeros((on.shape[1], on.shape[1]))

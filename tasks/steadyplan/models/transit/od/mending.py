@@ -41,7 +41,7 @@ def mend(trips: Trips, capacity: float, ledger: Ledger) -> Mended:
     ledger.note(Fault.DECIMAL, trips.rows(decimal))
 
     on, off, imputed = impute(trips, read_on, read_off, ledger)
-    on, off, carried = _cut_at_terminals(on, off, first, last)
+    on, off, carried = _cut_at_terminals(on, off, first, last, _carried(trips, capacity))
     ledger.note(Fault.CARRIED_OVER, trips.rows(carried))
 
     gap = np.abs((on - off).sum(axis=1))
@@ -54,14 +54,22 @@ def mend(trips: Trips, capacity: float, ledger: Ledger) -> Mended:
     return Mended(on, off, change.sum(axis=1), imputed)
 
 
+def _carried(trips: Trips, capacity: float) -> Floats:
+    """A load is often a running sum, which ends on the trip's counting error and may never be
+    reset. So it is believed only of a trip that starts with riders, and as many as could fit."""
+    believed = (trips.carried[:, :1] > 0) & (trips.carried <= 2 * capacity)
+    return np.where(believed, trips.carried, 0).clip(min=0)
+
+
 def _cut_at_terminals(
-    on: Floats, off: Floats, first: Bools, last: Bools
+    on: Floats, off: Floats, first: Bools, last: Bools, reported: Floats
 ) -> tuple[Floats, Floats, Bools]:
     """Lets riders who stay aboard over a terminal board or alight there, and marks their trips.
 
     Whoever alights at the first stop or boards at the last rides on another trip. They show that
     as many may cross the other terminal too. More do only where miscounting cannot explain the
-    counts, for to put every error down to such riders would inflate the totals.
+    counts, for to put every error down to such riders would inflate the totals. Those whom the
+    feed has ``reported``, by trip and terminal, are taken as they are.
     """
     arrived, leaving = off[first], on[last]
     on, off = on * ~last, off * ~first
@@ -71,6 +79,8 @@ def _cut_at_terminals(
     aboard_first = np.where(through, deficit, np.minimum(deficit, leaving))
     deficit, through = _shortfall(off[:, ::-1], on[:, ::-1])
     aboard_last = np.where(through, deficit, np.minimum(deficit, arrived))
+
+    aboard_first, aboard_last = np.maximum([aboard_first, aboard_last], reported.T)
 
     on[first] += aboard_first * (aboard_first > noise)
     off[last] += aboard_last * (aboard_last > noise)

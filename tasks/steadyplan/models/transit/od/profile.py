@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from steadyplan.arrays import Floats, Ints
+from steadyplan.models.transit.od.expansion import Expansion
 from steadyplan.models.transit.od.trips import Trips
 from steadyplan.models.transit.od.visits import Period
 
@@ -12,27 +13,31 @@ SLICE_MINUTES = 15
 
 
 def arrival_profile(
-    trips: Trips, riders: Floats, period: Period, *, sampled: bool
+    trips: Trips, riders: Floats, period: Period, expansion: Expansion
 ) -> tuple[Floats, Floats]:
     """The edges of slices that tile the period, and the share of riders who arrive in each.
 
-    ``riders`` are each trip's within the period. ``sampled`` says that some trips went uncounted.
+    ``riders`` are those that each trip stands for within the period.
     """
     edges = _edges(trips, period)
     begin, end = trips.departure[trips.sliced], trips.end[trips.sliced]
     begin, end = np.maximum(begin, period.start), np.minimum(end, period.end)
     passed = np.clip((edges[:, None] - begin) / (end - begin), 0, 1)
     arrived = passed @ riders[trips.sliced]
-    # Gaps between sampled trips are no headways, so all days are taken as one even service.
-    day = np.zeros_like(trips.day) if sampled else trips.day
-    for each in np.unique(day[~trips.sliced]):
-        chosen = ~trips.sliced & (day == each)
-        times, which, runs = np.unique(
-            trips.departure[chosen], return_inverse=True, return_counts=True
-        )
-        knots = _even_knots(runs, period) if sampled else _headway_knots(times, period)
+    single = ~trips.sliced
+    if (expansion.weight[single] == 1).all():
+        for day in np.unique(trips.day[single]):
+            chosen = single & (trips.day == day)
+            arrived += _by_edges(edges, trips.departure[chosen], riders[chosen], period)
+    else:
+        # Gaps between sampled trips are no headways. In the order of their times they stand for
+        # the trips that ran, which are taken to be evenly spaced unless they are known.
+        ran = [_by_edges(edges, times, np.ones(len(times)), period) for times in expansion.services]
+        passed = np.sum(ran or [edges - period.start], axis=0)
+        _, which = np.unique(trips.departure[single], return_inverse=True)
+        weights = _running(which, expansion.weight[single])
         arrived += np.interp(
-            edges, knots, np.append(0, np.bincount(which, riders[chosen]).cumsum())
+            passed / passed[-1], weights / weights[-1], _running(which, riders[single])
         )
     shares = np.maximum(np.diff(arrived), 0)
     return edges, shares / shares.sum()
@@ -45,9 +50,14 @@ def _edges(trips: Trips, period: Period) -> Floats:
     return np.union1d(even, np.clip(counted, period.start, period.end))
 
 
-def _even_knots(runs: Ints, period: Period) -> Floats:
-    """The same span for every trip, where ``runs`` counts the trips at each departure time."""
-    return _stretched(np.append(0.0, runs.cumsum()), period.start, period.end)
+def _by_edges(edges: Floats, departures: Floats, riders: Floats, period: Period) -> Floats:
+    """Those of one day's trips who have arrived by each edge."""
+    times, which = np.unique(departures, return_inverse=True)
+    return np.asarray(np.interp(edges, _headway_knots(times, period), _running(which, riders)))
+
+
+def _running(group: Ints, amounts: Floats) -> Floats:
+    return np.append(0.0, np.bincount(group, amounts).cumsum())
 
 
 def _headway_knots(times: Floats, period: Period) -> Floats:

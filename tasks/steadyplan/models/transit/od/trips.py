@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from steadyplan.arrays import Bools, Floats, Ints
@@ -20,7 +21,8 @@ class Trips:
     stops: tuple[str, ...]
     numbers: Ints
     """The sequence number under which each stop is reported."""
-    day: Ints
+    names: npt.NDArray[np.object_]
+    day: npt.NDArray[np.datetime64]
     departure: Floats
     end: Floats
     """NaN for a single trip."""
@@ -29,6 +31,8 @@ class Trips:
     on: Floats
     off: Floats
     """As counted; 0 where the trip does not call."""
+    carried: Floats
+    """By trip: those who stayed aboard through its first stop, and its last; 0 if unknown."""
 
     @property
     def calls(self) -> Bools:
@@ -72,12 +76,14 @@ def _lay_out(route: str, direction: str, visits: pd.DataFrame, ledger: Ledger) -
         direction,
         tuple(names[stop_at]),
         merged.numbers,
-        visits["service_date"].to_numpy()[first].astype("datetime64[D]").astype(np.int64),
+        visits["trip"].iloc[first].to_numpy(),
+        visits["service_date"].to_numpy()[first],
         visits["departure_time"].to_numpy()[first],
         visits["end_time"].to_numpy()[first],
         row,
         on,
         off,
+        np.nan_to_num(visits["stayed_aboard"].to_numpy()[[first, np.append(first[1:], 0) - 1]]).T,
     )
     revisits = pd.Index(trip * len(names) + stop).duplicated()
     ledger.note(Fault.VISITED_TWICE, visits.index.to_numpy()[revisits])

@@ -11,6 +11,21 @@ down_revision = "0001"
 
 def upgrade() -> None:
     create_input_table(
+        "fleet_vehicles",
+        ["fleet", "vehicle_type", "valid_from"],
+        sa.Column("fleet", sa.Text),
+        sa.Column("vehicle_type", sa.Text),
+        sa.Column("buses", sa.Integer),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    add_input_columns(
+        "fleets",
+        sa.Column("day_type", sa.Text),
+        sa.Column("headways", sa.Text),
+        sa.Column("bus_cost", sa.Double),
+    )
+    create_input_table(
         "line_calendar",
         ["line", "entry", "valid_from"],
         sa.Column("line", sa.Text),
@@ -30,6 +45,7 @@ def upgrade() -> None:
         sa.Column("shipped", sa.Double),
         sa.Column("priority", sa.Double),
     )
+    add_input_columns("passenger_counts", sa.Column("stayed_aboard", sa.Double))
     add_input_columns(
         "products",
         sa.Column("holding_cost", sa.Double),
@@ -56,7 +72,22 @@ def upgrade() -> None:
     )
     add_input_columns("project_jobs", sa.Column("fixed_start", sa.Double))
     add_input_columns("projects", sa.Column("start_date", sa.Date), sa.Column("now", sa.Double))
+    add_input_columns(
+        "routes",
+        sa.Column("max_headway_minutes", sa.Double),
+        sa.Column("max_load", sa.Double),
+        sa.Column("vehicle_type", sa.Text),
+    )
     add_input_columns("routings", sa.Column("setup_hours", sa.Double))
+    create_input_table(
+        "service_days",
+        ["date", "valid_from"],
+        sa.Column("date", sa.Date),
+        sa.Column("day_type", sa.Text),
+        sa.Column("derived", sa.Boolean),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
     create_input_table(
         "shop_calendar",
         ["shop", "entry", "valid_from"],
@@ -104,4 +135,25 @@ def upgrade() -> None:
         sa.Column("quantity", sa.Double),
         sa.Column("valid_from", sa.Date),
         sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "timetable",
+        ["route", "day_type", "direction", "trip", "valid_from"],
+        sa.Column("route", sa.Text),
+        sa.Column("day_type", sa.Text),
+        sa.Column("direction", sa.Text),
+        sa.Column("trip", sa.Text),
+        sa.Column("departure_time", sa.Text),
+        sa.Column("derived", sa.Boolean),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "trips_run",
+        ["service_date"],
+        sa.Column("service_date", sa.Date),
+        sa.Column("route", sa.Text),
+        sa.Column("direction", sa.Text),
+        sa.Column("trip", sa.Text),
+        sa.Column("departure_time", sa.Text),
     )

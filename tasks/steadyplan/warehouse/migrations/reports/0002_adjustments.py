@@ -8,6 +8,16 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    op.create_table(
+        "report_bus_alternative",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("alternative", sa.Integer),
+        sa.Column("matrices", sa.Text),
+        sa.Column("regret", sa.Double),
+        sa.Column("route", sa.Text),
+        sa.Column("buses", sa.Integer),
+    )
+    op.create_index("ix_report_bus_alternative", "report_bus_alternative", ["plan_id"])
     op.add_column("report_capital", sa.Column("spent_before", sa.Double))
     op.add_column("report_capital", sa.Column("foreseen_income", sa.Double))
     op.add_column("report_capital_purchase", sa.Column("date", sa.Date))
@@ -53,6 +63,8 @@ def upgrade() -> None:
         sa.Column("told_size", sa.Double),
     )
     op.create_index("ix_report_notice", "report_notice", ["plan_date", "model", "unit"])
+    op.add_column("report_od", sa.Column("likely_lower", sa.Double))
+    op.add_column("report_od", sa.Column("likely_upper", sa.Double))
     op.add_column("report_schedule", sa.Column("start_at", sa.DateTime(timezone=False)))
     op.add_column("report_schedule", sa.Column("finish_at", sa.DateTime(timezone=False)))
     op.add_column("report_schedule_night", sa.Column("start_at", sa.DateTime(timezone=False)))
