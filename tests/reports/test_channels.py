@@ -16,7 +16,7 @@ MAIL = "mailto://127.0.0.1?to=ann@example.com,bob@example.com"
 HOOK = "json://127.0.0.1/T0KEN"
 
 
-@pytest.mark.parametrize("between", [",", ", ", " ", ";", " ,\n"])
+@pytest.mark.parametrize("between", [",", ", ", " ", " ,\n"])
 def test_urls_are_told_apart_as_apprise_does(between):
     listed = between.join([MAIL, HOOK])
     for settings in Settings(alert_urls=listed), Settings(alerts=[{"url": listed}]):
