@@ -222,6 +222,8 @@ def test_a_route_with_a_decimal_point_is_offered_its_known_name(site):
     said = site.load(passenger_counts=f"{header}\n2026-03-02,7.0,T,07:10,1,A,30,0").out
     assert "the route '7.0' is stored as a new name, but looks like '7'" in said
     assert "row 2: the route is not among the routes" in said
+    said = site.load(passenger_counts=f"{header}\n2026-03-02,77,T,07:10,1,A,30,0").out
+    assert "such as '77'.\n" in said
 
 
 def test_the_version_that_holds_on_a_day_is_the_one_that_a_night_sees():

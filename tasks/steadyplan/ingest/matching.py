@@ -1,6 +1,7 @@
 """A load's names against those that are known: new units, look-alikes, and rows without a match."""
 
 import functools
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -70,6 +71,12 @@ def _distinct(frame: pd.DataFrame, columns: tuple[str, ...]) -> Names:
     return [row for row in rows if all(isinstance(cell, str) for cell in row)]
 
 
+def _misspelt(name: str, known: set[str]) -> str | None:
+    """Line 2 is no misspelling of Line 1."""
+    digits = re.findall("[0-9]", name)
+    return names.nearest(name, sorted(o for o in known if re.findall("[0-9]", o) == digits))
+
+
 def _name_columns(table: InputTable) -> list[str]:
     return [c.name for c in table.columns if c.kind is Kind.TEXT and not c.choices]
 
@@ -99,7 +106,7 @@ def _note_new_units(known: _Known, log: Log) -> None:
         loaded = dict.fromkeys(name for cells in owned for name in cells.dropna().unique())
         old = set(known.stored_names(column)) if loaded else set()
         if new := [name for name in loaded if name not in old]:
-            near = names.nearest(new[0], old) if len(new) == 1 else None
+            near = _misspelt(new[0], old) if len(new) == 1 else None
             hint = f" Did you mean {near}?" if near else ""
             log.note(f"New {column}{'s' * (len(new) > 1)}: {prose.listed(new, most=50)}.{hint}")
 
@@ -145,7 +152,7 @@ def _note_unmatched(part: Part, known: _Known, offered: set[str], log: Log) -> N
         rows = pd.MultiIndex.from_frame(frame[[*scope, column]]).isin(lost)
         example = lost[0][-1]
         others = {own[-1] for own in there} - {example}
-        near = None if example in offered else names.nearest(example, others)
+        near = None if example in offered else _misspelt(example, others)
         log.note(
             f"{part.label}, {named_rows(frame.index.to_numpy()[rows])}: the {column} is not among "
             f"{whose} {target.name}, such as "
