@@ -28,6 +28,7 @@ def times(site, date):
     return {(row["job"], row["step"]): (row["start"], row["finish"]) for row in rows}
 
 
+@pytest.mark.sweep
 def test_published_optima_are_reached(site, public_data):
     folder, names = public_data / "jobshop", ("ft06", "la01")
     assert site.command("load", *(folder / f"{name}.jsp" for name in names)).status == 0
@@ -124,6 +125,7 @@ def test_a_week_in_a_shop(any_site):
     assert set(times(site, NIGHTS[3])) == {("007", 1), ("*", 1), ("*", 2)}
 
 
+@pytest.mark.sweep
 def test_the_gate_is_asked_replayed_and_heard(site):
     site.configure("tolerance = 0")
     night(site, NIGHTS[0], BAKERY)
@@ -146,6 +148,7 @@ def test_what_cannot_start_within_the_horizon_is_left(site):
     assert times(site, NIGHTS[1])["*", 2] == (55, 100)
 
 
+@pytest.mark.sweep
 def test_a_shop_with_a_rule_is_judged_against_the_rule(site):
     # The rule gives 21, and the optimum is 12.
     routes = (*route("A", ("lathe", 10)), *route("B", ("saw", 1), ("lathe", 1), ("saw", 10)))

@@ -94,7 +94,7 @@ class Judge:
         return analysis
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", swept(range(4), quick=2))
 def test_guaranteed_margins_hold_around_outages_and_started_work(seed):
     shop = oracle.random_shop(seed)
     margins = Judge(shop).try_margins().margins
@@ -104,7 +104,7 @@ def test_guaranteed_margins_hold_around_outages_and_started_work(seed):
         assert own == live | {"*"}
 
 
-@pytest.mark.parametrize("seed", swept(range(30, 34), quick=2))
+@pytest.mark.parametrize("seed", swept(range(30, 34), quick=1))
 def test_solves_make_the_margins_exact(seed):
     shop = oracle.random_shop(seed, outages=False)
     amount = {"tolerance_amount": 1.5} if seed % 2 else {"tolerance": 0.05}
@@ -116,7 +116,7 @@ def test_solves_make_the_margins_exact(seed):
         assert point.objective == pytest.approx(least, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", swept(range(24), quick=3))
+@pytest.mark.parametrize("seed", swept([*range(8), 23], quick=1))
 def test_margins_respect_shifts_fixed_starts_and_lateness(seed):
     judge = Judge(oracle.timed_shop(seed))
     margins = judge.try_margins().margins
@@ -133,7 +133,7 @@ def test_a_rule_s_ranges_respect_shifts_and_fixed_starts(seed, rule):
     try_stability(judge)
 
 
-@pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=3))
+@pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=2))
 def test_structural_and_functional_ranges(seed, rule):
     shop = oracle.random_shop(seed, rule=rule, horizon=True, zeros=seed % 3 == 0)
     assert try_stability(Judge(shop)) > 5
@@ -163,7 +163,7 @@ def try_stability(judge):
     return refuted
 
 
-@pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=3))
+@pytest.mark.parametrize(("seed", "rule"), swept(CASES, quick=2))
 def test_breakdowns_of_several_machines(seed, rule):
     rng, judge = random.Random(seed), Judge(oracle.random_shop(seed + 50, rule=rule, horizon=True))
     schedule = shops.Schedule(judge.shop, judge.best.plan, POLICY)

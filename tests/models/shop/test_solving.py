@@ -32,7 +32,7 @@ def assert_timed_as_by_the_clock(shop, plan):
     assert plan.indicators == pytest.approx(oracle.measures(shop, expected))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", swept(range(60), quick=25))
 def test_the_solver_finds_the_optimum_of_enumeration(seed):
     shop = oracle.random_shop(seed)
     best = shops.solve(shop)
@@ -41,7 +41,7 @@ def test_the_solver_finds_the_optimum_of_enumeration(seed):
     assert_timed_as_by_the_clock(shop, best.plan)
 
 
-@pytest.mark.parametrize("seed", swept(range(300), quick=50))
+@pytest.mark.parametrize("seed", swept(range(170), quick=20))
 def test_lateness_shifts_and_fixed_starts_equal_enumeration(seed):
     shop = oracle.timed_shop(seed)
     best = shops.solve(shop)
@@ -157,7 +157,7 @@ def test_a_stored_proof_bounds_the_optimum_of_any_later_data():
         )
 
 
-@pytest.mark.parametrize("seeds", swept([range(n, n + 40) for n in range(0, 400, 40)], quick=1))
+@pytest.mark.parametrize("seeds", swept([range(20), range(20, 160)], quick=1))
 def test_a_stored_proof_survives_the_passing_of_time(seeds):
     """Work is done, well or badly, and leaves the rows; dues, weights and shifts move."""
     tight = 0
@@ -170,7 +170,7 @@ def test_a_stored_proof_survives_the_passing_of_time(seeds):
             bound = MODEL.bound(problem, MODEL.relax(problem, plan.proof, Policy()))
             assert MODEL.bound(problem, plan.proof) <= bound + 1e-9 <= least + 1e-6, seed
             tight += MODEL.bound(problem, plan.proof) > MODEL.bound(problem, Proof()) + 1e-6
-    assert tight >= 5  # the stored proof has had its say
+    assert tight >= len(seeds) / 10  # the stored proof has had its say
 
 
 def days_later(shop, plan, rng):

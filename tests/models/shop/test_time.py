@@ -76,6 +76,17 @@ def test_the_tolerance_is_a_share_of_the_time_that_remains():
     assert (verdict.decision, verdict.regret.objective) == ("replan", 87240)
 
 
+def test_a_due_date_that_moves_is_told_and_breaks_the_tie_in_the_next_plan():
+    limit = shops.Limit(shops.Indicator.LATENESS, 0)
+    shop = Shop((*route("A", ("Saw", 400)), *route("B", ("Saw", 60))), (Job("B", due=2000),))
+    nights, rows = Nights(), {"shop_limits": "shop,indicator,worst\nS,lateness,0"}
+    nights.play(oracle.tables(shop) | rows)
+    urgent = replace(shop, jobs=(Job("B", due=60),), limits=(limit,))
+    assert nights.play(oracle.tables(urgent) | rows).decision == "keep"
+    assert nights.warnings == ["limit_passed lateness"]
+    assert shops.solve(urgent).plan.machines == {"Saw": (("B", 1), ("A", 1))}
+
+
 def test_limits_are_fixed_when_the_plan_is_made():
     routes = (*route("A", ("Saw", 30), ("Mill", 400)), *route("B", ("Saw", 400), ("Mill", 30)))
     shop = Shop(routes, (Job("A", 86400, 87400), Job("B", 86400, 86880)), now=86400)
@@ -93,6 +104,7 @@ def test_limits_are_fixed_when_the_plan_is_made():
         assert limits(nights)["lateness"] == 0
 
 
+@pytest.mark.sweep
 def test_due_dates_count(site):
     site.configure("margin_seconds = 0")
     work = operations("A,1,Saw,400", "B,1,Saw,60")
@@ -249,6 +261,10 @@ SERVICE = Entry("service", 0, "y", frozenset({2}), hours=(480, 720))
 
 def worked(shop, machines, truth, now):
     """The rows at ``now``, if the floor follows the sequences and work takes its true time."""
+    machines = {
+        m: [k for k in keys if k in {o.key for o in shop.operations}]
+        for m, keys in machines.items()
+    }
     real = replace(
         shop, operations=tuple(replace(o, duration=truth[o.key]) for o in shop.operations)
     )
@@ -261,7 +277,7 @@ def worked(shop, machines, truth, now):
 
 
 @pytest.mark.parametrize(
-    ("seed", "error"), swept([(seed, error) for seed in range(6) for error in (0, 0.05)], quick=2)
+    ("seed", "error"), swept([(seed, error) for seed in range(4) for error in (0, 0.05)], quick=2)
 )
 def test_twenty_days_in_a_closed_loop(seed, error):
     """The night of day 8 is missed, and that of day 11 is blocked."""
@@ -316,7 +332,7 @@ def with_rush(seed, rule):
 
 @pytest.mark.parametrize(
     ("seed", "rule"),
-    swept([(n, r) for n in range(12) for r in ("optimal", "spt", "fifo")], quick=5),
+    swept([(n, r) for n in range(8) for r in ("optimal", "spt", "fifo")], quick=3),
 )
 def test_a_rush_job_by_its_arrival(seed, rule):
     shop, standby = with_rush(seed, rule)

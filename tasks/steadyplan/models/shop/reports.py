@@ -132,7 +132,15 @@ def _arrivals(table: Timetable, plan: Sequences, seconds: float) -> Iterator[Seq
             shifts = disruption(shop, replace(plan, indicators={}), Sequences(each.machines)).shifts
             times = each.since, each.until, clock.moment(each.since), clock.moment(each.until)
             where = "; ".join(f"step {step} {words}" for step, words in places)
-            yield job, *times, where, shifts, *each.indicators.values(), each.functional
+            yield (
+                job,
+                *times,
+                where,
+                shifts,
+                *each.indicators.values(),
+                each.functional,
+                each.proved,
+            )
 
 
 def _finite(value: float) -> float:

@@ -175,6 +175,12 @@ ARRIVALS = ReportTable(
             Kind.BOOLEAN,
             "Every indicator stays within its limit; blank if not settled.",
         ),
+        Column(
+            "proved",
+            Kind.BOOLEAN,
+            "The rule gives these sequences all through, not just where it was tried.",
+            blank="no rule",
+        ),
     ),
 )
 DISRUPTION = ReportTable(

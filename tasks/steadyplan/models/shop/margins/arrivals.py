@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,8 @@ class Arrival:
     """If it arrives at ``until``. The makespan and the lateness are then at their worst."""
     functional: bool | None
     """Every indicator stays within the plan's limit all through. None if not settled."""
+    proved: bool | None
+    """The shop's rule gives them all through, and not just where it was tried. None without one."""
 
 
 def arrivals(table: Timetable, plan: Sequences, job: str, seconds: float) -> list[Arrival]:
@@ -43,8 +46,10 @@ def arrivals(table: Timetable, plan: Sequences, job: str, seconds: float) -> lis
     rush, limits = _Rush(table, job, Deadline(seconds)), indicators.limits(table, plan)
     found = []
     solved = table.floor.shop.rule is Rule.OPTIMAL
-    for since, until, queues in sorted(rush.inserted() if solved else rush.dispatched()):
+    for since, until, queues, proved in sorted(rush.inserted() if solved else rush.dispatched()):
         early, late = (Timetable(rush.floor(time), queues) for time in (since, until))
+        if not late.fits:
+            continue  # the rule would miss a fixed start
         within = [
             bool(indicators.all_within(late.floor, first.planned, last.planned, limits)[0])
             for first, last in ((early, late), (early, early), (late, late))
@@ -52,10 +57,22 @@ def arrivals(table: Timetable, plan: Sequences, job: str, seconds: float) -> lis
         functional = within[0] or (None if within[1] and within[2] else False)
         found.append(
             Arrival(
-                since, until, late.floor.by_name(queues), indicators.indicators(late), functional
+                since,
+                until,
+                late.floor.by_name(queues),
+                indicators.indicators(late),
+                functional,
+                proved,
             )
         )
     return found
+
+
+class _Stretch(NamedTuple):
+    since: float
+    until: float
+    queues: Queues
+    proved: bool | None = None
 
 
 class _Rush:
@@ -68,7 +85,7 @@ class _Rush:
         self._new = [i for i, key in enumerate(whole.keys) if key[0] == job]
         self._free = max(2, _FREE_WORK // (whole.size * len(self._new)))
 
-    def inserted(self) -> Iterator[tuple[float, float, Queues]]:
+    def inserted(self) -> Iterator[_Stretch]:
         """Sequences that suit one arrival can be worked for any earlier one. So go back in time,
         trying each moment at which work starts, and change them only for better ones."""
         starts = self._table.planned.start[~self._table.floor.started, 0].tolist()
@@ -83,29 +100,34 @@ class _Rush:
             elif moment < (middle := float(math.floor((moment + held) / 2))) and self._has_time():
                 moments.append(middle)
             else:
-                yield round(moment + _GAP, 9), until, queues
+                yield _Stretch(round(moment + _GAP, 9), until, queues)
                 until, queues = moment, best.queues
-        yield self._now, until, queues
+        yield _Stretch(self._now, until, queues)
 
-    def dispatched(self) -> Iterator[tuple[float, float, Queues]]:
-        """The rule's own sequences, each for as long as it is proved to give them."""
-        found: list[tuple[float, float, Queues]] = []
-        since, gap = self._now, _GAP
-        while since <= self._end and self._has_time():
-            floor = self.floor(since)
+    def dispatched(self) -> list[_Stretch]:
+        """The rule's own sequences, each for as long as it is proved to give them. Where a tie
+        moves with the arrival nothing is proved, and it is tried at ever wider gaps."""
+        found: list[_Stretch] = []
+        reached, gap = self._now - _GAP, _GAP
+        while reached < self._end and self._has_time():
+            since = min(self._end, round(math.floor((reached + gap) / _GAP + 1e-6) * _GAP, 9))
+            floor = self.floor(since := max(since, self._now))
             table = dispatch(floor, floor.shop.rule)
+            goes_on = bool(found) and found[-1].queues == table.queues
+            if gap > _GAP and not goes_on:
+                gap = _GAP
+                continue
             same = criteria.kept(table, Proof(), Tolerance())
             own = [each for each in directions.releases(floor) if each.input.item == self._job]
-            until = min(self._end, directions.ends(table, same, own, UP, self._deadline)[0].value)
-            following = math.floor(
-                (until + (gap := _GAP if until > since else 2 * gap)) / _GAP + 1e-6
+            reached = min(self._end, directions.ends(table, same, own, UP, self._deadline)[0].value)
+            first = found.pop().since if goes_on else since
+            found.append(_Stretch(first, reached, table.queues, proved=not goes_on))
+            gap = (
+                _GAP
+                if reached > since + _GAP
+                else min(4 * gap, _GAP + (self._end - self._now) / 16)
             )
-            if found and found[-1][2] == table.queues and since - found[-1][1] < 2 * _GAP:
-                since = found.pop()[0]
-            if table.fits:
-                found.append((since, until, table.queues))
-            since = round(following * _GAP, 9)
-        return iter(found)
+        return found
 
     def _has_time(self) -> bool:
         return self.floor.cache_info().currsize <= 2 * self._free or not self._deadline.passed

@@ -85,6 +85,7 @@ def upgrade() -> None:
         sa.Column("cycle_time", sa.Double),
         sa.Column("utilisation", sa.Double),
         sa.Column("functional", sa.Boolean),
+        sa.Column("proved", sa.Boolean),
     )
     op.create_index("ix_report_shop_arrivals", "report_shop_arrivals", ["plan_id"])
     op.add_column("report_shop_deferred", sa.Column("start_at", sa.DateTime(timezone=False)))
