@@ -70,6 +70,17 @@ def test_work_that_is_long_overdue_ends_now_with_a_warning(any_site):
     assert {"kind": "overrun", "severity": "warning"} in alerts
 
 
+def test_a_calendar_and_a_new_job_through_the_commands(site):
+    site.env["STEADYPLAN_MARGIN_SECONDS"] = "0"
+    site.load("2026-03-02", **given(project_calendar=WEEKENDS))
+    assert site.run("2026-03-02")["P"]["objective"] == 12
+    news = "project,job,duration,actual_start\nP,Dig,2,2026-03-02\nP,Fence,1,"
+    site.load("2026-03-03", project_jobs=news)
+    decision = site.run("2026-03-03")["P"]
+    assert (decision["adjusted"], decision["objective"]) == (True, 12)
+    assert not site.sql("SELECT * FROM report_alert WHERE severity <> 'info'")
+
+
 def test_work_pauses_over_a_weekend_and_the_chart_shows_it():
     ruling, times, problem = decide(project_calendar=WEEKENDS)
     assert times[["start", "finish"]].to_numpy().tolist() == [[0, 2], [2, 8], [8, 12]]
@@ -103,6 +114,8 @@ def test_the_clock_does_not_run_backwards_when_finished_rows_leave():
     for day in (2, 3):
         ruling, times, _ = decide(day, ruling, project_jobs=jobs, **undated)
         assert (ruling.verdict.decision, times["start"]["Pour"]) == ("keep", 5)
+    with pytest.raises(InfeasibleError, match="fixed_start of Pour has passed"):
+        decide(4, ruling, project_jobs="job,duration,fixed_start\nPour,4,3\nFrame,4,", **undated)
 
 
 def test_a_project_of_which_nothing_is_heard_slides_and_says_so():

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from steadyplan import prose
+from steadyplan.errors import InfeasibleError
 from steadyplan.models.calendar import Calendar
 from steadyplan.models.project.problem import (
     Budget,
@@ -42,6 +44,14 @@ def build(tables: Tables, night: Night, standing: Order | None = None) -> Projec
     (jobs, standby), links = jobs_of(timing), links_of(tables)
     names, capacities = {job.name for job in jobs}, capacities_of(tables)
     heard = _heard(timing.present, names, standing)
+    waiting = (job for job in jobs if job.actual_start is None and job.fixed_start is not None)
+    if passed := [
+        j.name for j in waiting if timing.present is None and (j.fixed_start or 0) < heard
+    ]:
+        raise InfeasibleError(
+            f"The fixed_start of {prose.listed(passed)} has passed: work was reported up to time "
+            f"{prose.number(heard)}. Give an actual_start in project_jobs, or move it."
+        )
     project = ProjectProblem(
         jobs,
         [link for link in links if names.issuperset(link)],
