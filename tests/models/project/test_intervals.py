@@ -27,6 +27,7 @@ def corner(project, end):
     return {job.name: getattr(job, end) for job in project.jobs}
 
 
+@pytest.mark.sweep
 def test_on_nine_jobs_the_order_looked_up_is_optimal_at_a_thousand_points():
     study, points = study_intervals(NINE_JOBS), random_durations(NINE_JOBS, 1000)
     orders = [study.look_up(point) for point in points]

@@ -106,7 +106,7 @@ def assert_true(project, solution, policy):
     return analysis
 
 
-@pytest.mark.parametrize("seed", [3, 6, 9, 14])
+@pytest.mark.parametrize("seed", swept([9, 3, 6, 14], quick=2))
 def test_margins_hold_inside_and_exact_ones_fail_just_outside(seed):
     project = oracle.random_project(seed)
     margins = assert_true(project, solve(project), PATIENT).margins
@@ -134,7 +134,7 @@ def test_margins_found_by_the_solver_alone_hold(seed, monkeypatch):
     assert_true(project, solve(project), PATIENT)
 
 
-@pytest.mark.parametrize("seed", swept([0, 18, 42, 57, *range(1, 128, 5)], quick=4))
+@pytest.mark.parametrize("seed", swept([0, 18, 42, 57, *range(1, 128, 5)], quick=3))
 def test_margins_hold_under_calendars_and_fixed_starts(seed):
     project = oracle.dated(oracle.random_project(seed, size=4), seed)
     if math.isinf(oracle.optimum(project)):

@@ -36,7 +36,7 @@ def test_the_plan_is_the_best_there_is(seed, digits):
     assert schedule(project, best.plan).items() >= oracle.facts(project).items()
 
 
-@pytest.mark.parametrize("seed", swept([*range(0, 64, 3), *range(64, 256)], quick=22))
+@pytest.mark.parametrize("seed", swept([*range(0, 64, 3), *range(64, 256)], quick=14))
 def test_so_it_is_under_calendars_and_fixed_starts(seed):
     project = oracle.dated(oracle.random_project(seed), seed)
     if math.isinf(least := oracle.optimum(project)):

@@ -44,10 +44,9 @@ def build(tables: Tables, night: Night, standing: Order | None = None) -> Projec
     (jobs, standby), links = jobs_of(timing), links_of(tables)
     names, capacities = {job.name for job in jobs}, capacities_of(tables)
     heard = _heard(timing.present, names, standing)
-    waiting = (job for job in jobs if job.actual_start is None and job.fixed_start is not None)
-    if passed := [
-        j.name for j in waiting if timing.present is None and (j.fixed_start or 0) < heard
-    ]:
+    pins = {job.name: job.fixed_start for job in jobs if job.actual_start is None}
+    passed = [job for job, pin in pins.items() if pin is not None and pin < heard]
+    if passed and timing.present is None:
         raise InfeasibleError(
             f"The fixed_start of {prose.listed(passed)} has passed: work was reported up to time "
             f"{prose.number(heard)}. Give an actual_start in project_jobs, or move it."

@@ -19,6 +19,7 @@ from tests.models.project.gates import Built
 from tests.models.project.interruptible import oracle
 from tests.models.project.interruptible.oracle import FORMS, random_workload
 from tests.models.project.oracle import MONDAY
+from tests.sweeps import swept
 
 MODEL = InterruptibleModel()
 POLICIES = [Policy(tolerance=0.05), Policy(tolerance=0), Policy(tolerance_amount=1)]
@@ -90,7 +91,7 @@ def assert_margins_are_true(workload, policy):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", swept(range(3), quick=1))
 def test_margins_hold_inside_and_fail_outside(form, seed):
     workload = random_workload(form, seed, count=3, machines=2 + seed % 2)
     margins = assert_margins_are_true(workload, POLICIES[seed % 3])
