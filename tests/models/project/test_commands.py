@@ -148,6 +148,7 @@ def test_a_week_in_a_project(site):
     assert ('"replans": 1' in tried, '"wrong_keeps": 0' in tried) == (True, True)
 
 
+@pytest.mark.sweep
 def test_jobs_become_interruptible_and_then_cease_to_be(site):
     trio = Project([Job(name, 2, {"oven": 1}) for name in "ABC"], [], {"oven": 2})
     preemptive = {"projects": [{"project": "Works", "preemptive": True}]}
@@ -164,7 +165,8 @@ def test_jobs_become_interruptible_and_then_cease_to_be(site):
     assert "oven 2" in pages(site)
     assert "12" in said(site, "what-if", "Works", "--set", "duration:A=12")
 
-    back = night(site, NIGHTS[3], trio)
+    preemptive["projects"][0]["preemptive"] = False
+    back = night(site, NIGHTS[3], trio, **preemptive)
     assert (back["decision"], back["objective"]) == ("replan", 4)
     tried = said(site, "backtest", "--from", NIGHTS[0], "--to", NIGHTS[3], "--json")
     assert ('"replans": 2' in tried, '"wrong_keeps": 0' in tried) == (True, True)

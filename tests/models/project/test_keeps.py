@@ -101,7 +101,7 @@ def test_a_kept_plan_fits_and_its_regret_is_within_its_bound():
     assert min(seen["keep", "solve"], seen["replan", "solve"]) > 7
 
 
-@pytest.mark.parametrize("first", swept(range(6), quick=1))
+@pytest.mark.parametrize("first", swept(range(6), quick=0))
 def test_so_it_is_under_calendars_and_fixed_starts(first):
     seen = Counter()
     for seed in range(first, 64 + first, 5):

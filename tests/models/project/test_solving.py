@@ -23,7 +23,7 @@ from tests.models.project.oracle import changed, lasting
 from tests.sweeps import swept
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", swept([0, 7, 9, 14, *range(1, 7), 8, 10, 11, 12, 13, 15], quick=4))
 @pytest.mark.parametrize("digits", ["whole", "few", "endless"])
 def test_the_plan_is_the_best_there_is(seed, digits):
     project = oracle.random_project(seed, size=6 if seed >= 8 else 5)
