@@ -8,6 +8,7 @@ from steadyplan.models.capital import CapitalModel
 from steadyplan.models.closure import ClosureModel
 from steadyplan.models.conveyor import ConveyorModel
 from steadyplan.models.equipment import EquipmentModel
+from steadyplan.models.master_plan import MasterPlanModel
 from steadyplan.models.production import ProductionModel
 from steadyplan.models.project import ProjectModel
 from steadyplan.models.protocol import Model
@@ -18,6 +19,7 @@ AnyModel = Model[Any, Any, Any]
 
 _ALL: tuple[AnyModel, ...] = (
     ProductionModel(),
+    MasterPlanModel(),
     ConveyorModel(),
     EquipmentModel(),
     CapitalModel(),

@@ -26,6 +26,16 @@ def upgrade() -> None:
         sa.Column("bus_cost", sa.Double),
     )
     create_input_table(
+        "forecasts",
+        ["plant", "product", "date", "valid_from"],
+        sa.Column("plant", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("date", sa.Date),
+        sa.Column("quantity", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
         "line_calendar",
         ["line", "entry", "valid_from"],
         sa.Column("line", sa.Text),
@@ -46,6 +56,30 @@ def upgrade() -> None:
         sa.Column("priority", sa.Double),
     )
     add_input_columns("passenger_counts", sa.Column("stayed_aboard", sa.Double))
+    create_input_table(
+        "plant_calendar",
+        ["plant", "entry", "valid_from"],
+        sa.Column("plant", sa.Text),
+        sa.Column("entry", sa.Text),
+        sa.Column("resource", sa.Text),
+        sa.Column("weekdays", sa.Text),
+        sa.Column("first_day", sa.Date),
+        sa.Column("last_day", sa.Date),
+        sa.Column("share", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
+    create_input_table(
+        "plant_horizons",
+        ["plant", "valid_from"],
+        sa.Column("plant", sa.Text),
+        sa.Column("periods", sa.Integer),
+        sa.Column("period_days", sa.Integer),
+        sa.Column("start_date", sa.Date),
+        sa.Column("firm_periods", sa.Integer),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
     add_input_columns(
         "products",
         sa.Column("holding_cost", sa.Double),
@@ -72,6 +106,17 @@ def upgrade() -> None:
     )
     add_input_columns("project_jobs", sa.Column("fixed_start", sa.Double))
     add_input_columns("projects", sa.Column("start_date", sa.Date), sa.Column("now", sa.Double))
+    create_input_table(
+        "receipts",
+        ["plant", "receipt_id", "item", "valid_from"],
+        sa.Column("plant", sa.Text),
+        sa.Column("receipt_id", sa.Text),
+        sa.Column("item", sa.Text),
+        sa.Column("date", sa.Date),
+        sa.Column("quantity", sa.Double),
+        sa.Column("valid_from", sa.Date),
+        sa.Column("valid_to", sa.Date),
+    )
     add_input_columns(
         "routes",
         sa.Column("max_headway_minutes", sa.Double),

@@ -52,6 +52,47 @@ def upgrade() -> None:
     op.add_column("report_decision", sa.Column("notices", sa.Integer))
     op.add_column("report_headroom", sa.Column("planned", sa.Boolean))
     op.create_table(
+        "report_machine_load",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("model", sa.Text),
+        sa.Column("unit", sa.Text),
+        sa.Column("period_start", sa.Date),
+        sa.Column("machine_group", sa.Text),
+        sa.Column("hours_used", sa.Double),
+        sa.Column("hours_available", sa.Double),
+        sa.Column("workers", sa.Integer),
+    )
+    op.create_index("ix_report_machine_load", "report_machine_load", ["plan_date", "model", "unit"])
+    op.create_table(
+        "report_master_plan",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("model", sa.Text),
+        sa.Column("unit", sa.Text),
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("period_start", sa.Date),
+        sa.Column("product", sa.Text),
+        sa.Column("make", sa.Double),
+        sa.Column("ship", sa.Double),
+        sa.Column("closing_stock", sa.Double),
+        sa.Column("firm", sa.Boolean),
+    )
+    op.create_index("ix_report_master_plan", "report_master_plan", ["plan_date", "model", "unit"])
+    op.create_table(
+        "report_master_profit",
+        sa.Column("plan_id", sa.Integer),
+        sa.Column("revenue", sa.Double),
+        sa.Column("purchases", sa.Double),
+        sa.Column("machine_time", sa.Double),
+        sa.Column("setups", sa.Double),
+        sa.Column("launches", sa.Double),
+        sa.Column("holding", sa.Double),
+        sa.Column("lateness", sa.Double),
+        sa.Column("missing_stock", sa.Double),
+        sa.Column("fixed_costs", sa.Double),
+        sa.Column("profit", sa.Double),
+    )
+    op.create_index("ix_report_master_profit", "report_master_profit", ["plan_id"])
+    op.create_table(
         "report_notice",
         sa.Column("plan_date", sa.Date),
         sa.Column("model", sa.Text),
@@ -65,6 +106,32 @@ def upgrade() -> None:
     op.create_index("ix_report_notice", "report_notice", ["plan_date", "model", "unit"])
     op.add_column("report_od", sa.Column("likely_lower", sa.Double))
     op.add_column("report_od", sa.Column("likely_upper", sa.Double))
+    op.create_table(
+        "report_order_promise",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("model", sa.Text),
+        sa.Column("unit", sa.Text),
+        sa.Column("order_id", sa.Text),
+        sa.Column("product", sa.Text),
+        sa.Column("due_date", sa.Date),
+        sa.Column("promised_date", sa.Date),
+        sa.Column("late_quantity", sa.Double),
+        sa.Column("reason", sa.Text),
+    )
+    op.create_index(
+        "ix_report_order_promise", "report_order_promise", ["plan_date", "model", "unit"]
+    )
+    op.create_table(
+        "report_purchase",
+        sa.Column("plan_date", sa.Date),
+        sa.Column("model", sa.Text),
+        sa.Column("unit", sa.Text),
+        sa.Column("material", sa.Text),
+        sa.Column("order_date", sa.Date),
+        sa.Column("period_start", sa.Date),
+        sa.Column("quantity", sa.Double),
+    )
+    op.create_index("ix_report_purchase", "report_purchase", ["plan_date", "model", "unit"])
     op.add_column("report_schedule", sa.Column("start_at", sa.DateTime(timezone=False)))
     op.add_column("report_schedule", sa.Column("finish_at", sa.DateTime(timezone=False)))
     op.add_column("report_schedule_night", sa.Column("start_at", sa.DateTime(timezone=False)))

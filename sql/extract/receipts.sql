@@ -1,0 +1,13 @@
+-- A starting point for a replacement query, written by `make docs`.
+-- Of a key's rows, the latest valid_from counts.
+SELECT
+  plant,       -- key
+  receipt_id,  -- key
+  item,        -- key
+  date,        -- required
+  quantity,    -- required
+  valid_from,
+  valid_to
+FROM receipts
+WHERE (valid_from IS NULL OR valid_from < :next_date)
+  AND (valid_to IS NULL OR valid_to >= :plan_date)
