@@ -199,6 +199,7 @@ def test_the_dags_test_command_plans_the_date_it_is_given(airflow, site):
     assert site.sql("SELECT plan_date FROM report_replan_request") == [{"plan_date": "2026-03-09"}]
 
 
+@pytest.mark.sweep
 def test_a_date_that_overtakes_the_one_before_still_decides_after_it(airflow, site):
     """Tables pay for one day only."""
     load_plants(site, NORTH)
@@ -212,6 +213,7 @@ def test_a_date_that_overtakes_the_one_before_still_decides_after_it(airflow, si
     assert decisions(site, "2025-03-04") == decisions(site, "2025-03-05") == {NORTH: "replan"}
 
 
+@pytest.mark.sweep
 def test_a_connection_that_is_not_found_fails_the_run_and_makes_no_database(airflow, site):
     hook = Webhook()
     site.env["STEADYPLAN_ALERT_URLS"] = hook.url

@@ -99,6 +99,7 @@ def test_a_file_that_is_no_tables_suite_stops_the_run(site, folder, name, text):
     assert (result.status, name in result.err) == (2, True)
 
 
+@pytest.mark.sweep
 def test_the_written_suites_find_what_the_built_in_rules_find(site, folder):
     write(folder, "routes")
     assert f"Wrote {len(INPUT_TABLES) - 1} suites" in site.command("suites", folder).out
@@ -119,6 +120,7 @@ def test_the_written_suites_find_what_the_built_in_rules_find(site, folder):
     assert places[0] == places[1]
 
 
+@pytest.mark.sweep
 def test_data_docs_are_optional_linked_and_show_cells_as_text(site, folder):
     odd, reports = "<script>alert(1)</script>", site.folder / "home/reports"
     site.load(products=workshop(odd)["products"], product_prices=prices(odd))

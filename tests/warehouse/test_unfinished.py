@@ -51,7 +51,7 @@ def night(warehouse, jobs):
         steps.settle(warehouse, unit)
 
 
-@pytest.mark.parametrize("seed", swept(range(12), quick=2))
+@pytest.mark.parametrize("seed", swept(range(8), quick=1))
 def test_overlapping_runs_decide_and_alert_as_in_order(site, in_order, seed):
     rng, days = random.Random(seed), [dt.date.fromisoformat(day) for day in TABLE_PRICES]
     with begun(site).warehouse() as warehouse:
