@@ -2,7 +2,7 @@
 
 python benchmarks/master_plan.py speed [PRODUCTS [SETUPS [SOLVE_SECONDS]]]
 python benchmarks/master_plan.py memory [PRODUCTS [SETUPS [SOLVE_SECONDS]]]
-python benchmarks/master_plan.py orders FOLDER_OF_SUPPLYGRAPH [FIRST_DAY] [SETUP_HOURS]
+python benchmarks/master_plan.py orders SUPPLYGRAPH [FIRST_DAY [SETUP_HOURS [NOTICE_DAYS]]]
 """
 
 import datetime as dt
@@ -153,16 +153,17 @@ def memory(size: int = 3000, setups: float = 0.5, seconds: float = 600) -> None:
 
 # SupplyGraph has only the tonnes ordered each day. The rest is assumed.
 
-DAYS, FIRM, NOTICE, NIGHTS = 10, 3, 3, 60
+DAYS, FIRM, NIGHTS = 10, 3, 60
 PRICE, MATERIAL, HOLDING, LATE, SPARE = 1000.0, 700.0, 2.0, 20.0, 1.1
 
 
 class FoodMaker:
     """Each product group has a line that can make 110% of its mean orders, every day. A day's
-    orders are known three days before they are due. Further out, the forecast is the mean of the
+    orders are known ``notice`` days ahead. Further out, the forecast is the mean of the
     last 14 days known. Only orders are ever shipped. Stock starts at two days' orders."""
 
-    def __init__(self, folder: Path, first: int, setup_hours: float) -> None:
+    def __init__(self, folder: Path, first: int, setup_hours: float, notice: int) -> None:
+        self.notice = notice
         orders = pd.read_csv(folder / "sales-orders.csv", index_col="Date").clip(lower=0)
         self.orders, self.day = orders.loc[:, orders.mean() > 0.1], first
         names, mean = self.orders.columns, self.orders.mean()
@@ -198,8 +199,8 @@ class FoodMaker:
         return dt.date(2023, 1, 1) + dt.timedelta(self.day + ahead)
 
     def tables(self) -> Tables:
-        known = self.orders.iloc[: self.day + NOTICE]
-        book = {-1: self.backlog} | {n: known.iloc[self.day + n] for n in range(NOTICE)}
+        known = self.orders.iloc[: self.day + self.notice]
+        book = {-1: self.backlog} | {n: known.iloc[self.day + n] for n in range(self.notice)}
         orders = [
             {"order_id": str(self.date(n)) if n >= 0 else "backlog", "product": name}
             | {"quantity": tonnes, "due_date": self.date(n)}
@@ -209,7 +210,7 @@ class FoodMaker:
         forecasts = [
             {"product": name, "date": self.date(n), "quantity": tonnes}
             for name, tonnes in known.tail(14).mean().items()
-            for n in range(NOTICE, DAYS)
+            for n in range(self.notice, DAYS)
         ]
         stocks = {"item": self.stock.index, "quantity": self.stock, "valid_from": self.date()}
         return tables_of(self.rows | {"orders": orders, "forecasts": forecasts, "stocks": stocks})
@@ -224,9 +225,11 @@ class FoodMaker:
         self.day += 1
 
 
-def orders(folder: Path, first: int = 14, setup_hours: float = 0) -> dict[str, float]:
+def orders(
+    folder: Path, first: int = 14, setup_hours: float = 0, notice: int = 5
+) -> dict[str, float]:
     """Stock is valued at cost, so what is left at the end favours neither way of planning."""
-    gated, nightly = (FoodMaker(folder, first, setup_hours) for _ in range(2))
+    gated, nightly = (FoodMaker(folder, first, setup_hours, notice) for _ in range(2))
     old, last, policy = None, None, BasePolicy(solve_seconds=2)
     unsolved = adjusted = moved = moved_nightly = 0.0
     for _ in range(NIGHTS + 1):
@@ -255,8 +258,8 @@ if __name__ == "__main__":
         case ["speed" | "memory" as which, *rest]:
             {"speed": speed, "memory": memory}[which](*map(int, rest[:1]), *map(float, rest[1:]))  # type: ignore[arg-type]
         case ["orders", folder, *rest]:
-            first, setup_hours = [*rest, *["14", "0"][len(rest) :]]
-            for name, figure in orders(Path(folder), int(first), float(setup_hours)).items():
+            first, hours, notice = [*rest, *["14", "0", "5"][len(rest) :]]
+            for name, figure in orders(Path(folder), int(first), float(hours), int(notice)).items():
                 print(f"{name}: {figure:.4g}")
         case _:
             sys.exit(__doc__)

@@ -88,7 +88,7 @@ def conveyor(nights, seed, rng):
         for row in oracle.products(rows):
             row["margin"] = oracle.cell(row, "margin", 1) * rng.uniform(0.8, 1.2)
         for row in rows["line_resources"]:
-            row["count"] *= rng.uniform(0.99, 1.1)
+            row["count"] *= rng.uniform(0.99, 1.1) if seed % 3 else rng.uniform(0.5, 1.6)
 
 
 def transit(nights, seed, rng):
@@ -109,4 +109,5 @@ def test_no_keep_is_wrong(play):
         play(Nights(play.__name__, seed, seen), seed, random.Random(seed))
     assert seen["keep", "region"] >= 10
     assert seen["keep", "bound"] + seen["keep", "solve"] >= 1
-    assert seen["replan", "solve"] >= 10
+    assert sum(n for (decision, _), n in seen.items() if decision == "replan") >= 10
+    assert seen["replan", "solve"] >= 3

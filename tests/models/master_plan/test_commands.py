@@ -27,6 +27,7 @@ BUSY = joinery(
 )
 
 
+@pytest.mark.sweep
 def test_a_night_tells_what_to_make_and_buy_and_what_a_new_order_would_push_back(site):
     site.load(None, **owned(BUSY))
     first = site.run(MONDAY)["A"]

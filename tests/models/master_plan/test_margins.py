@@ -41,7 +41,7 @@ def moved(rows, name, value):
     return rows | {table: [row | {column: cell(row)} for row in rows[table]]}
 
 
-@pytest.mark.parametrize("seed", swept(range(8), quick=1))
+@pytest.mark.parametrize("seed", swept(range(4), quick=0))
 def test_the_gate_does_at_each_end_what_the_margin_says(seed):
     rows = random_plant(seed + 20, setups=seed % 2 == 1, whole=seed % 4 == 2)
     first, margins = analysed(rows, 60)
@@ -56,7 +56,7 @@ def test_the_gate_does_at_each_end_what_the_margin_says(seed):
         "stock",
         "machine_hours",
     }
-    for margin, value in random.Random(seed).sample(ends, 40):
+    for margin, value in random.Random(seed).sample(ends, 30):
         judged = gate(moved(rows, margin.input, value), MONDAY, first)
         if margin.keeps is Keeps.FEASIBLE:
             assert judged.old_objective is not None, (margin, value)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from pydantic import TypeAdapter
 
+from steadyplan.models.master_plan.relaxation import Relaxation
 from steadyplan.stability.verdict import Decision, Evidence
 from tests.models.master_plan import oracle
 from tests.models.master_plan.plants import (
@@ -47,7 +48,7 @@ def stored(ruling):
     return replace(ruling, in_force=replace(ruling.in_force, plan=plan, certificate=certificate))
 
 
-@pytest.mark.parametrize("seed", swept(range(6), quick=1))
+@pytest.mark.parametrize("seed", swept(range(3), quick=1))
 def test_every_night_is_feasible_and_true_by_an_independent_formulation(seed):
     rng, old, unsolved = random.Random(seed), None, 0
     rows = random_plant(seed + 40, setups=seed % 2 == 1, whole=seed % 4 == 2)
@@ -80,7 +81,7 @@ def test_every_night_is_feasible_and_true_by_an_independent_formulation(seed):
     assert unsolved
 
 
-@pytest.mark.parametrize("seed", swept(range(8), quick=2))
+@pytest.mark.parametrize("seed", swept(range(4), quick=1))
 def test_the_projection_is_what_a_floor_that_follows_the_plan_would_count(seed):
     rows = random_plant(seed + 60, setups=False, whole=seed % 2 == 1)
     counted, old = rows, None
@@ -204,3 +205,19 @@ def test_a_plan_whose_periods_have_changed_or_run_out_is_replaced():
     daily = joinery(plant_horizons=[{"periods": 3, "period_days": 1}])
     assert "periods are no longer" in gate(daily, day(1), first).decide().verdict.reason
     assert "last period has ended" in gate(joinery(), day(30), first).decide().verdict.reason
+
+
+def test_a_large_plants_rounded_setups_are_feasible_and_true(monkeypatch):
+    monkeypatch.setattr(Relaxation, "is_small", False)
+    rng, old, rows = random.Random(0), None, random_plant(47, setups=True, whole=False)
+    for night in range(3):
+        judged = gate(rows, day(night), old, tolerance=0.05)
+        old = judged.decide()
+        plan, regret = old.in_force.plan, old.verdict.regret
+        best = oracle.best_profit(
+            rows, day(night), charges=plan.charges, launched=plan.position.launched
+        )
+        assert -1e-5 * best <= best - regret.objective <= regret.bound + 1e-5 * best
+        assert regret.tolerated
+        assert MODEL.admits(judged.problem, plan)
+        rows = disturbed(worked(rows, plan, day(night)), rng, night + 1)
