@@ -1,5 +1,6 @@
 """Numbers and lists as they appear in sentences for planners."""
 
+import datetime as dt
 import math
 from collections.abc import Sequence
 
@@ -37,6 +38,25 @@ def rounded_towards(end: float, inside: float) -> str:
 def counted(count: float, noun: str, plural: str | None = None) -> str:
     """``1 route``, ``3 routes``."""
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def measured(figure: str, unit: str) -> str:
+    """``35 minutes``, ``1 minute``; the figure alone if it has no unit."""
+    if not unit or figure == "unlimited":
+        return figure
+    first, space, rest = unit.partition(" ")
+    return f"{figure} {first.removesuffix('s') if figure == '1' else first}{space}{rest}"
+
+
+def day(date: dt.date) -> str:
+    """``Tue 3 Mar``."""
+    return f"{date:%a} {date.day} {date:%b}"
+
+
+def moment(time: dt.datetime) -> str:
+    """``Tue 3 Mar 14:05``, to the nearest minute."""
+    time += dt.timedelta(seconds=30)
+    return f"{day(time)} {time:%H:%M}"
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
