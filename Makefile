@@ -46,7 +46,7 @@ constraints: .venv/all
 		--python-version 3.11 --python-platform linux \
 		--extra cluster --extra duckdb --extra dev --output-file constraints.txt pyproject.toml
 
-BENCHMARKS ?= nights conveyor od simulation margins gate lookup schedules
+BENCHMARKS ?= quarter gate master_plan nights geneva conveyor od simulation margins lookup schedules
 
 bench: .venv/all
 	$(PIP) --editable '.[bench]'

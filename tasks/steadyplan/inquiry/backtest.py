@@ -36,7 +36,7 @@ class _Race:
         if case.sound:
             optimum = self._nightly.play(case.tables, case.night)
             for gate in self._gates:
-                gate.play(case.tables, case.night, optimum)
+                gate.play(case.tables, case.night, optimum, case.findings)
             self.accepted = inputs.tables if optimum else self.accepted
         else:
             for gate in self._gates:

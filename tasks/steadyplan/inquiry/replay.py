@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -11,7 +11,7 @@ from typing import Any
 from steadyplan.errors import InfeasibleError, SolverError
 from steadyplan.models.protocol import Night, OutdatedPlanError, Solution
 from steadyplan.models.registry import AnyModel
-from steadyplan.pipeline.alerting import alert_for, told_sizes
+from steadyplan.pipeline.alerting import alert_for, told_sizes, with_findings
 from steadyplan.pipeline.gate import Gate, InForce, Ruling
 from steadyplan.pipeline.instability import WINDOW, instability
 from steadyplan.pipeline.recall import STURDY_NIGHTS
@@ -19,7 +19,7 @@ from steadyplan.solvers.meter import metered
 from steadyplan.stability.difference import Difference
 from steadyplan.stability.inputs import Readings
 from steadyplan.stability.verdict import Decision, Verdict
-from steadyplan.tables import Tables
+from steadyplan.tables import Finding, Tables
 from steadyplan.warehouse.ledger import Decided
 from steadyplan.warehouse.state import Unit
 
@@ -137,20 +137,27 @@ class Gated:
 
     def __init__(self, model: AnyModel, unit: str, tolerance: float | None) -> None:
         self.tally = Tally(model.name, unit, "gate")
+        self.decided: list[Decided] = []
         self._model = model
         self._override = (
             {} if tolerance is None else {"tolerance": tolerance, "tolerance_amount": None}
         )
         self._in_force: dict[str, InForce] = {}
         self._history: deque[Readings] = deque(maxlen=STURDY_NIGHTS)
-        self._decided: list[Decided] = []
         self._told: dict[str, float] = {}
         self._audited = 0
 
-    def play(self, tables: Tables, night: Night, optimum: Optimum | None) -> None:
+    def play(
+        self,
+        tables: Tables,
+        night: Night,
+        optimum: Optimum | None,
+        findings: Sequence[Finding] = (),
+    ) -> tuple[Any, Any] | None:
+        """Returns the night's problem and the plan in force, unless the unit is blocked."""
         tally, policy = self.tally, night.policy.model_copy(update=self._override)
         tally.tolerance = policy.tolerance if policy.tolerance_amount is None else None
-        blocked = takewhile(lambda d: d.decision == Decision.BLOCKED, reversed(self._decided))
+        blocked = takewhile(lambda d: d.decision == Decision.BLOCKED, reversed(self.decided))
         night = replace(night, policy=policy, blocked=tuple(sorted(d.plan_date for d in blocked)))
         model = self._model.variant_for(tables)
         track = model.track(tables, night)
@@ -161,8 +168,9 @@ class Gated:
         except (InfeasibleError, SolverError) as error:
             tally.blocked += 1
             self.tell(night, Verdict.blocked(str(error), getattr(error, "size", 0.0)))
-            return
-        self._in_force[track], verdict = ruling.in_force, ruling.verdict
+            return None
+        self._in_force[track] = ruling.in_force
+        verdict = replace(ruling.verdict, notices=with_findings(ruling.verdict.notices, findings))
         self._history.append(gate.readings)
         tally.nights_solved += verdict.evidence == "solve"
         tally.keeps += verdict.decision is Decision.KEEP
@@ -175,17 +183,18 @@ class Gated:
         same = optimum is not None and optimum.readings == gate.readings
         best = optimum.solution if optimum and same and not model.rolls_on else gate.best
         self._audit(model, gate.problem, best, ruling, policy.adjust_share)
+        return gate.problem, ruling.in_force.plan
 
     def tell(self, night: Night, verdict: Verdict) -> Decided:
         """Counts the warning that a real night would send."""
         earlier = [
-            d for d in self._decided[-WINDOW.days :] if d.plan_date > night.plan_date - WINDOW
+            d for d in self.decided[-WINDOW.days :] if d.plan_date > night.plan_date - WINDOW
         ]
         unstable = instability(verdict, night.policy, earlier)
         now = Decided.of(night.plan_date, Unit(self._model.name, night.unit), verdict, unstable)
-        alert = alert_for(now, verdict, self._decided[-1] if self._decided else None, self._told)
+        alert = alert_for(now, verdict, self.decided[-1] if self.decided else None, self._told)
         self.tally.warnings += alert is not None and alert.severity != "info"
-        self._decided.append(now)
+        self.decided.append(now)
         self._told = told_sizes([n for n in verdict.notices if n.severity != "info"], self._told)
         return now
 
