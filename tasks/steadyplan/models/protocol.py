@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from typing import Any, ClassVar, Generic, TypeVar
 
+from steadyplan import prose
 from steadyplan.models.exhibits import Section
 from steadyplan.stability.difference import Change, Difference
 from steadyplan.stability.inputs import Move, Readings
@@ -171,7 +172,8 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
 
     def restated(self, problem: Problem, moves: list[Move]) -> list[Move]:
         """The moves as people should hear of them. Where the plan itself moves an input, such as
-        a queue, only its departure from the plan is news."""
+        a queue, only its departure from the plan is news. A move gets its ``unit`` here, or
+        ``words`` of its own."""
         return moves
 
     # Judging a plan, without a solver.
@@ -278,6 +280,16 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         """Its ``bound`` on this same problem is no weaker than the solution's."""
 
     # Telling people.
+
+    def objective_unit(self, problem: Problem) -> str:
+        """In the plural: ``minutes``. Money has none."""
+        return ""
+
+    def stated(self, problem: Problem, objective: float) -> str:
+        """What follows "The new plan has": ``profit 2,000``, ``31,249 minutes of waiting``."""
+        name, figure = self.objective_name, prose.number(objective)
+        unit = self.objective_unit(problem)
+        return f"{prose.measured(figure, unit)} of {name}" if unit else f"{name} {figure}"
 
     @abstractmethod
     def rows(self, problem: Problem, plan: Plan) -> Tables:

@@ -30,7 +30,10 @@ class Scales:
             gap = math.inf  # a feasible plan beats the bound, so the bound proves nothing
         elif gap <= max(1e-7, 1e-9 * abs(value.stake)):
             gap = 0.0
-        return Regret(value.objective, gap, self._policy.tolerated(value.stake), against)
+        tolerance = self._policy.tolerated(value.stake)
+        unit = self._model.objective_unit(self._problem)
+        stated = self._model.stated(self._problem, value.objective)
+        return Regret(value.objective, gap, tolerance, against, unit, stated)
 
     def verified(self, best: Solution[Any]) -> Solution[Any]:
         faults = self._model.check(self._problem, best.plan)

@@ -40,6 +40,10 @@ class Move:
     after: float | None
     planned: bool = False
     """``before`` is where the plan would have brought it by now."""
+    unit: str = ""
+    """Of its values, in the plural: ``minutes``."""
+    words: str = ""
+    """The whole clause, where the usual one would not do: ``Drill is down from Tue 3 Mar``."""
 
     @property
     def size(self) -> float:
@@ -49,9 +53,12 @@ class Move:
         return abs(self.after - self.before) / (max(abs(self.before), abs(self.after)) or 1.0)
 
     def __str__(self) -> str:
+        if self.words:
+            return self.words
         if self.before is None or self.after is None:
             return f"{self.input} is {'gone' if self.after is None else 'new'}"
         before, after = prose.apart(self.before, self.after)
+        after = prose.measured(after, self.unit)
         if self.planned:
             return f"{self.input} is {after} where {before} was planned"
         verb = "rose" if self.after > self.before else "fell"

@@ -43,6 +43,10 @@ class Regret:
     tolerance: float
     against: str | None = None
     """The name of a yardstick that stands in for the best."""
+    unit: str = ""
+    """Of all three figures, in the plural."""
+    stated: str = ""
+    """The objective in words: ``31,249 minutes of waiting``."""
 
     @property
     def tolerated(self) -> bool:

@@ -80,7 +80,7 @@ def replace_night(
         ),
     )
     moves = (
-        (*c.move.input, c.move.before, c.move.after, c.share, c.move.planned)
+        (*c.move.input, c.move.before, c.move.after, c.share, c.move.planned, str(c.move))
         for c in verdict.causes
     )
     _add(connection, schema.headroom, night, moves)

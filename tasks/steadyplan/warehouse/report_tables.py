@@ -152,6 +152,7 @@ HEADROOM = ReportTable(
         _number("new_value", "That night; blank if gone or unlimited."),
         _number("share", "Its estimated share of the regret. It ranks causes and proves nothing."),
         _flag("planned", "`old_value` is where the plan would have brought it by that night."),
+        _text("move", "In words."),
     ),
     per="night",
 )

@@ -51,6 +51,7 @@ def upgrade() -> None:
     op.add_column("report_decision", sa.Column("routine", sa.Boolean))
     op.add_column("report_decision", sa.Column("notices", sa.Integer))
     op.add_column("report_headroom", sa.Column("planned", sa.Boolean))
+    op.add_column("report_headroom", sa.Column("move", sa.Text))
     op.create_table(
         "report_machine_load",
         sa.Column("plan_date", sa.Date),
