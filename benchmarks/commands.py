@@ -16,9 +16,12 @@ class Run:
     printed: str
 
 
-def command(home: Path, *arguments: object, **settings: object) -> Run:
+def command(home: Path, *arguments: object, source: Path | None = None, **settings: object) -> Run:
+    """``source`` is another checkout to run in place of this one."""
     chosen = {f"STEADYPLAN_{name.upper()}": str(value) for name, value in settings.items()}
     environment = os.environ | {"STEADYPLAN_HOME": str(home)} | chosen
+    if source is not None:
+        environment["PYTHONPATH"] = str(source / "tasks")
     line = [sys.executable, "-m", "steadyplan", *map(str, arguments)]
     began = time.perf_counter()
     with subprocess.Popen(
