@@ -85,6 +85,9 @@ def _alert(
     """Returns the size at which each notice has been told."""
     last = next(iter(ledger.latest_decisions(connection, unit=now.key)), None)
     known = ledger.night_rows(connection, schema.notices, now.key, last.plan_date) if last else []
+    if last and judged and judged.track and judged.judged_on < last.plan_date:
+        # What was told of this plan on Friday is no news on Monday.
+        known = ledger.night_rows(connection, schema.notices, now.key, judged.judged_on) + known
     told = {row["topic"]: row["told_size"] or 0.0 for row in known if row["severity"] != "info"}
     if last is None or last.plan_date <= now.plan_date:  # filling in the past is no news
         margins = []
