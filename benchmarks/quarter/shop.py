@@ -8,7 +8,7 @@ and finishes, and a finished job leaves the feed after two days. The objective i
 the makespan.
 
 The shocks: the busiest machine is down for three days, and that is reported; five more jobs come at
-once, all wanted within four days; and that machine stops for three days, but nobody reports it.
+once, all wanted within three days; and that machine stops for three days, but nobody reports it.
 """
 
 import datetime as dt
@@ -75,7 +75,7 @@ class Shop(World):
             for _ in range(rng.randint(1, 2) if shift else 6):
                 self._order(shift, rng.randint(7, 10))
             for _ in range(5 * (shift == rush + 1)):
-                self._order(shift, 4)
+                self._order(shift, 3)
         self._backlogs: list[float] = []
 
     def tables(self, day: int) -> Tables:

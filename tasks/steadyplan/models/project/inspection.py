@@ -41,6 +41,7 @@ from steadyplan.models.project.tables import (
 )
 from steadyplan.models.project.timing import Timing, stray_dates
 from steadyplan.models.protocol import Night
+from steadyplan.models.scheduling.core import stopped_feed
 from steadyplan.solvers.sequencing import PIN_NOISE, TIME_NOISE
 from steadyplan.tables import Finding, InputTable, Severity, Tables
 
@@ -75,13 +76,27 @@ def inspect(tables: Tables, night: Night) -> list[Finding]:
         return found
     project = build(tables, night)
     found += findings(*_progress(tables, project), *_fixed_starts(tables, project))
-    return found + findings(*_studies(tables, project), *stale_now(tables, timing, night))
+    return [*found, *findings(*_studies(tables, project)), *stopped_clock(tables, timing, night)]
 
 
-def stale_now(tables: Tables, timing: Timing, night: Night) -> Iterator[Fault]:
-    if timing.clock.zero and (timing.present or 0) < timing.clock.time(night.plan_date) - 1:
-        message = "This is days before the planning date, so work may be planned in the past."
-        yield Fault(PROJECTS, "now", tables[PROJECTS.name], f"{message} Clear it.", _WARNING)
+def stopped_clock(tables: Tables, timing: Timing, night: Night) -> Iterator[Finding]:
+    """A project without dates that has not begun may be only a study, whose time stands still."""
+    projects, jobs = tables[PROJECTS.name], tables[JOBS.name]
+    if timing.clock.zero is None:
+        begun = jobs[["actual_start", "actual_finish"]].notna().any(axis=None)
+        left = jobs[jobs["actual_finish"].isna() & ~jobs["standby"] & begun]
+        advice = (
+            "the project's clock stands still, and an overrun would not show. Report the work, or "
+            "give projects.start_date."
+        )
+        yield from stopped_feed(JOBS, left, (jobs, projects), night, advice)
+    elif (now := timing.present or 0) < timing.clock.time(night.plan_date) - 1:
+        message = (
+            f"now is {timing.clock.spoken(now)}, so work is planned before the planning date. "
+            "Leave it blank to follow that date."
+        )
+        found = Finding.of_rows(PROJECTS, "now", _WARNING, message, projects)
+        yield replace(found, topic="stale clock")
 
 
 def _blocks(found: Sequence[Finding]) -> bool:

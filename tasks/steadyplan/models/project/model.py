@@ -18,7 +18,7 @@ from steadyplan.models.project.notices import notices
 from steadyplan.models.project.orders import spent
 from steadyplan.models.project.page import page
 from steadyplan.models.project.problem import Order, Project, ProjectProblem
-from steadyplan.models.project.readings import blame, readings
+from steadyplan.models.project.readings import blame, readings, restated, stated
 from steadyplan.models.protocol import Night, Remark, Solution, Value
 from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.stability.difference import Change
@@ -50,6 +50,17 @@ class ProjectModel(protocol.Model[ProjectProblem, Order, Proof]):
 
     def readings(self, problem: Project) -> Readings:
         return readings(problem)
+
+    def restated(self, problem: Project, moves: list[Move]) -> list[Move]:
+        return restated(problem.clock, moves)
+
+    def objective_unit(self, problem: Project) -> str:
+        return ("weighted days" if problem.weighted else "days") if problem.clock.zero else ""
+
+    def stated(self, problem: Project, objective: float) -> str:
+        if problem.weighted:
+            return super().stated(problem, objective)
+        return stated(problem.clock, objective, problem.now)
 
     def carry(self, problem: Project, plan: Order) -> Order:
         return replanning.carry(problem, plan)

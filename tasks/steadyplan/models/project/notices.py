@@ -1,10 +1,18 @@
 """What the planner must be told about progress, whatever becomes of the plan."""
 
+import math
 from collections.abc import Iterator
 
 from steadyplan import prose
 from steadyplan.models.project.check import schedule
-from steadyplan.models.project.problem import Order, Project, ProjectProblem, latest_report
+from steadyplan.models.project.problem import (
+    Order,
+    Project,
+    ProjectJob,
+    ProjectProblem,
+    latest_report,
+)
+from steadyplan.models.scheduling.core import overrun_severity
 from steadyplan.solvers.sequencing import PIN_NOISE
 from steadyplan.solvers.working_time import WorkingTime
 from steadyplan.stability.verdict import Notice
@@ -13,7 +21,7 @@ _MOST_OVERRUNS = 3
 
 
 def notices(project: ProjectProblem, order: Order) -> list[Notice]:
-    return [*_overdue(project), *_standstill(project, order)]
+    return [*_overdue(project), *_standstill(project, order), *_finish(project, order)]
 
 
 def overruns(project: Project) -> dict[str, float]:
@@ -24,13 +32,29 @@ def overruns(project: Project) -> dict[str, float]:
 
 
 def _overdue(project: Project) -> Iterator[Notice]:
-    late = sorted(overruns(project).items(), key=lambda each: -each[1])
-    for job, time in late[:_MOST_OVERRUNS]:
+    """Closed days do not count: what was nearly done on Friday is no later on Sunday."""
+    found = []
+    for name, time in overruns(project).items():
+        job, due = project.jobs[project.index[name]], project.now - time
+        worked = _clock(project, job).worked
+        lost = float(worked(project.now) - worked(due))
         text = (
-            f"{job} has overrun: it was due to finish at {project.spoken(project.now - time)}, and "
+            f"{name} has overrun: it was due to finish at {project.spoken(due)}, and "
             "is taken to end now. Give its actual_finish, or a longer duration."
         )
-        yield Notice("overrun", "warning", text, time, job)
+        found.append(Notice("overrun", overrun_severity(lost, job.duration), text, lost, name))
+    yield from sorted(found, key=lambda n: (n.severity == "info", -n.size))[:_MOST_OVERRUNS]
+
+
+def _clock(project: Project, job: ProjectJob) -> WorkingTime:
+    return project.days.clock(job.resources) if project.days else WorkingTime()
+
+
+def _finish(project: Project, order: Order) -> Iterator[Notice]:
+    """A kept order is still the best although its end has moved, so the end is told every night."""
+    end = max(finish for _, finish in schedule(project, order).values())
+    if end > project.now and (last := project.clock.moment(math.ceil(end - PIN_NOISE) - 1)):
+        yield Notice("finish", "info", f"The last day of work is {prose.day(last)} {last:%Y}.")
 
 
 def _standstill(project: ProjectProblem, order: Order) -> Iterator[Notice]:
@@ -41,7 +65,7 @@ def _standstill(project: ProjectProblem, order: Order) -> Iterator[Notice]:
     since, times = max(project.heard, latest_report(project.jobs)), schedule(project, order)
     lost = {}
     for job in project.jobs:
-        worked = (project.days.clock(job.resources) if project.days else WorkingTime()).worked
+        worked = _clock(project, job).worked
         could_begin = worked(times[job.name][0]) <= worked(project.now)
         if job.actual_start is None and job.fixed_start is None and job.duration and could_begin:
             lost[job.name] = float(worked(project.now) - worked(max(since, job.release)))

@@ -1,18 +1,60 @@
 """A project's inputs by name, and which of their moves harm an order."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
+from steadyplan import prose
 from steadyplan.models.project.check import check, schedule
 from steadyplan.models.project.orders import timed
-from steadyplan.models.project.problem import Order, Project
+from steadyplan.models.project.problem import Order, Project, spoken
+from steadyplan.models.scheduling.core import Clock
 from steadyplan.stability.inputs import Input, Move, Readings
 
 CLOCK = Input("clock", "the project")
 _FIELDS = "duration", "release", "weight", "actual_start", "actual_finish", "fixed_start"
+_EVENTS = {
+    "actual_start": "started",
+    "actual_finish": "finished",
+    "fixed_start": "is fixed to start",
+}
 
 
 def pair(first: str, second: str) -> str:
     return f"{first} / {second}"
+
+
+def restated(clock: Clock, moves: Sequence[Move]) -> list[Move]:
+    """A job that came or went is told once, by its duration."""
+    whole = {m.input.item for m in moves if m.input.parameter == "duration" and _came_or_went(m)}
+    return [told for move in moves for told in _spelt(clock, move, whole)]
+
+
+def _came_or_went(move: Move) -> bool:
+    return move.before is None or move.after is None
+
+
+def _spelt(clock: Clock, move: Move, whole: Collection[str]) -> Iterator[Move]:
+    (parameter, item), state = move.input, "gone" if move.after is None else "new"
+    names = [item] if parameter in _FIELDS else [item, *item.split(" / ")]
+    if parameter == "duration" and item in whole:
+        yield replace(move, words=f"job {item} is {state}")
+    elif parameter in (*_FIELDS, "amount", "link") and any(name in whole for name in names):
+        return
+    elif parameter == "link":
+        yield replace(move, words=f"the link {item.replace(' / ', ' → ')} is {state}")
+    elif parameter == "duration" and clock.zero:
+        yield replace(move, unit="days")
+    elif parameter in _EVENTS and move.before is None and move.after is not None:
+        yield replace(move, words=f"{item} {_EVENTS[parameter]} at {spoken(clock, move.after)}")
+    else:
+        yield clock.restated(move) if parameter in (*_EVENTS, "release", "clock") else move
+
+
+def stated(clock: Clock, end: float, now: float) -> str:
+    """Of a makespan."""
+    if clock.zero is None:
+        return f"completion time {prose.number(end)}"
+    return f"{prose.counted(round(max(0.0, end - now), 2), 'day')} to go"
 
 
 def blame(project: Project, order: Order, moves: Sequence[Move]) -> list[float]:

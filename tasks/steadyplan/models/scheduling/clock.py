@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import pandas as pd
 
 from steadyplan import prose
+from steadyplan.stability.inputs import Move
 from steadyplan.tables import Finding, InputTable, Kind, Severity, Tables
 from steadyplan.tables.moments import unpacked
 
@@ -49,6 +50,13 @@ class Clock:
             return f"{'day' if self.unit == DAY else 'minute'} {prose.number(time)}"
         hour = "" if self.unit == DAY and moment.time() == dt.time() else f" {moment:%H:%M}"
         return f"{moment:%a} {moment.day} {moment:%b %Y}{hour}"
+
+    def restated(self, move: Move) -> Move:
+        """A move of a moment, in dates if there are any."""
+        if self.zero is None or move.after is None:
+            return move
+        how = "is" if move.before is None else f"moved from {self.spoken(move.before)} to"
+        return replace(move, words=f"{move.input} {how} {self.spoken(move.after)}")
 
     def stamped(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A schedule's rows, with ``start_at`` and ``finish_at``."""

@@ -3,6 +3,7 @@
 from steadyplan.models.scheduling.clock import DAY, MINUTE, Clock
 from steadyplan.models.scheduling.curve import Curve
 from steadyplan.models.scheduling.graph import CycleError, OrderGraph, Rates, topological_order
+from steadyplan.models.scheduling.progress import overrun_severity, stopped_feed
 from steadyplan.models.scheduling.search import Probe, Reach, Solve, Squeeze, floor_from
 from steadyplan.models.scheduling.tables import SCHEDULE, SCHEDULE_NIGHT, schedule_rows
 
@@ -21,6 +22,8 @@ __all__ = [
     "Solve",
     "Squeeze",
     "floor_from",
+    "overrun_severity",
     "schedule_rows",
+    "stopped_feed",
     "topological_order",
 ]

@@ -97,4 +97,5 @@ def _later_than_the_rule(floor: Floor, plan: Sequences) -> list[str]:
     if own - theirs <= floor.policy.tolerated(own) + 1e-7:
         return []
     late, by_rule = prose.apart(own, theirs)
+    late = prose.measured(late, "minutes")
     return [f"its lateness is {late}, and the {plan.rule} rule would give {by_rule}"]

@@ -56,8 +56,7 @@ def critical_path(table: Timetable) -> str:
 
 
 def lateness(table: Timetable) -> Iterator[str]:
-    floor = table.floor
-    overdue = table.planned.finish[floor.last, 0] - floor.due
+    floor, overdue = table.floor, table.overdue
     late = [
         f"{floor.jobs[job].name} by {prose.counted(overdue[job], 'minute')}"
         for job in (-overdue).argsort()
@@ -110,7 +109,9 @@ def rounded_down(minutes: float) -> float:
 def spelt(floor: Floor, name: Indicator, value: float) -> str:
     if name is Indicator.MAKESPAN and floor.shop.start is not None:
         return floor.clock.spoken(value)
-    return f"{value:.0%}" if name is Indicator.UTILISATION else prose.number(value)
+    if name is Indicator.UTILISATION:
+        return f"{value:.0%}"
+    return prose.counted(value, "job" if name is Indicator.WORK_IN_PROGRESS else "minute")
 
 
 def gauges(floor: Floor, nightly: Tables) -> list[Figure]:

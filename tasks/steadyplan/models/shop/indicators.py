@@ -1,5 +1,7 @@
 """How good a schedule is, and how bad it may get."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from steadyplan.arrays import Bools, Floats
@@ -35,10 +37,20 @@ def worst(floor: Floor, early: Times, late: Times) -> dict[Indicator, Floats]:
 
 
 def default_limits(table: Timetable) -> dict[Indicator, float]:
-    """A tenth worse than the schedule's own values; for the makespan, of the time that remains."""
-    values = indicators(table)
-    scale = values | {Indicator.MAKESPAN: max(0.0, table.makespan - table.floor.now)}
-    return {name: values[name] + name.sign * DEFAULT_WORSENING * scale[name] for name in values}
+    """A tenth worse than the schedule's own values; for the makespan, of the time that remains.
+
+    Under a calendar a few minutes can cost a weekend, so all but the lateness also allow for all
+    work taking a tenth longer."""
+    floor, values = table.floor, indicators(table)
+    scale = values | {Indicator.MAKESPAN: max(0.0, table.makespan - floor.now)}
+    found = {name: values[name] + name.sign * DEFAULT_WORSENING * scale[name] for name in values}
+    if floor.shop.calendar.entries:
+        trial = table.planned.trial
+        slow = table.under(replace(trial, duration=trial.duration * (1 + DEFAULT_WORSENING)))
+        reached = worst(floor, table.planned, slow)
+        for name in Indicator.MAKESPAN, *MEANS:
+            found[name] = (max if name.sign > 0 else min)(found[name], float(reached[name][0]))
+    return found
 
 
 def limits(table: Timetable, plan: Sequences) -> dict[Indicator, float]:
@@ -46,7 +58,8 @@ def limits(table: Timetable, plan: Sequences) -> dict[Indicator, float]:
     given = {
         each.indicator: each.worst for each in table.floor.shop.limits if each.worst is not None
     }
-    return default_limits(table) | plan.limits | given
+    fixed = plan.limits if len(plan.limits) == len(Indicator) else default_limits(table)
+    return {name: (fixed | plan.limits | given)[name] for name in Indicator}
 
 
 def all_within(floor: Floor, early: Times, late: Times, limits: dict[Indicator, float]) -> Bools:

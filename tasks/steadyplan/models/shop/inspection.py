@@ -9,6 +9,7 @@ import pandas as pd
 from steadyplan import prose
 from steadyplan.models import calendar
 from steadyplan.models.protocol import Night
+from steadyplan.models.scheduling.core import stopped_feed
 from steadyplan.models.shop.building import build, clock_of
 from steadyplan.models.shop.check import unreachable
 from steadyplan.models.shop.floor import Floor
@@ -73,14 +74,12 @@ def _rows(tables: Tables, night: Night) -> Iterator[Finding]:
     if clock.zero is None:
         dateless = "A calendar needs shops.start, which says when the clock's zero is."
         yield _error(CALENDAR, "entry", shifts, dateless)
-        newest = pd.concat([operations["valid_from"], tables[SHOPS.name]["valid_from"]]).max()
-        if pd.notna(newest) and (night.plan_date - newest.date()).days > night.policy.stale_days:
-            stale = (
-                f"No operation has changed since {newest:%Y-%m-%d}, so the shop's clock stands "
-                "still, and the plan may lie in the past. Report the work, or give shops.start."
-            )
-            left = operations[planned & finish.isna()]
-            yield replace(_warning(OPERATIONS, "valid_from", left, stale), topic="stale clock")
+        advice = (
+            "the shop's clock stands still, and the plan may lie in the past. Report the work, or "
+            "give shops.start."
+        )
+        left, feeds = operations[planned & finish.isna()], (operations, tables[SHOPS.name])
+        yield from stopped_feed(OPERATIONS, left, feeds, night, advice)
         return
     # A machine leaves the operations when its work is done, and its shifts are no error then.
     unused = shifts["resource"].notna() & ~shifts["resource"].isin(operations["machine"])

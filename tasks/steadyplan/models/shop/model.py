@@ -1,5 +1,7 @@
 """A shop as the pipeline sees it."""
 
+from steadyplan import prose
+from steadyplan.models.calendar import DAY
 from steadyplan.models.protocol import Model, Night, Sense, Solution, Value, Yardstick
 from steadyplan.models.shop import check, readings, replanning, solving
 from steadyplan.models.shop.building import build
@@ -16,8 +18,6 @@ from steadyplan.models.shop.problem import Indicator, Proof, Rule, Sequences
 from steadyplan.models.shop.reports import nightly_rows, rows
 from steadyplan.models.shop.tables import INPUTS, REPORTS, SHOPS
 from steadyplan.models.shop.timing import Timetable
-from steadyplan.stability.difference import Change
-from steadyplan.stability.inputs import Move
 from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Tables
 
@@ -33,6 +33,8 @@ class _Shops(Model[Floor, Sequences, Proof]):
 
     inspect = staticmethod(inspect)
     blame = staticmethod(readings.blame)
+    restated = staticmethod(readings.restated)
+    prompts = staticmethod(readings.prompts)
     readings = staticmethod(readings.readings)
     check = staticmethod(check.check)
     bound = staticmethod(bound)
@@ -60,8 +62,15 @@ class _Shops(Model[Floor, Sequences, Proof]):
         name = f"the {problem.objective} of the {problem.shop.rule} rule"
         return Yardstick(table.cost(), name) if (table := ruled(problem)) else None
 
-    def prompts(self, problem: Floor, change: Change, move: Move) -> bool:
-        return change.item == move.input.item
+    def objective_unit(self, problem: Floor) -> str:
+        return "minutes"
+
+    def stated(self, problem: Floor, objective: float) -> str:
+        if problem.objective is Indicator.LATENESS:
+            return super().stated(problem, objective)
+        if problem.shop.start is None:
+            return f"makespan {prose.counted(objective, 'minute')}"
+        return f"{prose.counted(round((objective - problem.sunk) / DAY, 2), 'day')} to go"
 
     def relax(self, problem: Floor, certificate: Proof, policy: BasePolicy) -> Proof:
         return relax(problem, certificate, dispatch(problem, Rule.MWKR).makespan)

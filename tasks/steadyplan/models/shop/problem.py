@@ -268,3 +268,5 @@ class Sequences:
     limits: dict[Indicator, float] = field(default_factory=dict)
     """For indicators that the shop gives no limit, as fixed when the plan was made."""
     sighting: Sighting = Sighting()
+    late: tuple[str, ...] = ()
+    """The jobs that missed their due dates when it was last timed."""

@@ -1,12 +1,25 @@
 """A shop's inputs by name, and which of their moves matter."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from steadyplan import prose
 from steadyplan.models.calendar import DAY
 from steadyplan.models.shop.floor import Floor
-from steadyplan.models.shop.problem import Indicator, Proof, Rule, Sequences, named
+from steadyplan.models.shop.problem import (
+    Indicator,
+    Proof,
+    Rule,
+    Sequences,
+    named,
+    spoken,
+    spoken_machine,
+)
+from steadyplan.stability.difference import Change
 from steadyplan.stability.inputs import Input, Move, Readings
 
+_OF_A_JOB = "release", "due_date", "weight"
+_OF_A_STEP = "duration", "actual_start", "actual_finish", "fixed_start"
 _WEEKS = 3
 _GONE = 1e-3
 """Of its minutes: the blame on work that has left, which is mostly work that was finished."""
@@ -40,6 +53,70 @@ def readings(problem: Floor) -> Readings:
     return {name: float(value) for name, value in found.items() if value is not None}
 
 
+def restated(problem: Floor, moves: list[Move]) -> list[Move]:
+    """A job that came or went is one move, of its minutes of work."""
+    whole = {m.input.item for m in moves if m.input.parameter == "release" and _came_or_went(m)}
+    work = {job: [0.0, 0.0] for job in sorted(whole)}
+    rest = []
+    for move in moves:
+        parameter, item = move.input
+        job = item if parameter in _OF_A_JOB else _job(item) if parameter in _OF_A_STEP else None
+        if job not in work:
+            rest += _spelt(problem, move)
+        elif parameter == "duration":
+            work[job][move.before is None] += move.before or move.after or 0.0
+    present = {job.name for job in problem.jobs}
+    return rest + [
+        Move(Input("job", job), None, came, words=f"job {job} is new")
+        if job in present
+        else Move(Input("job", job), went, None, words=f"job {job} is gone")
+        for job, (went, came) in work.items()
+    ]
+
+
+def _came_or_went(move: Move) -> bool:
+    return move.before is None or move.after is None
+
+
+def _job(item: str) -> str:
+    return item.rpartition(" / ")[0]
+
+
+def _spelt(floor: Floor, move: Move) -> Iterator[Move]:
+    (parameter, item), clock = move.input, floor.clock
+    name, _, number = item.rpartition(" / ")
+    if parameter in _OF_A_STEP and move.before is None and move.after is not None:
+        i = floor.number[key := (name, int(number))]
+        took, planned = prose.apart(floor.duration[i], floor.operations[i].duration)
+        event = {
+            "duration": "is new",
+            "actual_start": f"started at {clock.spoken(move.after)}",
+            "actual_finish": f"took {prose.measured(took, 'minutes')} of a planned {planned}",
+            "fixed_start": f"is fixed to start at {clock.spoken(move.after)}",
+        }[parameter]
+        yield replace(move, words=f"{spoken(key)} {event}")
+    elif parameter == "outage":
+        machine, since = spoken_machine(name), clock.spoken(float(number))
+        state = "is no longer down"
+        if move.after is not None:
+            state = f"is down for {prose.counted(move.after, 'minute')}"
+        yield replace(move, words=f"{machine} {state} from {since}")
+    elif parameter == "open_time":
+        if move.before is not None and move.after is not None:
+            before, after = prose.apart(move.before / 60, move.after / 60)
+            words = f"has {after} working hours in the next {_WEEKS} weeks where it had {before}"
+            yield replace(move, words=f"{spoken_machine(item)} {words}")
+    elif parameter == "weight":
+        yield move
+    else:
+        move = replace(move, unit="minutes")
+        yield move if parameter == "duration" else clock.restated(move)
+
+
+def prompts(problem: Floor, change: Change, move: Move) -> bool:
+    return move.input.item == (_job(change.item) if move.input.parameter == "job" else change.item)
+
+
 def blame(
     problem: Floor, plan: Sequences, certificate: Proof, moves: Sequence[Move]
 ) -> list[float]:
@@ -61,11 +138,11 @@ def blame(
             return float(problem.overrun.sum())
         if parameter == "fixed_start":
             return float(problem.duration.sum()) if move.after is not None else 0.0
-        if parameter not in ("duration", "outage") and None in (move.before, move.after):
-            return 0.0  # a job that came or went counts by its work
-        counts = parameter in ("duration", "release", "outage", "open_time")
+        if parameter not in ("job", "duration", "outage") and _came_or_went(move):
+            return 0.0
+        counts = parameter in ("job", "duration", "release", "outage", "open_time")
         counts |= parameter == "due_date" and by_due_dates
         minutes = abs((move.after or 0.0) - (move.before or 0.0)) if counts else 0.0
-        return minutes * _GONE if parameter == "duration" and move.after is None else minutes
+        return minutes * _GONE if parameter != "outage" and move.after is None else minutes
 
     return [harm(move) for move in moves]

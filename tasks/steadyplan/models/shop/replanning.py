@@ -43,10 +43,10 @@ def carry(problem: Floor, plan: Sequences) -> Sequences:
         if (old := getattr(plan, setting)) is not (new := getattr(problem.shop, setting)):
             raise OutdatedPlanError(f"the {setting} has changed from {old} to {new}")
     gone = _keys(plan) - problem.number.keys()
-    if misfits(problem, plan := without(plan, gone)):
-        return plan
     limits = {name: limit for name, limit in plan.limits.items() if not (gone and name in MEANS)}
-    return as_plan(Timetable.of(problem, plan), plan.proof, limits)
+    if misfits(problem, plan := replace(without(plan, gone), limits=limits)):
+        return plan
+    return as_plan(Timetable.of(problem, plan), plan.proof, plan.limits)
 
 
 def adjust(
@@ -62,9 +62,10 @@ def adjust(
                 queues[problem.machine[i]].append(i)
     least = bound(problem, certificate)
     proof = certify(problem, least)
+    limits = old.limits if _keys(old) >= problem.number.keys() else {}
 
     def plan(table: Timetable) -> Sequences:
-        return as_plan(table, timed_by(table, proof))
+        return as_plan(table, timed_by(table, proof), limits)
 
     rule = ruled(problem)
     if rule and not any(before != after for *_, before, after in _places(old, plan(rule))):
@@ -165,13 +166,14 @@ def disruption(shop: Shop, old: Sequences, new: Sequences) -> Disruption:
 def difference(old: Sequences, new: Sequences) -> Difference:
     """In places on each machine. An operation that only one plan has there counts as one place."""
     places = list(_places(old, new))
+    joined, left = sorted(_only_in(new, old)), sorted(_only_in(old, new))
     changes = [
         Change(named(key), before, after, f"{spoken(key)} goes {_moved(after - before)} on {where}")
         for key, where, before, after in places
         if before != after
     ]
-    changes += [Change(named(k), 0, 1, f"{spoken(k)} joins {m}") for k, m in _only_in(new, old)]
-    changes += [Change(named(k), 1, 0, f"{spoken(k)} leaves {m}") for k, m in _only_in(old, new)]
+    changes += [Change(named(k), 0, 1, f"{spoken(k)} joins {m}") for k, m in joined]
+    changes += [Change(named(k), 1, 0, f"{spoken(k)} leaves {m}") for k, m in left]
     unmoved = sum(before for _, _, before, after in places if before == after)
     extent = unmoved + sum(max(change.before, change.after) for change in changes)
     return Difference.of(changes, extent)

@@ -69,6 +69,7 @@ def as_plan(
         floor.objective,
         indicators.default_limits(table) | (limits or {}),
         floor.sighting,
+        tuple(job.name for job, late in zip(floor.jobs, table.overdue > 0, strict=True) if late),
     )
 
 

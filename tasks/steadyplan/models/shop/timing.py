@@ -90,6 +90,11 @@ class Timetable:
         """By default in the shop's own objective."""
         return float(self.floor.cost(self.planned.finish, objective or self.floor.objective)[0])
 
+    @property
+    def overdue(self) -> Floats:
+        """By job: how long after its due date it finishes."""
+        return snapped(self.planned.finish[self.floor.last, 0] - self.floor.due)
+
     def rank(self) -> tuple[float, float]:
         """The less, the better."""
         return round(self.cost(), 7), round(self.cost(self.floor.tie_breaker), 7)

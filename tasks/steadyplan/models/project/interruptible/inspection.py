@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from steadyplan import prose
 from steadyplan.models.project.building import by_name, grouped
-from steadyplan.models.project.inspection import Fault, findings, stale_now
+from steadyplan.models.project.inspection import Fault, findings, stopped_clock
 from steadyplan.models.project.interruptible.problem import DIMINISHING, gains_diminish
 from steadyplan.models.project.interruptible.tables import CHANGES, INPUTS, MACHINES, SPEEDUPS
 from steadyplan.models.project.problem import spoken
@@ -19,6 +19,7 @@ from steadyplan.models.project.tables import (
 )
 from steadyplan.models.project.timing import Timing, stray_dates
 from steadyplan.models.protocol import Night
+from steadyplan.models.scheduling.core import stopped_feed
 from steadyplan.tables import Finding, Severity, Tables
 
 MOST_MACHINES = 10_000
@@ -32,7 +33,10 @@ def inspect(tables: Tables, night: Night) -> list[Finding]:
         return found
     timing = Timing.of(tables, dated, night)
     found = findings(*_beyond_the_form(tables), *_machines(tables), *_speedups(tables))
-    found += findings(*_times(tables, timing), *stale_now(tables, timing, night))
+    found += [*findings(*_times(tables, timing)), *stopped_clock(tables, timing, night)]
+    if timing.clock.zero is not None and timing.present:
+        jobs, advice = tables[JOBS.name], "it is all planned from now. Give the work that is left."
+        found += stopped_feed(JOBS, jobs[jobs["duration"] > 0], [jobs], night, advice)
     if tables[RESOURCES.name].empty and tables[MACHINES.name].empty:
         message = "Interruptible jobs need one resource, whose capacity is the number of machines."
         found.append(Finding(RESOURCES.name, None, Severity.ERROR, message))

@@ -15,6 +15,7 @@ from steadyplan.models.project.interruptible.page import page
 from steadyplan.models.project.interruptible.problem import Layout, TimePrices, Workload
 from steadyplan.models.project.interruptible.reports import headroom_rows, schedule_rows
 from steadyplan.models.project.interruptible.tables import HEADROOM, INPUTS
+from steadyplan.models.project.readings import restated, stated
 from steadyplan.models.protocol import Night, OutdatedPlanError, Remark, Solution, Value
 from steadyplan.models.scheduling.core import SCHEDULE, SCHEDULE_NIGHT
 from steadyplan.stability.difference import Change
@@ -47,6 +48,15 @@ class InterruptibleModel(protocol.Model[Workload, Layout, TimePrices]):
 
     def readings(self, problem: Workload) -> Readings:
         return readings.readings(problem)
+
+    def restated(self, problem: Workload, moves: list[Move]) -> list[Move]:
+        return [readings.dated(problem, move) for move in restated(problem.clock, moves)]
+
+    def objective_unit(self, problem: Workload) -> str:
+        return "days" if problem.clock.zero else ""
+
+    def stated(self, problem: Workload, objective: float) -> str:
+        return stated(problem.clock, objective, problem.now)
 
     def carry(self, problem: Workload, plan: Layout) -> Layout:
         return replanning.carry(problem, plan)

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
+from steadyplan import prose
 from steadyplan.models.project.interruptible.problem import Workload
 from steadyplan.models.project.readings import CLOCK
 from steadyplan.stability.inputs import Input, Move, Readings
@@ -32,6 +34,16 @@ def readings(workload: Workload) -> Readings:
     if not workload.speeds:
         found |= zip(count_inputs(workload), (s.machines for s in workload.crew), strict=True)
     return {name: float(value) for name, value in found.items()}
+
+
+def dated(workload: Workload, move: Move) -> Move:
+    """A change of crew goes by its time."""
+    if move.input.parameter != "machine_count":
+        return move
+    since = workload.spoken(float(move.input.item) - workload.now)
+    if move.after is None:
+        return replace(move, words=f"the change of machines at {since} is gone")
+    return replace(move, words=f"the number of machines from {since} is {prose.number(move.after)}")
 
 
 def blame(workload: Workload, moves: Sequence[Move]) -> list[float]:
