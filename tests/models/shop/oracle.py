@@ -115,6 +115,14 @@ def run(shop, machine, time, work):
     return round(time if start is None else start, 9), round(time, 9)
 
 
+def open_time(shop, machine, time, end):
+    total = 0
+    while time < end:
+        rate, until = speed(shop, machine, time)
+        total, time = total + rate * (min(until, end) - time), until
+    return total
+
+
 def facts(shop):
     """Work with no finish ends no earlier than now, unless other work has followed it."""
     begun = [o for o in shop.operations if o.actual_start is not None]
@@ -243,13 +251,18 @@ def measures(shop, times):
     came = {j: min(j.release, min(own[j])[0]) for j in jobs}
     left = {j: max(finish for _, finish in own[j]) for j in jobs}
     span, stays = makespan(times) - min(came.values()), sum(left[j] - came[j] for j in jobs)
-    capacity = span * len({o.machine for o in shop.operations})
+    machines = {o.machine for o in shop.operations}
+    capacity = span * len(machines)
+    if shop.calendar.entries:
+        first = min([clock(shop), *(start for start, _ in facts(shop).values())])
+        first = max(first, min(came.values()))
+        capacity = sum(open_time(shop, machine, first, makespan(times)) for machine in machines)
     return {
         "makespan": makespan(times),
         "lateness": sum(j.weight * max(0, left[j] - j.due) for j in jobs if j.due is not None),
         "work_in_progress": stays / span if span else 0,
         "cycle_time": stays / len(jobs),
-        "utilisation": sum(o.duration for o in shop.operations) / capacity if span else 0,
+        "utilisation": sum(o.duration for o in shop.operations) / capacity if capacity else 0,
     }
 
 

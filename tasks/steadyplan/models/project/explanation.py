@@ -29,9 +29,9 @@ def explain(project: Project, order: Order) -> list[Remark]:
 def critical_path(project: Project, order: Order) -> Iterator[str]:
     network, names = project.network, project.names
     graph, links = timed(network, project.arcs_of(order.arcs)), set(network.arcs)
-    end = project.spoken(graph.makespan) if project.clock.zero else prose.number(graph.makespan)
+    end = project.clock.at(graph.makespan, ending=True).replace("at time", "at")
     path = " → ".join(names[job] for job in graph.critical_path)
-    yield f"The last job ends at {end}. The critical path is {path}."
+    yield f"The last job ends {end}. The critical path is {path}."
     waits = [
         f"{names[second]} (after {names[first]})"
         for first, second in pairwise(graph.critical_path)
@@ -63,7 +63,7 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
     if not project.network.relaxes_exactly:
         return
     counting = " This counts working days." * bool(project.network.calendars)
-    project = project.relaxed
+    project, dated = project.relaxed, project.clock.zero is not None
     network, arcs = project.network, project.arcs_of(order.arcs)
     unfinished = np.array([name not in project.over for name in project.names], dtype=float)
     if loose := [project.names[job] for job in unseated(network, arcs)]:
@@ -71,13 +71,14 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
     elif unfinished.any():
         curve = timed(network, arcs).makespan_along(Rates(unfinished))
         slopes = [*(np.diff(curve.values) / np.diff(curve.steps)), curve.last_slope]
+        unit = "day" if dated else "unit of time"
         later = "".join(
-            f", and {prose.number(slope)} times beyond {prose.number(step)}"
+            f"; once {prose.number(step)} is added, by {prose.number(slope)}"
             for step, slope in zip(curve.steps[1:], slopes[1:], strict=True)
         )
         yield (
-            "If every unfinished job takes longer by the same amount, this order's end moves "
-            f"{prose.number(slopes[0])} times as fast{later}.{counting}"
+            f"Each {unit} added to every unfinished job delays this order's end by "
+            f"{prose.number(slopes[0])}{later}.{counting}"
         )
     box = Box(project)
     if box.uncertain and not loose:
@@ -85,8 +86,8 @@ def _changes(project: Project, order: Order) -> Iterator[str]:
             prose.number(objective_of(box.network(end), arcs)) for end in (box.low, box.high)
         )
         words = project.objective.words
-        text = f"Within the durations' intervals, this order's {words} is from {low} to {high}."
-        yield text + counting
+        span = f"stays {low}" if low == high else f"is from {low} to {high}"
+        yield f"Within the durations' intervals, this order's {words} {span}.{counting}"
 
 
 def _new_links(project: Project, order: Order) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """What the planner must be told about progress, whatever becomes of the plan."""
 
-import math
 from collections.abc import Iterator
 
 from steadyplan import prose
@@ -39,8 +38,8 @@ def _overdue(project: Project) -> Iterator[Notice]:
         worked = _clock(project, job).worked
         lost = float(worked(project.now) - worked(due))
         text = (
-            f"{name} has overrun: it was due to finish at {project.spoken(due)}, and "
-            "is taken to end now. Give its actual_finish, or a longer duration."
+            f"{name} has overrun: it was due to finish {project.clock.at(due, ending=True)}, "
+            "and is taken to end now. Give its actual_finish, or a longer duration."
         )
         found.append(Notice("overrun", overrun_severity(lost, job.duration), text, lost, name))
     yield from sorted(found, key=lambda n: (n.severity == "info", -n.size))[:_MOST_OVERRUNS]
@@ -53,8 +52,8 @@ def _clock(project: Project, job: ProjectJob) -> WorkingTime:
 def _finish(project: Project, order: Order) -> Iterator[Notice]:
     """A kept order is still the best although its end has moved, so the end is told every night."""
     end = max(finish for _, finish in schedule(project, order).values())
-    if end > project.now and (last := project.clock.moment(math.ceil(end - PIN_NOISE) - 1)):
-        yield Notice("finish", "info", f"The last day of work is {prose.day(last)} {last:%Y}.")
+    if project.clock.zero and end > project.now:
+        yield Notice("finish", "info", f"All work ends {project.clock.at(end, ending=True)}.")
 
 
 def _standstill(project: ProjectProblem, order: Order) -> Iterator[Notice]:

@@ -53,8 +53,9 @@ def page(project: Project, order: Order) -> list[Section]:
 def _figures(project: Project, order: Order, tasks: Sequence[Task]) -> Figures:
     network, words = project.network, project.objective.words
     last = max(task.finish for task in tasks)
+    when = project.clock.at(last, ending=True) if project.clock.zero else ""
     figures = [
-        Figure("Last finish", last, project.spoken(last) if project.clock.zero else ""),
+        Figure("Last finish", last, when),
         Figure("With unlimited resources", objective_of(network, network.arcs), f"the {words}"),
         Figure("Jobs without slack", sum(task.critical for task in tasks), f"of {len(tasks):,}"),
     ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from steadyplan import prose
 from steadyplan.models.project.check import check, schedule
 from steadyplan.models.project.orders import timed
-from steadyplan.models.project.problem import Order, Project, spoken
+from steadyplan.models.project.problem import Order, Project
 from steadyplan.models.scheduling.core import Clock
 from steadyplan.stability.inputs import Input, Move, Readings
 
@@ -45,7 +45,7 @@ def _spelt(clock: Clock, move: Move, whole: Collection[str]) -> Iterator[Move]:
     elif parameter == "duration" and clock.zero:
         yield replace(move, unit="days")
     elif parameter in _EVENTS and move.before is None and move.after is not None:
-        yield replace(move, words=f"{item} {_EVENTS[parameter]} at {spoken(clock, move.after)}")
+        yield replace(move, words=f"{item} {_EVENTS[parameter]} {clock.at(move.after)}")
     else:
         yield clock.restated(move) if parameter in (*_EVENTS, "release", "clock") else move
 

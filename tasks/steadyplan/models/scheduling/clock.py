@@ -51,6 +51,15 @@ class Clock:
         hour = "" if self.unit == DAY and moment.time() == dt.time() else f" {moment:%H:%M}"
         return f"{moment:%a} {moment.day} {moment:%b %Y}{hour}"
 
+    def at(self, time: float, *, ending: bool = False) -> str:
+        """``on Mon 2 Mar 2026 08:00``, ``at minute 480``. Where time counts days, work that is
+        ``ending`` at midnight does so ``at the end of`` the day before."""
+        if (moment := self.moment(time)) is None:
+            return f"at {'time' if self.unit == DAY else 'minute'} {prose.number(time)}"
+        if ending and self.unit == DAY and moment.time() == dt.time():
+            return f"at the end of {self.spoken(time - 1)}"
+        return f"on {self.spoken(time)}"
+
     def restated(self, move: Move) -> Move:
         """A move of a moment, in dates if there are any."""
         if self.zero is None or move.after is None:

@@ -84,7 +84,7 @@ def _missed(table: Timetable) -> list[tuple[Key, str]]:
         else:
             state = "busy" if times.free[i, 0] > fixed else "closed or down"
             why = f"{machine} is {state} until {floor.clock.spoken(times.start[i, 0])}"
-        clause = f"{spoken(floor.keys[i])} is fixed to start at {floor.clock.spoken(fixed)}"
+        clause = f"{spoken(floor.keys[i])} is fixed to start {floor.clock.at(fixed)}"
         found.append((floor.keys[i], f"{clause}, but {why}"))
     return found
 

@@ -51,7 +51,7 @@ def critical_path(table: Timetable) -> str:
     critical = frame[frame["critical"]]
     keys = [spoken(key) for key in zip(critical["job"], critical["step"], strict=True)]
     rule = f"By the {floor.shop.rule} rule, " if ruled(floor) else ""
-    ends = prose.sentence(f"{rule}all work ends at {floor.clock.spoken(table.makespan)}")
+    ends = prose.sentence(f"{rule}all work ends {floor.clock.at(table.makespan)}")
     return f"{ends} There is no slack in {prose.listed(keys)}." if keys else ends
 
 

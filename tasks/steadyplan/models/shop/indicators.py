@@ -25,14 +25,18 @@ def worst(floor: Floor, early: Times, late: Times) -> dict[Indicator, Floats]:
     finish, arrival = late.finish[floor.last], _arrival(floor, early)
     in_shop = (finish - arrival).sum(axis=0)
     shortest = early.makespan - _arrival(floor, late).min(axis=0)
-    longest = late.makespan - arrival.min(axis=0)
+    first = arrival.min(axis=0)
+    there = len(floor.machines) * (late.makespan - first)
+    if floor.shop.calendar.entries:
+        first = np.maximum(first, np.nanmin([floor.now, *floor.actual_start]))
+        there = np.sum([c.worked(late.makespan) - c.worked(first) for c in floor.calendars], axis=0)
     work = early.trial.duration.sum(axis=0)
     return {
         Indicator.MAKESPAN: late.makespan,
         Indicator.LATENESS: floor.cost(late.finish, Indicator.LATENESS),
         Indicator.WORK_IN_PROGRESS: np.minimum(len(floor.jobs), _ratio(in_shop, shortest)),
         Indicator.CYCLE_TIME: in_shop / len(floor.jobs),
-        Indicator.UTILISATION: _ratio(work, len(floor.machines) * longest),
+        Indicator.UTILISATION: _ratio(work, there),
     }
 
 

@@ -18,6 +18,8 @@ from steadyplan.models.shop.problem import Indicator, Proof, Rule, Sequences
 from steadyplan.models.shop.reports import nightly_rows, rows
 from steadyplan.models.shop.tables import INPUTS, REPORTS, SHOPS
 from steadyplan.models.shop.timing import Timetable
+from steadyplan.stability.difference import Change
+from steadyplan.stability.inputs import Move
 from steadyplan.stability.policy import BasePolicy
 from steadyplan.tables import Tables
 
@@ -34,7 +36,6 @@ class _Shops(Model[Floor, Sequences, Proof]):
     inspect = staticmethod(inspect)
     blame = staticmethod(readings.blame)
     restated = staticmethod(readings.restated)
-    prompts = staticmethod(readings.prompts)
     readings = staticmethod(readings.readings)
     check = staticmethod(check.check)
     bound = staticmethod(bound)
@@ -61,6 +62,9 @@ class _Shops(Model[Floor, Sequences, Proof]):
     def yardstick(self, problem: Floor) -> Yardstick | None:
         name = f"the {problem.objective} of the {problem.shop.rule} rule"
         return Yardstick(table.cost(), name) if (table := ruled(problem)) else None
+
+    def prompts(self, problem: Floor, change: Change, move: Move) -> bool:
+        return change.item == move.input.item
 
     def objective_unit(self, problem: Floor) -> str:
         return "minutes"

@@ -11,6 +11,7 @@ from steadyplan.models.shop.dispatching import ruled
 from steadyplan.models.shop.explanation import lateness, spelt
 from steadyplan.models.shop.floor import Floor
 from steadyplan.models.shop.problem import Indicator, Rule, Sequences, spoken
+from steadyplan.models.shop.replanning import departure
 from steadyplan.models.shop.timing import Timetable
 from steadyplan.stability.verdict import Notice
 
@@ -30,7 +31,7 @@ def _overruns(floor: Floor) -> Iterator[Notice]:
         for worked in [floor.calendars[floor.machine[i]].worked]
     }
     late = [
-        f"{spoken(floor.keys[i])} was to end at {floor.clock.spoken(due[i])}"
+        f"{spoken(floor.keys[i])} was to end {floor.clock.at(due[i])}"
         for i in sorted(lost, key=lambda i: -lost[i])
     ]
     if late:
@@ -89,9 +90,11 @@ def _hidden_by_new_work(table: Timetable, plan: Sequences) -> Iterator[Notice]:
     name, held = Indicator.MAKESPAN, np.array([key in known for key in floor.keys])
     alone = Timetable(floor, [[i for i in queue if held[i]] for queue in table.queues])
     end, limit = float(alone.planned.finish[held].max(initial=0.0)), old.limits.get(name)
-    if limit and floor.shop.limit(name).worst is None and not indicators.within(name, end, limit):
+    limit = limit if floor.shop.limit(name).worst is None else None
+    in_order = departure(floor, old, plan) == 0
+    if limit and in_order and not indicators.within(name, end, limit):
         text = (
-            f"Even without the new work, all would end at {floor.clock.spoken(end)}, past the "
+            f"Even without the new work, all would end {floor.clock.at(end)}, past the "
             f"last plan's limit of {floor.clock.spoken(limit)}."
         )
         yield Notice("limit_passed", "warning", text, item=name.words)
@@ -104,4 +107,4 @@ def _remarks(table: Timetable) -> Iterator[Notice]:
         text = f"The {floor.shop.rule} rule would miss a fixed start, so the solver stands in."
         yield Notice("rule_set_aside", "info", text)
     if floor.shop.start is not None and not floor.over.all():
-        yield Notice("finish", "info", f"All work ends at {floor.clock.spoken(table.makespan)}.")
+        yield Notice("finish", "info", f"All work ends {floor.clock.at(table.makespan)}.")

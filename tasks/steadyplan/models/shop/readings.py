@@ -15,7 +15,6 @@ from steadyplan.models.shop.problem import (
     spoken,
     spoken_machine,
 )
-from steadyplan.stability.difference import Change
 from steadyplan.stability.inputs import Input, Move, Readings
 
 _OF_A_JOB = "release", "due_date", "weight"
@@ -90,17 +89,17 @@ def _spelt(floor: Floor, move: Move) -> Iterator[Move]:
         took, planned = prose.apart(floor.duration[i], floor.operations[i].duration)
         event = {
             "duration": "is new",
-            "actual_start": f"started at {clock.spoken(move.after)}",
+            "actual_start": f"started {clock.at(move.after)}",
             "actual_finish": f"took {prose.measured(took, 'minutes')} of a planned {planned}",
-            "fixed_start": f"is fixed to start at {clock.spoken(move.after)}",
+            "fixed_start": f"is fixed to start {clock.at(move.after)}",
         }[parameter]
         yield replace(move, words=f"{spoken(key)} {event}")
     elif parameter == "outage":
         machine, since = spoken_machine(name), clock.spoken(float(number))
-        state = "is no longer down"
+        words = f"the outage of {machine} from {since} is gone"
         if move.after is not None:
-            state = f"is down for {prose.counted(move.after, 'minute')}"
-        yield replace(move, words=f"{machine} {state} from {since}")
+            words = f"{machine} is down from {since} to {clock.spoken(float(number) + move.after)}"
+        yield replace(move, words=words)
     elif parameter == "open_time":
         if move.before is not None and move.after is not None:
             before, after = prose.apart(move.before / 60, move.after / 60)
@@ -111,10 +110,6 @@ def _spelt(floor: Floor, move: Move) -> Iterator[Move]:
     else:
         move = replace(move, unit="minutes")
         yield move if parameter == "duration" else clock.restated(move)
-
-
-def prompts(problem: Floor, change: Change, move: Move) -> bool:
-    return move.input.item == (_job(change.item) if move.input.parameter == "job" else change.item)
 
 
 def blame(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -166,14 +167,13 @@ def disruption(shop: Shop, old: Sequences, new: Sequences) -> Disruption:
 def difference(old: Sequences, new: Sequences) -> Difference:
     """In places on each machine. An operation that only one plan has there counts as one place."""
     places = list(_places(old, new))
-    joined, left = sorted(_only_in(new, old)), sorted(_only_in(old, new))
     changes = [
         Change(named(key), before, after, f"{spoken(key)} goes {_moved(after - before)} on {where}")
         for key, where, before, after in places
         if before != after
     ]
-    changes += [Change(named(k), 0, 1, f"{spoken(k)} joins {m}") for k, m in joined]
-    changes += [Change(named(k), 1, 0, f"{spoken(k)} leaves {m}") for k, m in left]
+    changes += [Change(item, 0, n, words) for item, n, words in _only_in(new, old, "joins")]
+    changes += [Change(item, n, 0, words) for item, n, words in _only_in(old, new, "leaves")]
     unmoved = sum(before for _, _, before, after in places if before == after)
     extent = unmoved + sum(max(change.before, change.after) for change in changes)
     return Difference.of(changes, extent)
@@ -189,10 +189,20 @@ def _places(old: Sequences, new: Sequences) -> Iterator[tuple[Key, str, int, int
             yield key, spoken_machine(machine), before[key], after
 
 
-def _only_in(plan: Sequences, other: Sequences) -> Iterator[tuple[Key, str]]:
-    for machine, keys in plan.machines.items():
-        shared = set(other.machines.get(machine, ()))
-        yield from ((key, spoken_machine(machine)) for key in keys if key not in shared)
+def _only_in(plan: Sequences, other: Sequences, verb: str) -> Iterator[tuple[str, int, str]]:
+    """The item, its operations and words. A whole job is one item."""
+    own, theirs = (
+        {(key, machine) for machine, keys in each.machines.items() for key in keys}
+        for each in (plan, other)
+    )
+    known = {job for (job, _), _ in theirs}
+    for job, group in groupby(sorted(own - theirs), key=lambda each: each[0][0]):
+        steps = list(group)
+        if job in known:
+            yield from ((named(k), 1, f"{spoken(k)} {verb} {spoken_machine(m)}") for k, m in steps)
+        else:
+            route = " → ".join(machine for _, machine in steps)
+            yield job, len(steps), f"job {job} {verb} the plan ({route})"
 
 
 def _moved(places: int) -> str:

@@ -137,7 +137,7 @@ def _better(*tables: Timetable | None) -> Timetable | None:
 
 def _no_schedule(floor: Floor) -> str:
     starts = [
-        f"{spoken(floor.keys[i])} at {floor.clock.spoken(floor.fixed[i])}"
+        f"{spoken(floor.keys[i])} {floor.clock.at(floor.fixed[i])}"
         for i in np.flatnonzero(floor.confirmed)
     ]
     if not starts:
