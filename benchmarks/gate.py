@@ -3,14 +3,16 @@
     python -m benchmarks.gate [--products 300] [--nights 60] [--seed 0] [--cbc-seconds 5]
                               [--baselines cbc,highs] [HISTORY ...]
 
-The baseline `cbc` builds the model with PuLP and solves it from nothing. CBC seldom proves its 0.01%
-gap, so its limit sets its time: a short one favours the baseline. The baseline `highs` is the gate's
-own solve, with the same rule for stopping, started from last night's plan cut back to fit.
+The baseline `cbc` builds the model with PuLP and solves it from nothing. CBC seldom proves its
+0.01% gap, so its limit sets its time: a short one favours the baseline. The baseline `highs` is the
+gate's own solve, with the same rule for stopping, started from last night's plan cut back to fit.
+It takes some ten minutes a history, so it runs only when asked for.
 
 Times are processor seconds. All start with no plan, so the gate's first solve counts. Regret is
 against the baselines' best plan of that night. A keep or an adjustment is wrong if the plan is
 infeasible, out of its band, or beaten by more than the reported bound. Margins are not computed.
-The history `small` has five plants of 14 products. The market histories need STEADYPLAN_PUBLIC_DATA.
+The history `small` has five plants of 14 products. `daily` and `monthly` follow real prices, and
+need STEADYPLAN_PUBLIC_DATA.
 """
 
 import argparse
@@ -133,7 +135,7 @@ def main() -> None:
     parser.add_argument("--nights", type=int, default=60)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--cbc-seconds", type=float, default=5)
-    parser.add_argument("--baselines", choices=["cbc", "highs", "cbc,highs"], default="cbc,highs")
+    parser.add_argument("--baselines", choices=["cbc", "highs", "cbc,highs"], default="cbc")
     parser.add_argument(
         "histories", nargs="*", help="prices, limits, rough, small, daily or monthly"
     )

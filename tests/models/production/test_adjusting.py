@@ -9,6 +9,8 @@ import pytest
 from benchmarks import histories
 from benchmarks.plants import plant
 from steadyplan.errors import InfeasibleError
+from steadyplan.models.production import Programme
+from steadyplan.models.production.patching import traded
 from steadyplan.pipeline.gate import Gate, Ruling
 from steadyplan.policy import Policy
 from steadyplan.solvers.meter import metered
@@ -23,6 +25,7 @@ from tests.models.production.plants import (
     feasible_rows,
     gate_for,
     oracle_of,
+    problem_of,
     rows_of,
     stored,
     with_cell,
@@ -220,7 +223,7 @@ def adjustable(ruling, gate, policy):
     return [margin for margin in found.margins if margin.keeps is Keeps.ADJUSTABLE]
 
 
-def assert_no_solve_within(rows, policy, old=None, most=12):
+def assert_no_solve_within(rows, policy, old=None, most=12, *, enumerated=False):
     """At each end, and at a point inside. Gives the number of adjustments that it saw."""
     rng, gate, seen = random.Random(0), gate_for(rows, policy, old), 0
     ruling = gate.decide()
@@ -236,13 +239,16 @@ def assert_no_solve_within(rows, policy, old=None, most=12):
             assert isinstance(answer, Ruling), (margin, value, answer)
             assert answer.verdict.regret.tolerated
             seen += answer.verdict.adjusted
+            if enumerated and answer.verdict.adjusted:
+                oracle, announced = oracle_of(moved), answer.in_force.announced.quantities
+                assert_true(answer, oracle, oracle.optimum(), announced, policy)
     return seen
 
 
 @pytest.mark.parametrize("seed", swept(range(16), quick=3))
 def test_the_gate_needs_no_solve_within_an_adjustable_range(seed):
     policy = Policy(tolerance=(0.05, 0.4)[seed // 2 % 2], adjust_share=0.5)
-    assert_no_solve_within(feasible_rows(seed), policy)
+    assert_no_solve_within(feasible_rows(seed), policy, enumerated=True)
 
 
 @pytest.mark.parametrize(("seed", "limited"), swept([(0, True), (1, False), (2, True)], quick=1))
@@ -269,3 +275,57 @@ def test_a_binding_limit_has_an_adjustable_range_on_both_sides():
     assert 2240 <= steel.upper.value <= 2251
     assert ranges["ordered_quantity", "Drill"].upper.value > 600
     assert adjustable(gate.decide(), gate, Policy(adjust_share=0)) == []
+
+
+def carpentry(wood):
+    """A table earns 70, over half of the tolerance: the plain cutback cannot spare one."""
+    return {
+        "products": "product\nChair\nTable",
+        "product_prices": "product,price\nChair,30\nTable,70",
+        "materials": f"material,available\nWood,{wood}",
+        "material_prices": "material,price\nWood,0",
+        "bill_of_materials": "product,material,quantity\nChair,Wood,2\nTable,Wood,6",
+        "machine_groups": "machine_group,machines,hours\nSaw,1,400",
+        "routings": "product,machine_group,hours\nChair,Saw,1\nTable,Saw,2",
+    }
+
+
+def test_a_binding_limit_still_has_room_to_fall_after_an_adjustment():
+    first, adjusted = rulings([carpentry(1000), carpentry(990)])
+    assert adjusted.in_force.plan.quantities == {"Chair": 201, "Table": 98}
+    ranges = {m.input: m for m in adjustable(adjusted, gate_for(carpentry(990)), POLICY)}
+    lowest = ranges["available_quantity", "Wood"].lower.value
+    assert lowest < 970
+    for wood in np.linspace(lowest, 989.99, 12):
+        answer = gate_for(carpentry(wood), POLICY, adjusted.in_force).screen()
+        made = answer.in_force.plan.quantities
+        best = max(70 * t + 30 * min((wood - 6 * t) // 2, 400 - 2 * t) for t in range(160))
+        assert 2 * made["Chair"] + 6 * made["Table"] <= wood
+        assert best <= 1.01 * (30 * made["Chair"] + 70 * made["Table"])
+        assert departure(first.in_force.plan.quantities, made) <= 0.1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_trade_is_missed_and_none_moves_fewer_units(seed):
+    rows = feasible_rows(seed, fractional=False)
+    oracle, problem, rng = oracle_of(rows), problem_of(rows), random.Random(seed)
+
+    def is_trade(old, new):
+        raised = [name for name in new if new[name] > old[name]]
+        launched = any(not old[name] and oracle.products[name]["launch_cost"] for name in raised)
+        return len(raised) <= 1 >= sum(new[name] < old[name] for name in new) and not launched
+
+    def moved(old, new):
+        return sum(abs(new[name] - old[name]) for name in new)
+
+    for _ in range(6):
+        first, second, goal = rng.choices(oracle.plans(), k=3)
+        old = {name: max(first[name], second[name]) for name in first}  # often too much
+        enough = oracle.stake(goal) - 1e-6
+        trades = [p for p in oracle.plans() if is_trade(old, p) and oracle.stake(p) >= enough]
+        made = traded(problem, problem.quantities(Programme(old)), enough)
+        if made is None:
+            assert not trades
+        else:
+            assert (found := problem.programme(made).quantities) in trades
+            assert moved(old, found) == min(moved(old, trade) for trade in trades)

@@ -110,7 +110,8 @@ def _shared_conflicts(problem: Problem) -> Iterator[_Conflict]:
         )
     for g in np.flatnonzero(exceeds(load.hours, problem.capacity)):
         need, limit = prose.apart(load.hours[g], problem.capacity[g])
-        mend = f"give {groups.names[g]} {_spelt_up(load.hours[g] - problem.capacity[g])} more hours"
+        lacking = _spelt_up(load.hours[g] - problem.capacity[g])
+        mend = f"give {groups.names[g]} {lacking} more hour{'s' * (lacking != '1')}"
         if problem.machine_hours[g] > 0:
             machines = round_up(load.hours[g] / problem.machine_hours[g]) - groups.machines[g]
             mend += f" ({prose.counted(float(machines), 'more machine')})"

@@ -9,6 +9,11 @@ from steadyplan import prose
 from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.models.production.core import NOISE, load_of, ratio, round_up, slip
 from steadyplan.models.production.problem import Problem
+from steadyplan.stability.policy import BasePolicy
+
+MOST_TRADED, TRADING_PRODUCTS = 24, 60
+"""A trade gives up at most so many units, in a plant of at most so many products. In a larger one
+a single unit is seldom worth much of the tolerance."""
 
 
 def whole_crews(problem: Problem, crews: Floats) -> Floats:
@@ -74,7 +79,7 @@ def trimmed(problem: Problem, old: Floats, crews: Floats) -> Floats:
     as a limit tightens, which the ``adjustable`` margins rest on. It fits unless the crews are too
     few for the orders.
     """
-    made = np.where(problem.products.whole, old.round(), old).clip(problem.least, problem.allowed)
+    made = _in_range(problem, old)
     use, supply = problem.usage @ made, problem.staffed_supply(crews)
     cut = np.zeros(len(made))
     for resource in np.flatnonzero(use > supply).tolist():
@@ -83,6 +88,50 @@ def trimmed(problem: Problem, old: Floats, crews: Floats) -> Floats:
         cut[back.users] = np.maximum(cut[back.users], own)
     fitted: Floats = np.maximum(made - cut, problem.least)
     return fitted
+
+
+def traded(problem: Problem, old: Floats, enough: float) -> Floats | None:
+    """``old`` moved into each product's own range, with less of one product and more of another.
+
+    Of all such trades that fit, launch nothing and contribute ``enough``, it moves the fewest
+    units. None is missed, which the ``adjustable`` margins rest on.
+    """
+    made, margin = _in_range(problem, old), problem.unit_margin
+    if len(made) > TRADING_PRODUCTS:
+        return None
+    units = np.arange(MOST_TRADED + 1)[:, None, None]
+    cut = (made - units * np.eye(len(made))).reshape(-1, len(made))[len(made) - 1 :]
+    # More of a product frees nothing, so the plan must fit before it is added.
+    cut = cut[(cut >= problem.least).all(axis=1) & _fit(problem, cut @ problem.needs)]
+    launch = problem.products.launch_cost
+    short = np.maximum(enough - cut @ margin + (cut > 0) @ launch, 0)[:, None]
+    more = short / np.where(margin > 0, margin, np.inf)
+    more = np.where(problem.products.whole, np.ceil(more), more)
+    pays = (short == 0) | (margin > 0) & ((cut > 0) | (launch == 0))
+    rows, raised = np.nonzero(pays & (cut + more <= problem.allowed))
+    plans = cut[rows]
+    plans[np.arange(len(rows)), raised] += more[rows, raised]
+    plans = plans[_fit(problem, plans @ problem.needs)]
+    return plans[np.abs(plans - made).sum(axis=1).argmin()] if len(plans) else None
+
+
+def _in_range(problem: Problem, old: Floats) -> Floats:
+    return np.where(problem.products.whole, old.round(), old).clip(problem.least, problem.allowed)
+
+
+def _fit(problem: Problem, uses: Floats) -> Bools:
+    """For each row of resources' uses, whether supplies and workers suffice."""
+    each = np.where(problem.worker_hours > 0, problem.worker_hours, np.inf)
+    crews = round_up(uses[:, len(problem.materials.names) :] / each)
+    workers = crews @ np.eye(len(problem.sections.names))[problem.groups.section]
+    supplied = (uses <= problem.supply + slip(uses) / 2).all(axis=1)
+    fit: Bools = supplied & (workers <= problem.sections.workers).all(axis=1)
+    return fit
+
+
+def least_tolerated(best: float, policy: BasePolicy) -> float:
+    """A contribution, just above the least, that is within tolerance of ``best``."""
+    return best - policy.tolerated(best - policy.tolerated(best)) + NOISE * abs(best)
 
 
 def room(problem: Problem, made: Floats) -> Floats:

@@ -12,7 +12,14 @@ from steadyplan.models.production.check import broken_limits, is_feasible, runaw
 from steadyplan.models.production.core import NOISE, ratio, slip
 from steadyplan.models.production.formulation import Formulation
 from steadyplan.models.production.optimiser import Optimiser, cost_scale
-from steadyplan.models.production.patching import staffings, topped_up, trimmed, whole_crews
+from steadyplan.models.production.patching import (
+    least_tolerated,
+    staffings,
+    topped_up,
+    traded,
+    trimmed,
+    whole_crews,
+)
 from steadyplan.models.production.problem import Problem, Programme
 from steadyplan.models.production.slack import Cushion, cushions
 from steadyplan.models.production.solving import noise_in
@@ -22,6 +29,8 @@ from steadyplan.stability.difference import Difference, between, more_or_fewer
 from steadyplan.stability.inputs import Readings
 from steadyplan.stability.policy import BasePolicy
 
+FAIR = 0.4
+"""Of the tolerance: a cutback that leaves this much is taken, since it touches the fewest lines."""
 ROOM = 0.35
 """Of the way from the tolerance's edge to the best in the band: a patch that gets no further
 leaves the next night too little, so a higher aim is tried."""
@@ -59,19 +68,27 @@ def adjust(
     """Launches and crews stay, and the fewest units move.
 
     The aim is half of the tolerance, where the band and the bound allow that cheaply. The plain
-    cutbacks come last: they are what the ``adjustable`` margins guarantee.
+    cutbacks and a trade come last: they are what the ``adjustable`` margins guarantee.
     """
     if not is_feasible(problem) or runaways(problem):
         return
     before = problem.quantities(old)
     proved = bound(problem, certificate) + problem.fixed_cost
-    edge = proved - policy.tolerated(proved - policy.tolerated(proved))
+    edge = least_tolerated(proved, policy)
     launched = (before > 0) | (problem.quantities(announced) > 0) | (problem.least > 0)
     movable = launched | (problem.products.launch_cost == 0)
 
     def finished(made: Floats, aim: float) -> Floats:
         made = topped_up(problem, made, _changed(made, before))
         return topped_up(problem, made, movable, aim)
+
+    cutbacks = (trimmed(problem, before, crews) for crews in staffings(problem, before))
+    plain = [made for made in cutbacks if not broken_limits(problem, made)]
+    fair = edge + FAIR * (proved - edge)
+    if plain:
+        made = finished(max(plain, key=problem.contribution), fair)
+        if problem.contribution(made) >= fair:
+            yield problem.programme(made)
 
     shift, patches = _Shift(problem, before, announced, movable, policy), []
     spread = max(0.0, shift.top - edge)
@@ -81,11 +98,12 @@ def adjust(
             patches.append(finished(made, aim))
             if problem.contribution(patches[-1]) >= edge + ROOM * spread:
                 yield problem.programme(patches[-1])
-    cutbacks = (trimmed(problem, before, crews) for crews in staffings(problem, before))
-    plain = [made for made in cutbacks if not broken_limits(problem, made)]
     patches += [finished(made, edge) for made in plain or [problem.least]]
-    for group in patches, plain:
-        yield from map(problem.programme, sorted(group, key=problem.contribution, reverse=True))
+    yield from map(problem.programme, sorted(patches, key=problem.contribution, reverse=True))
+    if (made := traded(problem, before, edge)) is not None:
+        yield problem.programme(finished(made, edge))
+        plain.append(made)
+    yield from map(problem.programme, sorted(plain, key=problem.contribution, reverse=True))
 
 
 def _changed(made: Floats, old: Floats) -> Bools:

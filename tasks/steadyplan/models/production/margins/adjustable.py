@@ -3,7 +3,8 @@
 The gate always tries the plain cutback, and its bound is no weaker than the certificate's. So an
 interval of one input is safe if the cutback at its worst is inside the band, and within tolerance
 of the certificate at its loosest. Intervals are tested outwards from today's value until one
-fails. The gate's linear programmes usually reach further, so only an edge is exact.
+fails. Where that leaves a limit no room to fall, trades are tried. The gate's linear programmes
+usually reach further, so only an edge is exact.
 """
 
 import math
@@ -15,6 +16,7 @@ import numpy as np
 from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.models.production.certificate import Certificate, bound, ceiling
 from steadyplan.models.production.core import NOISE, load_of, ratio, round_up, slip
+from steadyplan.models.production.margins.trades import Trades
 from steadyplan.models.production.patching import Cutback, staffings
 from steadyplan.models.production.problem import Problem
 from steadyplan.stability.direction import DOWN, SIDES, UP, Direction
@@ -26,6 +28,9 @@ from steadyplan.tables.declaration import LARGEST
 _STEPS = np.concatenate([[0], np.geomspace(1e-3, 4, 46), [np.inf]])
 """The ends of the intervals, as shares of an input's size."""
 
+_CRAMPED = 0.995
+"""A limit whose range ends above this share of what the plan needs has no room worth telling."""
+
 _Test = Callable[[Floats], Bools]
 """Given an input's values, today's first, whether each interval between them is safe."""
 
@@ -34,12 +39,15 @@ def adjustable_ranges(
     problem: Problem, made: Floats, certificate: Certificate, policy: BasePolicy
 ) -> Iterator[Margin]:
     """The plan must be within tolerance today. A limit that is absent has no range."""
-    proof = _Proof(problem, made, certificate, policy)
-    yield from _of_products(problem, made, proof)
-    yield from _of_resources(problem, made, proof)
+    given = problem, made, certificate, policy
+    proof, trades = _Proof(*given), Trades(*given)
+    yield from _of_products(problem, made, proof, trades)
+    yield from _of_resources(problem, made, proof, trades)
 
 
-def _of_products(problem: Problem, made: Floats, proof: "_Proof") -> Iterator[Margin]:
+def _of_products(
+    problem: Problem, made: Floats, proof: "_Proof", trades: Trades
+) -> Iterator[Margin]:
     products, orders, totals = problem.products, problem.orders, []
     for k, name in enumerate(products.names):
         ordered, limit, whole = problem.ordered[k], products.demand_limit[k], products.whole[k]
@@ -50,17 +58,22 @@ def _of_products(problem: Problem, made: Floats, proof: "_Proof") -> Iterator[Ma
         if math.isfinite(limit):
             test = partial(proof.of_product, k, np.array([ordered]))
             steps = _reach(test, limit, made[k], size, whole=whole)
+            if whole:
+                steps = _eased(steps, limit, made[k], partial(trades.demand_limit, k))
             yield _margin(Input("demand_limit", name), limit, steps)
     for row, item in enumerate(problem.order_items):
         base, steps = orders.quantity[row], totals[orders.product[row]]
         yield _margin(Input("order_quantity", item), base, steps, lowest=orders.shipped[row])
 
 
-def _of_resources(problem: Problem, made: Floats, proof: "_Proof") -> Iterator[Margin]:
+def _of_resources(
+    problem: Problem, made: Floats, proof: "_Proof", trades: Trades
+) -> Iterator[Margin]:
     materials, groups, load = problem.materials, problem.groups, load_of(problem, made)
     for m in np.flatnonzero(np.isfinite(materials.available)).tolist():
         base, used = materials.available[m], load.materials[m]
         steps = _reach(partial(proof.of_resource, m), base, used, used or base or 1.0)
+        steps = _eased(steps, base, used, partial(trades.available, m))
         yield _margin(Input("available_quantity", materials.names[m]), base, steps)
     for g in np.flatnonzero(problem.capacity).tolist():
         name, machines = groups.names[g], groups.machines[g]
@@ -68,6 +81,7 @@ def _of_resources(problem: Problem, made: Floats, proof: "_Proof") -> Iterator[M
         yield _margin(Input("machines", name), machines, steps)
         busy = load.hours[g] / (proof.staffed[g] or 1.0)
         shares = _reach(partial(proof.of_hours, g), 1.0, busy, 1.0)
+        shares = _eased(shares, 1.0, busy, partial(trades.share_of_hours, g))
         for parameter, levels in groups.time_factors.items():
             highest = 1.0 if parameter == "availability" else math.inf
             steps = [share * levels[g] for share in shares]
@@ -89,6 +103,13 @@ def _reach(test: _Test, base: float, kink: float, size: float, whole: bool = Fal
         end = values[np.append(test(values), False).argmin()] if len(values) > 1 else base
         steps.append(math.inf if end >= LARGEST else float(abs(end - base)))
     return steps
+
+
+def _eased(
+    steps: list[float], base: float, needed: float, lowest: Callable[[float], float]
+) -> list[float]:
+    down, up = steps
+    return [base - lowest(base - down), up] if base - down > _CRAMPED * needed > 0 else steps
 
 
 def _margin(name: Input, base: float, steps: list[float], **edges: float) -> Margin:
