@@ -145,6 +145,7 @@ class Gated:
         self._in_force: dict[str, InForce] = {}
         self._history: deque[Readings] = deque(maxlen=STURDY_NIGHTS)
         self._told: dict[str, float] = {}
+        self._told_of_track: dict[str, dict[str, float]] = {}
         self._audited = 0
 
     def play(
@@ -175,7 +176,9 @@ class Gated:
         tally.nights_solved += verdict.evidence == "solve"
         tally.keeps += verdict.decision is Decision.KEEP
         tally.adjustments += verdict.adjusted
+        self._told = self._told_of_track.get(track, {}) | self._told
         tally.held += self.tell(night, verdict).held
+        self._told_of_track[track] = self._told if track else {}
         if ruling.new is not None and ruling.new.difference is not None:
             count = tally.count_movement if verdict.adjusted else tally.count_replan
             count(ruling.new.difference)
