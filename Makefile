@@ -6,6 +6,9 @@ LOWEST := .venv/lowest
 LOWEST_TESTS := tests/demo tests/pipeline tests/quality tests/warehouse/test_warehouses.py \
 	tests/reports/test_channels.py tests/deployment/test_lowest.py
 
+# Without bytecode, each of the tests' many processes would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-sweeps test-lowest test-cluster test-wheel lint docs constraints bench airflow
 
 demo: .venv/core

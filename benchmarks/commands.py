@@ -20,6 +20,7 @@ def command(home: Path, *arguments: object, source: Path | None = None, **settin
     """``source`` is another checkout to run in place of this one."""
     chosen = {f"STEADYPLAN_{name.upper()}": str(value) for name, value in settings.items()}
     environment = os.environ | {"STEADYPLAN_HOME": str(home)} | chosen
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     if source is not None:
         environment["PYTHONPATH"] = str(source / "tasks")
     line = [sys.executable, "-m", "steadyplan", *map(str, arguments)]

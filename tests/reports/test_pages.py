@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from steadyplan.models.production import ProductionModel
 from steadyplan.pipeline import steps
-from steadyplan.reports import workbook, wrap_up
+from steadyplan.reports import wrap_up, xlsx
 from steadyplan.solvers.meter import metered
 from tests.reports.business import FLEET, FORMULA, LINE, PATH, SCRIPT, reports, unit_page, words
 from tests.workshop import MONDAY, THURSDAY, TUESDAY, prices
@@ -136,7 +136,7 @@ def test_other_peoples_files_are_neither_deleted_nor_overwritten(copied):
 
 def test_a_report_that_fails_half_way_leaves_the_old_one_and_the_nights_plans(copied, monkeypatch):
     before = files(reports(copied))
-    monkeypatch.setattr(workbook, "build", lambda morning: 1 / 0)
+    monkeypatch.setattr(xlsx, "workbook", lambda frames: 1 / 0)
     result = copied.command("run", "--date", THURSDAY, "--unit", "North", "--json")
     assert (result.status, result.json[0]["decision"]) == (0, "keep")
     assert "The report was not written" in result.err

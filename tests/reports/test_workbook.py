@@ -80,3 +80,12 @@ def test_rows_beyond_excels_limit_go_on_in_another_sheet(monkeypatch):
     monkeypatch.setattr(xlsx, "MOST_ROWS", 2)
     content = xlsx.workbook({"OD": pd.DataFrame({"n": [1.0, 2.0, 3.0]})})
     assert (read(content, "OD"), read(content, "OD (2)")) == ([["n"], [1], [2]], [["n"], [3]])
+
+
+def test_another_process_writes_the_same_workbook(monkeypatch):
+    frames = {"S": pd.DataFrame({"name": ["=1+1", None], "n": [0.1 + 0.2, 2.0]})}
+    expected = xlsx.workbook(frames)
+    monkeypatch.setattr(xlsx, "_MANY_CELLS", 1)
+    monkeypatch.delattr(xlsx, "workbook")
+    with xlsx.meanwhile(frames) as packed:
+        assert packed() == expected

@@ -4,7 +4,7 @@ import pandas as pd
 from steadyplan.warehouse import documents, schema
 
 
-def test_tables_come_back_exactly_and_what_is_unchanged_is_stored_once(any_site):
+def test_tables_come_back_exactly_and_what_is_unchanged_is_stored_once(any_site, monkeypatch):
     frame = pd.DataFrame(
         {
             "name": pd.Series(["007", None, "NaN", "é\n"], dtype="str"),
@@ -20,6 +20,9 @@ def test_tables_come_back_exactly_and_what_is_unchanged_is_stored_once(any_site)
             bundle = documents.Bundle()
             digest = bundle.add_tables(stored)
             bundle.save(connection)
+            remembered = documents.read_tables(connection, digest)
+            monkeypatch.setattr(documents, "_FRAMES", documents._Frames())
             for name, read in documents.read_tables(connection, digest).items():
                 pd.testing.assert_frame_equal(read, stored[name], check_exact=True)
+                pd.testing.assert_frame_equal(read, remembered[name], check_exact=True)
         assert len(connection.execute(schema.documents.select()).all()) == 3 + 2

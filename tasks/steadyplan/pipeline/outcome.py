@@ -42,8 +42,8 @@ def publish(warehouse: Warehouse, job: Job, outcome: Outcome) -> None:
 
 
 def _blocked_alike(connection: sa.Connection, job: Job, outcome: Outcome) -> bool:
-    record = ledger.record_on(connection, job.unit, job.plan_date)
-    if outcome.standing or record is None or record.job.fingerprint != job.fingerprint:
+    record = None if outcome.standing else ledger.record_on(connection, job.unit, job.plan_date)
+    if record is None or record.job.fingerprint != job.fingerprint:
         return False
     (decided,) = ledger.decisions(connection, job.plan_date, job.plan_date, job.unit)
     return decided.reason == outcome.verdict.reason

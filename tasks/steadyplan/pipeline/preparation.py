@@ -74,8 +74,9 @@ def _starred(case: Case) -> Iterator[Finding]:
     for table in (table for table in case.model.inputs if not table.observed_on):
         frame, referring = case.tables[table.name], {r.column for r in table.references}
         for name in (name for name in table.key[1:] if name not in referring):
-            if table.column(name).kind is Kind.TEXT and (starred := frame[name] == ALL).any():
-                yield Finding.of_rows(table, name, Severity.WARNING, message, frame[starred])
+            if len(frame) and table.column(name).kind is Kind.TEXT and ALL in frame[name].tolist():
+                starred = frame[frame[name] == ALL]
+                yield Finding.of_rows(table, name, Severity.WARNING, message, starred)
 
 
 def _failure(case: Case, error: Exception) -> Finding:

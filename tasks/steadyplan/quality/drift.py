@@ -56,8 +56,7 @@ def feed_findings(
     """One unit's table as a whole. A log's model watches its feed."""
     if table.observed_on:
         return
-    newest = frame["valid_from"].max()
-    if table.feed and pd.notna(newest):
+    if table.feed and pd.notna(newest := frame["valid_from"].max()):
         age = (night.plan_date - newest.date()).days
         if age > night.policy.stale_days:
             message = f"The feed looks stale: its newest row is of {newest:%Y-%m-%d}."

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from steadyplan.arrays import Ints
@@ -65,8 +66,12 @@ def _whole_table_findings(tables: Sequence[InputTable], case: Case) -> Iterator[
 
 
 def _stacked(table: InputTable, units: Sequence[Tables]) -> pd.DataFrame:
-    frames = [u[table.name].assign(**{OWNER: n}) for n, u in enumerate(units) if table.name in u]
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    frames = {n: unit[table.name] for n, unit in enumerate(units) if table.name in unit}
+    if not frames:
+        return pd.DataFrame()
+    filled = [frame for frame in frames.values() if len(frame)] or list(frames.values())[:1]
+    owners = np.repeat(list(frames), [len(frame) for frame in frames.values()])
+    return pd.concat(filled, ignore_index=True).assign(**{OWNER: owners})
 
 
 def _can_fail(rule: Rule) -> bool:

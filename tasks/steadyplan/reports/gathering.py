@@ -151,10 +151,11 @@ def _no_rows(table: ReportTable) -> pd.DataFrame:
 
 
 def _frame(table: ReportTable, rows: Any) -> pd.DataFrame:
+    index = pd.RangeIndex(len(rows))
     columns = {
         column.name: cells.astype(float)
         if column.kind in (Kind.NUMBER, Kind.INTEGER)
-        else pd.Series(cells, dtype=object)
+        else pd.Series(cells, index=index, dtype=object, copy=False)
         for column, cells in zip(table.columns, np.array(rows, dtype=object).T, strict=True)
     }
-    return pd.DataFrame(columns, copy=False)
+    return pd.DataFrame(columns, index, copy=False)

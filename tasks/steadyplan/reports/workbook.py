@@ -6,13 +6,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from steadyplan.reports import xlsx
 from steadyplan.reports.morning import Morning, UnitMorning
 from steadyplan.reports.wording import table_title
 from steadyplan.warehouse.report_tables import HEADROOM, NOTICE, VALIDATION
 
 
-def build(morning: Morning) -> bytes:
+def sheets_of(morning: Morning) -> dict[str, pd.DataFrame]:
     parts = defaultdict(list)
     for unit in morning.units:
         for name, date, frame in _tables(unit):
@@ -26,7 +25,7 @@ def build(morning: Morning) -> bytes:
         whose = whose.loc[whose.index.repeat([len(frame) for frame in frames])]
         rows = pd.concat(frames, ignore_index=True).drop(columns=_OWNER, errors="ignore")
         sheets[table_title(name)] = pd.concat([whose.reset_index(drop=True), rows], axis="columns")
-    return xlsx.workbook(sheets)
+    return sheets
 
 
 _OWNER = ["model", "unit", "plan_date"]

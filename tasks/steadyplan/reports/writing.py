@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from steadyplan.pipeline import recall
 from steadyplan.quality import data_docs
 from steadyplan.quality.case import Case
-from steadyplan.reports import folder, pages, workbook
+from steadyplan.reports import folder, pages, workbook, xlsx
 from steadyplan.reports.gathering import gather
 from steadyplan.reports.morning import Morning
 from steadyplan.warehouse import ledger
@@ -63,6 +63,7 @@ def _cases(connection: sa.Connection, morning: Morning) -> Iterator[Case]:
 
 
 def _files(morning: Morning) -> Iterator[tuple[str, bytes]]:
-    for name, page in pages.render(morning):
-        yield name, page.encode(errors="replace")
-    yield pages.WORKBOOK, workbook.build(morning)
+    with xlsx.meanwhile(workbook.sheets_of(morning)) as packed:
+        for name, page in pages.render(morning):
+            yield name, page.encode(errors="replace")
+        yield pages.WORKBOOK, packed()

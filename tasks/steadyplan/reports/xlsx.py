@@ -3,7 +3,12 @@
 import datetime as dt
 import io
 import math
-from collections.abc import Iterator, Mapping
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
@@ -11,6 +16,8 @@ import xlsxwriter
 
 MOST_ROWS = 1_048_575
 """Of a sheet, under its header. A longer frame goes on in further sheets."""
+_MANY_CELLS = 100_000
+"""They take about as long to write as a new process takes to start."""
 _LONGEST_TITLE = 31
 _WIDEST = 70
 _PIXELS_PER_LETTER = 7
@@ -28,6 +35,29 @@ class _Exact(float):
 
     def __format__(self, _: str) -> str:
         return repr(self)
+
+
+@contextmanager
+def meanwhile(frames: Mapping[str, pd.DataFrame]) -> Iterator[Callable[[], bytes]]:
+    """Gives a function that returns the ``workbook``. A large one is written by another process
+    while the block goes on. That process runs this file alone, so it must import no sibling."""
+    if sum(frame.size for frame in frames.values()) < _MANY_CELLS:
+        yield lambda: workbook(frames)
+        return
+    with tempfile.TemporaryFile() as given:
+        pickle.dump(frames, given)
+        given.seek(0)
+        line, pipe = [sys.executable, "-P", __file__], subprocess.PIPE
+        with subprocess.Popen(line, stdin=given, stdout=pipe, stderr=subprocess.DEVNULL) as child:
+
+            def result() -> bytes:
+                packed = child.communicate()[0]
+                return workbook(frames) if child.returncode else packed
+
+            try:
+                yield result
+            finally:
+                child.kill()
 
 
 def workbook(frames: Mapping[str, pd.DataFrame]) -> bytes:
@@ -90,3 +120,7 @@ def _width(values: list[Any]) -> int:
         largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
         return len(f"-{largest:,.2f}")
     return max((len(str(value)) for value in values), default=0)
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(workbook(pickle.load(sys.stdin.buffer)))

@@ -79,12 +79,16 @@ def with_default(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
 
 
 def no_rows(table: InputTable) -> pd.DataFrame:
-    return _no_rows(table).copy()
+    return _no_rows(table).copy(deep=False)
 
 
 @cache
 def _no_rows(table: InputTable) -> pd.DataFrame:
-    return conform(table, pd.DataFrame())
+    def dtype(column: Column) -> str:
+        filled = column.kind is Kind.BOOLEAN and column.default is not None
+        return "bool" if filled else DTYPES[column.kind]
+
+    return pd.DataFrame({c.name: pd.array([], dtype(c)) for c in table.all_columns})
 
 
 def with_defaults(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:

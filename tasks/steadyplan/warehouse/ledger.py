@@ -2,13 +2,16 @@
 
 import datetime as dt
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from functools import cache
+from typing import Any, Self, TypeAlias
 
 import sqlalchemy as sa
 
 from steadyplan.stability.verdict import Decision, Trigger, Verdict
 from steadyplan.warehouse import schema
 from steadyplan.warehouse.state import Job, Standing, Unit
+
+Query: TypeAlias = "sa.Select[*tuple[Any, ...]]"
 
 
 @dataclass(frozen=True)
@@ -107,10 +110,8 @@ def of_unit(table: sa.Table, unit: Unit, date: dt.date | None = None) -> sa.Colu
 
 def records(connection: sa.Connection, unit: Unit, until: dt.date, most: int = 1) -> list[Record]:
     """The unit's last nights up to and including ``until``, newest first."""
-    table = schema.nights
-    query = sa.select(table).where(of_unit(table, unit), table.c.plan_date <= until)
-    newest = query.order_by(table.c.plan_date.desc()).limit(most)
-    return [_record(row) for row in connection.execute(newest)]
+    rows = connection.execute(_newest(most), {**unit._asdict(), "until": until})
+    return [_record(row) for row in rows]
 
 
 def all_records(connection: sa.Connection) -> list[Record]:
@@ -120,18 +121,17 @@ def all_records(connection: sa.Connection) -> list[Record]:
 
 
 def record_on(connection: sa.Connection, unit: Unit, date: dt.date) -> Record | None:
-    return next((r for r in records(connection, unit, date) if r.job.plan_date == date), None)
+    rows = connection.execute(_of_night(schema.nights), {**unit._asdict(), "date": date})
+    return next((_record(row) for row in rows.all()), None)
 
 
 def standing_on(
     connection: sa.Connection, unit: Unit, date: dt.date, track: str = ""
 ) -> Standing | None:
     """At the end of ``date``; with a ``track``, the last of that one, or else of none."""
-    table = schema.nights
-    query = sa.select(table.c.standing).where(of_unit(table, unit), table.c.plan_date <= date)
-    newest = query.order_by(table.c.plan_date.desc()).limit(None if track else 1)
-    with connection.scalars(newest) as stored:
-        standings = (Standing.model_validate_json(text) for text in stored if text)
+    newest = _newest(None if track else 1)
+    with connection.execute(newest, {**unit._asdict(), "until": date}) as rows:
+        standings = (Standing.model_validate_json(row.standing) for row in rows if row.standing)
         return next((s for s in standings if not track or s.track in (track, "")), None)
 
 
@@ -162,12 +162,8 @@ def decisions(
     connection: sa.Connection, first: dt.date, last: dt.date, unit: Unit | None = None
 ) -> list[Decided]:
     """From ``first`` to ``last`` inclusive, in order of date."""
-    table = schema.decisions
-    query = _decided().where(table.c.plan_date.between(first, last))
-    if unit is not None:
-        query = query.where(of_unit(table, unit))
-    ordered = query.order_by(table.c.plan_date, table.c.model, table.c.unit)
-    return [Decided(*row) for row in connection.execute(ordered)]
+    given = {"first": first, "last": last, **(unit._asdict() if unit else {})}
+    return [Decided(*row) for row in connection.execute(_between(unit is not None), given)]
 
 
 def latest_decisions(
@@ -175,9 +171,12 @@ def latest_decisions(
 ) -> list[Decided]:
     """Each unit's last decision up to and including ``until``. Unless it is the ``unit`` that is
     asked for, one that is retired by then is left out."""
+    if unit is not None:
+        newest = connection.execute(_last_decided(), {**unit._asdict(), "until": until})
+        return [Decided(*row) for row in newest]
     table = schema.decisions
     last = sa.select(table.c.model, table.c.unit, sa.func.max(table.c.plan_date).label("date"))
-    last = last.where(table.c.plan_date <= until, of_unit(table, unit) if unit else sa.true())
+    last = last.where(table.c.plan_date <= until)
     latest = last.group_by(table.c.model, table.c.unit).subquery()
     query = _decided().join(
         latest,
@@ -185,25 +184,24 @@ def latest_decisions(
         & (table.c.unit == latest.c.unit)
         & (table.c.plan_date == latest.c.date),
     )
-    if unit is None:
-        gone, by = schema.retirements.c, dt.date.today() if until == dt.date.max else until
-        own = (gone.model == table.c.model) & (gone.unit == table.c.unit)
-        # A night after the last that it had then shows that it has come back.
-        retired = sa.exists().where(own, gone.since <= by, table.c.plan_date <= gone.last_night)
-        query = query.where(~retired)
-    return sorted((Decided(*row) for row in connection.execute(query)), key=lambda d: d.key)
+    gone, by = schema.retirements.c, dt.date.today() if until == dt.date.max else until
+    own = (gone.model == table.c.model) & (gone.unit == table.c.unit)
+    # A night after the last that it had then shows that it has come back.
+    retired = sa.exists().where(own, gone.since <= by, table.c.plan_date <= gone.last_night)
+    rows = connection.execute(query.where(~retired))
+    return sorted((Decided(*row) for row in rows), key=lambda decided: decided.key)
 
 
 def plan_rows(connection: sa.Connection, table: sa.Table, plan_id: int) -> list[dict[str, Any]]:
-    query = sa.select(table).where(table.c.plan_id == plan_id)
-    return [dict(row) for row in connection.execute(query).mappings()]
+    rows = connection.execute(_of_plan(table), {"plan_id": plan_id})
+    return [dict(row) for row in rows.mappings()]
 
 
 def night_rows(
     connection: sa.Connection, table: sa.Table, unit: Unit, date: dt.date
 ) -> list[dict[str, Any]]:
-    query = sa.select(table).where(of_unit(table, unit, date))
-    return [dict(row) for row in connection.execute(query).mappings()]
+    rows = connection.execute(_of_night(table), {**unit._asdict(), "date": date})
+    return [dict(row) for row in rows.mappings()]
 
 
 def _record(row: sa.Row[Any]) -> Record:
@@ -211,5 +209,46 @@ def _record(row: sa.Row[Any]) -> Record:
     return Record(Job.model_validate_json(row.job), row.final, standing)
 
 
-def _decided() -> sa.Select[*tuple[Any, ...]]:
+# Building a query takes longer than running it, and these run several times for each unit.
+
+
+def of_given_unit(table: sa.Table) -> sa.ColumnElement[bool]:
+    """With a parameter for each field of ``Unit``."""
+    return (table.c.model == sa.bindparam("model")) & (table.c.unit == sa.bindparam("name"))
+
+
+@cache
+def _of_night(table: sa.Table) -> sa.Executable:
+    return table.select().where(of_given_unit(table), table.c.plan_date == sa.bindparam("date"))
+
+
+@cache
+def _of_plan(table: sa.Table) -> sa.Executable:
+    return table.select().where(table.c.plan_id == sa.bindparam("plan_id"))
+
+
+@cache
+def _newest(most: int | None) -> sa.Executable:
+    return _latest_first(schema.nights.select(), schema.nights).limit(most)
+
+
+@cache
+def _last_decided() -> sa.Executable:
+    return _latest_first(_decided(), schema.decisions).limit(1)
+
+
+def _latest_first(query: Query, table: sa.Table) -> Query:
+    own = query.where(of_given_unit(table), table.c.plan_date <= sa.bindparam("until"))
+    return own.order_by(table.c.plan_date.desc())
+
+
+@cache
+def _between(one_unit: bool) -> sa.Executable:
+    table = schema.decisions
+    query = _decided().where(table.c.plan_date.between(sa.bindparam("first"), sa.bindparam("last")))
+    query = query.where(of_given_unit(table)) if one_unit else query
+    return query.order_by(table.c.plan_date, table.c.model, table.c.unit)
+
+
+def _decided() -> Query:
     return sa.select(*(schema.decisions.c[field.name] for field in fields(Decided)))

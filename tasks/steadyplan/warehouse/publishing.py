@@ -3,9 +3,9 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import astuple, dataclass
+from functools import cache
 
-import pandas as pd
 import sqlalchemy as sa
 
 from steadyplan.models.protocol import NewPlan
@@ -13,7 +13,7 @@ from steadyplan.models.registry import MODELS
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.verdict import Verdict
 from steadyplan.tables import Finding, Tables
-from steadyplan.warehouse import report_tables, rows, schema, unfinished
+from steadyplan.warehouse import ledger, report_tables, rows, schema, unfinished
 from steadyplan.warehouse.ledger import Decided, Record, of_unit
 from steadyplan.warehouse.state import Job, Standing, Unit
 
@@ -62,12 +62,12 @@ def replace_night(
 ) -> None:
     """Writes the decision of the job's date, in place of any earlier one."""
     job, night = record.job, _night(record.job)
-    for table in schema.nights, schema.decisions, schema.findings, schema.headroom, schema.notices:
-        connection.execute(table.delete().where(of_unit(table, job.unit, job.plan_date)))
+    tables = schema.nights, schema.decisions, schema.findings, schema.headroom, schema.notices
+    repeated = sum(connection.execute(_deletion(t, tuple(night)), night).rowcount for t in tables)
     standing = record.standing.model_dump_json() if record.standing else None
     state = {"job": job.model_dump_json(), "final": record.final, "standing": standing}
-    connection.execute(schema.nights.insert().values(**night, **state))
-    rows.insert(connection, schema.decisions, pd.DataFrame([asdict(decided)]))
+    connection.execute(schema.nights.insert(), night | state)
+    rows.insert_rows(connection, schema.decisions, list(vars(decided)), [astuple(decided)])
     notices = ((n.topic, n.severity, n.text, n.size, told[n.topic]) for n in verdict.notices)
     _add(connection, schema.notices, night, notices)
     _add(
@@ -90,16 +90,20 @@ def replace_night(
         in_force = {"plan_id": decided.plan_id} if "plan_id" in table.c else {}
         rows.insert(connection, table, frame, {**_model_owner(job, name), **in_force})
     _hand_on(connection, record)
-    _supersede_plans(connection, job)
+    if repeated:
+        _supersede_plans(connection, job)
 
 
 def delete_model_rows(connection: sa.Connection, job: Job) -> int:
     """From the model's own tables that are filled per night. Returns how many."""
     names = [report.name for report in MODELS[job.unit.model].reports if report.per == "night"]
-    deletes = (
-        schema.REPORTS.tables[name].delete().filter_by(**_model_owner(job, name)) for name in names
-    )
-    return sum(connection.execute(delete).rowcount for delete in deletes)
+    owners = ((schema.REPORTS.tables[name], _model_owner(job, name)) for name in names)
+    return sum(connection.execute(_deletion(t, tuple(own)), own).rowcount for t, own in owners)
+
+
+@cache
+def _deletion(table: sa.Table, owner: tuple[str, ...]) -> sa.Delete:
+    return table.delete().where(*(table.c[name] == sa.bindparam(name) for name in owner))
 
 
 def add_alert(connection: sa.Connection, date: dt.date, unit: Unit, alert: Alert) -> None:
@@ -119,10 +123,10 @@ def settle_request(connection: sa.Connection, job: Job) -> None:
     """Closes the date's request, unless it is for inputs that were pulled after the job's."""
     unfinished.remove(connection, job)
     table = schema.requests
-    waiting = of_unit(table, job.unit, job.plan_date) & table.c.settled_at.is_(None)
-    asked = connection.scalar(sa.select(table.c.job).where(waiting))
-    if asked is not None and Job.model_validate_json(asked).pulled_at <= job.pulled_at:
-        connection.execute(table.update().where(waiting).values(settled_at=dt.datetime.now(dt.UTC)))
+    for row in ledger.night_rows(connection, table, job.unit, job.plan_date):
+        if not row["settled_at"] and Job.model_validate_json(row["job"]).pulled_at <= job.pulled_at:
+            own = table.update().where(of_unit(table, job.unit, job.plan_date))
+            connection.execute(own.values(settled_at=dt.datetime.now(dt.UTC)))
 
 
 def _add_analysis(connection: sa.Connection, analysis: Analysis, owner: Mapping[str, int]) -> None:
@@ -155,6 +159,13 @@ def _model_owner(job: Job, table_name: str) -> dict[str, object]:
     return {"plan_date": job.plan_date, **unit}
 
 
+_LATER = (
+    sa.select(schema.nights.c.plan_date, schema.nights.c.standing)
+    .where(ledger.of_given_unit(schema.nights), schema.nights.c.plan_date > sa.bindparam("date"))
+    .order_by(schema.nights.c.plan_date)
+)
+
+
 def _hand_on(connection: sa.Connection, record: Record) -> None:
     """The blocked nights that follow judged no plan. They only record the one before them, and
     must not hide it from the next night when it changes."""
@@ -162,9 +173,8 @@ def _hand_on(connection: sa.Connection, record: Record) -> None:
     if standing is None:
         return
     nights, decisions = schema.nights, schema.decisions
-    later = of_unit(nights, unit) & (nights.c.plan_date > record.job.plan_date)
-    query = sa.select(nights.c.plan_date, nights.c.standing).where(later)
-    for date, stored in connection.execute(query.order_by(nights.c.plan_date)).all():
+    given = {**unit._asdict(), "date": record.job.plan_date}
+    for date, stored in connection.execute(_LATER, given).all():
         if stored and Standing.model_validate_json(stored).judged_on == date:
             return
         night = nights.update().where(of_unit(nights, unit, date))
@@ -190,9 +200,8 @@ def _add(
     values: Iterable[Sequence[object]],
 ) -> None:
     """``values`` follow the order of the table's declared columns."""
-    frame = pd.DataFrame(list(values), dtype=object)
-    frame.columns = pd.Index(table.c.keys()[len(owner) :][: frame.shape[1]])
-    rows.insert(connection, table, frame, owner)
+    names = [*owner, *table.c.keys()[len(owner) :]]
+    rows.insert_rows(connection, table, names, [(*owner.values(), *row) for row in values])
 
 
 def _night(job: Job) -> dict[str, object]:

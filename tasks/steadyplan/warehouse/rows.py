@@ -1,7 +1,8 @@
 """Frames to and from a database, by its fastest route."""
 
+import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Any
@@ -74,16 +75,31 @@ def insert(
         _send(connection, table, names, list(zip(*columns, strict=True)))
 
 
+def insert_rows(
+    connection: sa.Connection, table: sa.Table, names: list[str], rows: list[Sequence[object]]
+) -> None:
+    """The same from plain values, which is quicker for a few."""
+    columns = []
+    for name, cells in zip(names, zip(*rows, strict=True), strict=False):
+        store = _storing(connection, table.c[name])
+        columns.append([None if cell is None else store(cell) for cell in cells])
+    if rows:
+        _send(connection, table, names[: len(columns)], list(zip(*columns, strict=True)))
+
+
 def _cells(connection: sa.Connection, column: sa.Column[Any], cells: "pd.Series[Any]") -> list[Any]:
     codes, distinct = pd.factorize(cells)
-    values = [_plain(column, value) for value in distinct.tolist()]
+    stored = map(_storing(connection, column), distinct.tolist())
+    return list(np.array([*stored, None], dtype=object)[codes])
+
+
+def _storing(connection: sa.Connection, column: sa.Column[Any]) -> Callable[[Any], Any]:
     adapt = column.type.dialect_impl(connection.dialect).bind_processor(connection.dialect)
-    adapted = [adapt(value) for value in values] if adapt else values
-    return list(np.array([*adapted, None], dtype=object)[codes])
+    return lambda value: adapt(_plain(column, value)) if adapt else _plain(column, value)
 
 
 def _plain(column: sa.Column[Any], value: Any) -> Any:
-    if isinstance(value, float) and not np.isfinite(value):
+    if isinstance(value, float) and not math.isfinite(value):
         return None
     if isinstance(column.type, sa.Date):
         return pd.Timestamp(value).date()

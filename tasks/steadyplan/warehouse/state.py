@@ -3,7 +3,6 @@
 import datetime as dt
 from typing import NamedTuple
 
-import pandas as pd
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict
 
@@ -74,11 +73,13 @@ class Standing(BaseModel):
 
 
 def add_readings(bundle: Bundle, readings: Readings) -> Digest:
-    frame = pd.DataFrame(list(readings), columns=list(Input._fields), dtype="str")
-    return bundle.add_tables({"readings": frame.assign(value=list(map(float, readings.values())))})
+    names = {field: [name[n] for name in readings] for n, field in enumerate(Input._fields)}
+    part = bundle.add_columns(names, {"value": list(map(float, readings.values()))})
+    return bundle.add(dict[str, Digest], {"readings": part})
 
 
 def read_readings(connection: sa.Connection, digest: Digest) -> Readings:
-    frame = documents.read_tables(connection, digest)["readings"]
-    inputs = map(Input, frame["parameter"].tolist(), frame["item"].tolist())
-    return dict(zip(inputs, frame["value"].tolist(), strict=True))
+    part = documents.read_parts(connection, digest)["readings"]
+    columns = documents.read_columns(connection, part)
+    inputs = map(Input, columns["parameter"], columns["item"])
+    return dict(zip(inputs, map(float, columns["value"]), strict=True))

@@ -2,6 +2,7 @@
 runs which overlap decide as if they had come in order."""
 
 import datetime as dt
+from functools import cache
 
 import sqlalchemy as sa
 
@@ -17,7 +18,7 @@ def add(connection: sa.Connection, job: Job) -> None:
     remove(connection, job)
     if not _pulled(connection, job.unit, job.plan_date):
         night = {"plan_date": job.plan_date, "model": job.unit.model, "unit": job.unit.name}
-        connection.execute(schema.unfinished.insert().values(**night, job=job.model_dump_json()))
+        connection.execute(schema.unfinished.insert(), {**night, "job": job.model_dump_json()})
 
 
 def remove(connection: sa.Connection, job: Job) -> None:
@@ -37,17 +38,23 @@ def before(connection: sa.Connection, date: dt.date, unit: Unit | None = None) -
         and job.pulled_at > oldest
         and not ledger.is_decided(connection, job)
     ]
-    table = schema.requests
-    waiting = sa.select(table.c.job).where(table.c.settled_at.is_(None), table.c.plan_date < date)
-    if unit is not None:
-        waiting = waiting.where(ledger.of_unit(table, unit))
-    asked = map(Job.model_validate_json, connection.scalars(waiting))
+    asked = [job for job in _jobs(connection, schema.requests, unit) if job.plan_date < date]
     # Of one night, the last pull counts, and of one pull its request, which has come further.
     ordered = sorted([*pulled, *asked], key=lambda job: (job.plan_date, job.pulled_at))
     return list({(job.unit, job.plan_date): job for job in ordered}.values())
 
 
 def _pulled(connection: sa.Connection, unit: Unit | None, date: dt.date | None = None) -> list[Job]:
-    table = schema.unfinished
-    query = sa.select(table.c.job).where(ledger.of_unit(table, unit, date) if unit else sa.true())
-    return [Job.model_validate_json(job) for job in connection.scalars(query)]
+    jobs = _jobs(connection, schema.unfinished, unit)
+    return [job for job in jobs if date in (None, job.plan_date)]
+
+
+def _jobs(connection: sa.Connection, table: sa.Table, unit: Unit | None) -> list[Job]:
+    stored = connection.scalars(_open(table, unit is not None), unit._asdict() if unit else {})
+    return [Job.model_validate_json(job) for job in stored]
+
+
+@cache
+def _open(table: sa.Table, one_unit: bool) -> sa.Executable:
+    query = sa.select(table.c.job).where(ledger.of_given_unit(table) if one_unit else sa.true())
+    return query.where(table.c.settled_at.is_(None)) if table is schema.requests else query

@@ -6,6 +6,7 @@ import pandas as pd
 from steadyplan.models.production.core import Keyed, positions, works_of
 from steadyplan.models.production.problem import Orders, Problem, Products
 from steadyplan.tables import Tables
+from steadyplan.tables.cells import Cells
 
 
 def build(tables: Tables) -> Problem:
@@ -28,13 +29,14 @@ def _products(tables: Tables) -> Products:
 
 
 def _orders(frame: pd.DataFrame, products: Products) -> Orders:
-    frame = frame.sort_values(["product", "order_id"])
+    cells = Cells(frame)
+    order = np.lexsort((cells["order_id"], cells["product"]))
     return Orders(
-        ids=tuple(frame["order_id"].tolist()),
-        product=positions(frame["product"].tolist(), products.names),
-        quantity=frame["quantity"].to_numpy(dtype=float),
-        fixed=(frame["kind"] == "fixed").to_numpy(dtype=bool),
-        shipped=frame["shipped"].to_numpy(dtype=float),
-        priority=frame["priority"].to_numpy(dtype=float),
+        ids=tuple(cells["order_id"][order]),
+        product=positions(cells["product"][order], products.names),
+        quantity=cells.numbers("quantity")[order],
+        fixed=cells["kind"][order] == "fixed",
+        shipped=cells.numbers("shipped")[order],
+        priority=cells.numbers("priority")[order],
         cut=np.zeros(len(frame)),
     )

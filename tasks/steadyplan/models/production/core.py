@@ -1,5 +1,6 @@
 """What every model of a plant shares: its materials, machines, crews and costs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from scipy import sparse
 from steadyplan.arrays import Floats, Ints
 from steadyplan.models.production.tables import SECTIONS
 from steadyplan.tables import Tables
+from steadyplan.tables.cells import Cells
 
 Names = tuple[str, ...]
 
@@ -164,21 +166,21 @@ class Keyed:
     """A table's rows in the order of ``names``, so that the order of loading never matters."""
 
     def __init__(self, frame: pd.DataFrame, key: str, names: Names | None = None) -> None:
-        self._frame = frame
-        self.names = tuple(sorted(frame[key].tolist())) if names is None else names
-        self._rows = positions(self.names, frame[key].tolist())
+        self._cells = Cells(frame)
+        self.names = tuple(sorted(self._cells[key])) if names is None else names
+        self._rows = positions(self.names, self._cells[key])
 
     def numbers(self, column: str, blank: float = np.nan) -> Floats:
         """``blank`` stands for an empty cell and for a name with no row."""
-        cells = np.append(self._frame[column].to_numpy(dtype=float), np.nan)[self._rows]
+        cells = np.append(self._cells.numbers(column), np.nan)[self._rows]
         return np.where(np.isnan(cells), blank, cells)
 
     def texts(self, column: str) -> Names:
-        cells = self._frame[column].fillna("").tolist()
-        return tuple(cells[row] for row in self._rows)
+        cells = self._cells[column][self._rows]
+        return tuple(cell if isinstance(cell, str) else "" for cell in cells)
 
 
-def positions(wanted: Names | list[str], among: Names | list[str]) -> Ints:
+def positions(wanted: Iterable[str], among: Iterable[str]) -> Ints:
     """Where each wanted name stands, or -1."""
     position = {name: index for index, name in enumerate(among)}
     return np.array([position.get(name, -1) for name in wanted], dtype=np.int64)
@@ -188,7 +190,7 @@ def works_of(tables: Tables, products: Names) -> Works:
     """From validated tables, with a column for each of ``products``."""
     materials, groups = _materials(tables), Keyed(tables["machine_groups"], "machine_group")
     sections = _sections(tables["sections"], groups.texts("section"))
-    bill = tables["bill_of_materials"]
+    bill, plant = tables["bill_of_materials"], Cells(tables["plants"])
     return Works(
         materials=materials,
         sections=sections,
@@ -196,8 +198,8 @@ def works_of(tables: Tables, products: Names) -> Works:
         bill=_matrix(bill, "material", materials.names, "quantity", products),
         routing=_matrix(tables["routings"], "machine_group", groups.names, "hours", products),
         # A plant has one row here, or none.
-        procurement_rate=float(tables["plants"]["procurement_rate"].sum()),
-        plant_fixed_cost=float(tables["plants"]["fixed_cost"].sum()),
+        procurement_rate=float(plant.numbers("procurement_rate").sum()),
+        plant_fixed_cost=float(plant.numbers("fixed_cost").sum()),
     )
 
 
@@ -229,11 +231,8 @@ def _groups(rows: Keyed, sections: Sections) -> Groups:
 def _matrix(
     frame: pd.DataFrame, resource: str, names: Names, amount: str, products: Names
 ) -> sparse.csr_array:
-    rows = positions(frame[resource].tolist(), names)
-    columns = positions(frame["product"].tolist(), products)
-    matrix = sparse.csr_array(
-        (frame[amount].to_numpy(dtype=float), (rows, columns)),
-        shape=(len(names), len(products)),
-    )
+    cells = Cells(frame)
+    places = positions(cells[resource], names), positions(cells["product"], products)
+    matrix = sparse.csr_array((cells.numbers(amount), places), shape=(len(names), len(products)))
     matrix.eliminate_zeros()
     return matrix
