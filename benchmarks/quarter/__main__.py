@@ -11,7 +11,9 @@ STEADYPLAN_PUBLIC_DATA.
 
 import argparse
 from importlib import import_module
+from pathlib import Path
 
+from benchmarks.quarter import chart
 from benchmarks.quarter.planners import ByGate, Never, Nightly, Planner
 from benchmarks.quarter.world import DAYS, World
 
@@ -28,12 +30,12 @@ def missed(planner: Planner) -> list[str]:
 
 
 def show(gate: ByGate, nightly: Nightly, never: Never) -> None:
-    world, days, level = gate.world, len(gate.mornings), nightly.world.result()
+    world, days = gate.world, len(gate.mornings)
     print(f"\n{world.title}: {world.measure}; {len(world.shocks)} shocks in {days} days")
     for name, planner in ("gate", gate), ("nightly", nightly), ("never", never):
         result, tally = planner.world.result(), planner.tally
         print(
-            f"  {name:8}{result:14,.0f} ({world.model.sense * (result - level) / abs(level):+.2%});"
+            f"  {name:8}{result:14,.0f} ({chart.lead(planner, nightly):+.2%});"
             f" a person on {planner.mornings.count('person'):2} nights;"
             f" {tally.plan_changed / (days - 1):.2%} moved a night;"
             f" solver {tally.solver_seconds:.2f} s"
@@ -53,7 +55,8 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--days", type=int, default=DAYS)
     parser.add_argument("--mornings", action="store_true", help="the gate alone, day by day")
-    options = parser.parse_args()
+    parser.add_argument("--chart", type=Path)
+    options, races = parser.parse_args(), []
     for name in options.worlds:
         kind: type[World] = getattr(import_module(f"benchmarks.quarter.{name}"), WORLDS[name])
         gate = ByGate(kind(options.seed))
@@ -65,6 +68,9 @@ def main() -> None:
         for planner in planners:
             planner.live(options.days)
         show(*planners)
+        races.append(planners)
+    if options.chart:
+        options.chart.write_text(chart.svg(races), encoding="utf-8")
 
 
 if __name__ == "__main__":
