@@ -106,7 +106,8 @@ class Cluster:
             "PATH": os.pathsep.join(
                 [str(Path(sys.executable).parent), str(postgres_programs()), os.environ["PATH"]]
             ),
-            "PYTHONPATH": str(PLUGINS),
+            "PYTHONPATH": os.pathsep.join([str(PLUGINS), str(compose.ROOT / "tasks")]),
+            "PYTHONDONTWRITEBYTECODE": "",  # or each task would compile the package again
             "HOSTNAME": name,
             "HOLD_FOLDER": str(self.holds),
             "AIRFLOW__API__HOST": HOST,

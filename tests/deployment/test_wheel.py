@@ -22,7 +22,8 @@ PLACES = {
 
 
 def run(folder, *command, **settings):
-    env = {name: value for name, value in plain_environment().items() if name != "PYTHONPATH"}
+    unset = "PYTHONPATH", "PYTHONDONTWRITEBYTECODE"
+    env = {name: value for name, value in plain_environment().items() if name not in unset}
     done = subprocess.run(command, cwd=folder, env=env | settings, capture_output=True, text=True)
     assert done.returncode == 0, f"{command}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
     return done.stdout

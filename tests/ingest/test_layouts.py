@@ -1,12 +1,14 @@
 """Files as other programs write them: totals, frames, stamped names, and marks for nothing."""
 
+import datetime as dt
+
 import openpyxl
 import pytest
 
 from steadyplan.ingest import limits, sheet
 from steadyplan.ingest.load import as_updates, read
 from steadyplan.models.registry import INPUT_TABLES
-from steadyplan.tables import conform
+from steadyplan.tables import conform, moments
 from tests.frames import frame
 from tests.ingest.saving import column, faults, notices, save
 
@@ -38,11 +40,25 @@ def test_a_total_does_not_become_a_plant(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "rows", ["Summe,22\nP,10\nQ,12", "P,10\nQ,12\nTotal of both,22\nR,5", "P,10\nQ,12\nTOTAL:,22"]
+    "rows",
+    [
+        *("Summe,22\nP,10\nQ,12", "P,10\nQ,12\nTotal of both,22\nR,5", "P,10\nQ,12\nTOTAL:,22"),
+        *("P,10\nTotal,10", "P,10\nTotal,10\nQ,12\nTotal,12", "P,10\nQ,12\nΣ,22"),
+    ],
 )
 def test_a_row_that_may_be_a_name_and_adds_up_is_refused(tmp_path, rows):
-    (fault,) = faults(save(tmp_path, "plants.csv", "plant,fixed_cost\n" + rows))
-    assert "it totals the rows" in fault
+    found = faults(save(tmp_path, "plants.csv", "plant,fixed_cost\n" + rows))
+    assert all("it totals the rows" in fault for fault in found)
+
+
+def test_a_last_row_that_adds_up_is_pointed_out_in_any_language(tmp_path):
+    path = save(tmp_path, "plants.csv", "plant,fixed_cost\nP,10\nQ,12\nR,5\nKokku,27")
+    assert "row 5: its figures are the sums" in notices(path)
+    assert not notices(save(tmp_path, "plants.csv", "plant,fixed_cost\nP,1\nQ,2\nR,3"))
+
+
+def test_an_end_in_the_last_century_is_pointed_out(tmp_path):
+    assert "before 2000" in notices(save(tmp_path, "plants.csv", "plant;valid_to\nP;31.12.99"))
 
 
 def test_a_name_that_only_sounds_like_a_total_is_kept(tmp_path):
@@ -88,6 +104,7 @@ def test_a_row_that_ends_before_it_starts_is_refused(tmp_path):
         *("product_prices_2026-03-31", "Product Prices (1)", "product_prices - Copy (2)"),
         *("Copy of product_prices", "31.03.2026 product_prices", "product_prices20260331_1200"),
         *("product_prices_v2", "product prices March 2026", "product_prices — копия"),
+        *("product_prices_2026Q1", "product_prices_31Mar2026", "product_prices (another copy)"),
     ],
 )
 def test_a_date_or_a_copy_number_in_a_files_name(tmp_path, name):
@@ -156,3 +173,16 @@ def test_rows_that_are_only_tried_keep_the_columns_that_their_file_leaves_out(tm
     reading = read([save(tmp_path, "products.csv", "plant,product,demand_limit\nP,B,1\nP,A,")])
     rows = as_updates(reading, table, current)[["demand_limit", "launch_cost"]]
     assert rows.fillna(-1).to_numpy().tolist() == [[1, -1], [-1, 2000]]
+
+
+def test_a_row_of_units_under_the_header_is_part_of_it(tmp_path):
+    path = save(tmp_path, "plants.csv", "plant,procurement_rate,fixed_cost\n,[%],kEUR\nP,4,2\nQ,x,")
+    assert "row 4, column procurement_rate (%)" in faults(path)[0]
+    path = save(tmp_path, "plants.csv", path.read_text().replace("x", ""))
+    assert (column(path, "procurement_rate")[0], column(path, "fixed_cost")[0]) == (0.04, 2000)
+
+
+def test_dates_as_numbers_among_moments(tmp_path):
+    path = save(tmp_path, "shop_jobs.csv", "shop,job,release,due\nS,J,20260302,46106.5")
+    assert column(path, "release") == [moments.packed(dt.datetime(2026, 3, 2))]
+    assert "46106.5 looks like a date" in notices(path)

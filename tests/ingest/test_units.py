@@ -18,6 +18,9 @@ KEYS = {
     "hours": ("routings", ["plant", "product", "machine_group"]),
     "cycle_minutes": ("routes", ["fleet", "route", "capacity"]),
     "days": ("lines", ["line"]),
+    "wage": ("sections", ["plant", "section"]),
+    "rate": ("line_rates", ["line", "resource", "operation"]),
+    "time_per_unit": ("line_usage", ["line", "resource", "operation"]),
 }
 
 
@@ -44,6 +47,15 @@ def saved(folder, name, heading, cells, separator=";"):
             ("procurement_rate", f"Procurement rate{unit}", ["4", "0,5", "7%"], [0.04, 0.005, 0.07])
             for unit in (" (%)", " [%]", " %", "%", ", %", " in %", "_pct", " (per cent)")
         ),
+        *(
+            ("procurement_rate", heading, ["4"], [0.04])
+            for heading in (
+                *("% Procurement rate", "Procurement\nrate (%)", "Procurement rate （％）"),
+                *("Procurement rate (%):", "Procurement rate [%]*", "Procurement-%-rate"),
+            )
+        ),
+        ("price", "Price (¢)", ["150"], [1.5]),
+        ("rate", "Rate (pcs/day)", ["8"], [8]),
         *(
             ("price", f"Price{unit}", ["20"], [20])
             for unit in (" (EUR)", " [€]", ", руб.", " in USD", " CHF", "_eur", " (EUR/kg)")
@@ -90,12 +102,21 @@ def test_figures_arrive_in_their_columns_own_unit(tmp_path, name, heading, cells
         ("available", "available", ["4 kg", "5 t"], "another unit than this column's kg"),
         ("utilisation", "Utilisation (%)", ["0,85"], "no figure is above 1"),
         ("hours", "Hours (days)", ["2"], "is in days, and hours is in hours"),
+        ("price", "$ Price", ["4 €"], "another currency"),
+        ("wage", "Wage (EUR/h)", ["20"], "is per h, and wage is per period"),
+        ("rate", "rate", ["8 pcs/h"], "is per h, and rate is per day"),
+        ("time_per_unit", "Time per unit (min)", ["8"], "time_per_unit is in days"),
         ("days", "Days (weeks)", ["2"], "is in weeks"),
         ("cycle_minutes", "cycle_minutes", ["1:30"], "is not a number"),
     ],
 )
 def test_a_unit_that_leaves_doubt_is_refused(tmp_path, name, heading, cells, words):
     assert words in faults(saved(tmp_path, name, heading, cells))[0]
+
+
+def test_hours_a_day_do_not_pass_in_silence_for_those_of_the_period(tmp_path):
+    text = "plant,machine_group,machines,Hours (h/day)\nP,Saw,1,8"
+    assert "per day, and that is not" in notices(save(tmp_path, "machine_groups.csv", text))
 
 
 def test_a_point_beside_a_currency_is_ambiguous_even_among_commas(tmp_path):

@@ -155,6 +155,18 @@ def test_a_valid_to_ends_the_keys_earlier_rows_too(site, date, cells, wednesday)
     assert site.load(date, "--json", product_prices=ended).json["load"] is None
 
 
+def test_a_row_that_ended_before_the_loads_date_ends_its_key_whatever_its_values(site):
+    site.load(product_prices=prices())
+    site.load(WEDNESDAY, product_prices=prices(table=140))
+    closed = [row | {"valid_to": MONDAY} for row in prices(table=0)[1:] + prices("South")]
+    said = site.load(FRIDAY, "--json", product_prices=closed).json
+    assert (said["tables"][0]["stored"], said["tables"][0]["ended"]) == (0, 1)
+    days = MONDAY, TUESDAY, WEDNESDAY, FRIDAY
+    assert [seen(site, day).get("Table") for day in days] == [130, None, 140, None]
+    assert site.sql("SELECT * FROM product_prices WHERE valid_to < valid_from") == []
+    assert site.load(FRIDAY, "--json", product_prices=closed).json["load"] is None
+
+
 def test_a_passing_change_gives_way_again_and_says_so(site):
     site.load(product_prices=prices())
     offer = prices(table=99)[1] | {"valid_from": TUESDAY, "valid_to": THURSDAY}
@@ -214,6 +226,13 @@ def test_new_units_look_alikes_and_rows_without_a_match_are_named(any_site):
         in any_site.load(product_prices="plant,product,price\nNorth,Chiar,2").out
     )
     assert any_site.load(None, "--json", **workshop()).json["notices"] == []
+
+
+def test_a_name_that_either_of_two_tables_may_hold_matches_in_both(site):
+    site.load(**workshop())
+    stocks = "plant,item,quantity\nNorth,Table,1\nNorth,Wood,1\nNorth,Nails,1"
+    (notice,) = site.load(None, "--json", stocks=stocks).json["notices"]
+    assert "row 4: the item is not among the products or materials" in notice
 
 
 def test_a_route_with_a_decimal_point_is_offered_its_known_name(site):

@@ -16,7 +16,9 @@ from steadyplan.tables import Column, Kind
 _HOUR = 3600
 _SECONDS = units.named("seconds")
 _TIME_IN_NAME = re.compile(r"(?:^|_)(minutes|hours|days)$")
-_TIME_IN_DOC = re.compile(r"(Minutes|Hours|Days)\b")
+_TIME_IN_DOC = re.compile(r"(?:\w+-)?(minutes|hours|days)\b", re.IGNORECASE)
+_SPAN = re.compile(r"(?:_per_|\ba |\b(?:for|in) the )(hour|day|period)\b")
+_FACTOR = "A mapping's factor can convert it."
 _ACCOUNTING = re.compile(r"\(.+\)")
 
 
@@ -57,11 +59,13 @@ class Amounts:
         results = [self._converted(n, value, common) for n, value in enumerate(values)]
         if common and common.kind == "currency":
             log.currencies.setdefault(common.names, f"{common} in {place}")
+        meaning = f"{self._column.name}: {self._column.doc}"
         if common and (common.kind != "currency" or common.per):
             log.note(
-                f"{place}: the figures are stored as they stand, whatever their unit. "
-                f"{self._column.name}: {self._column.doc}"
+                f"{place}: the figures are stored as they stand, whatever their unit. {meaning}"
             )
+        elif per := next((unit.per for unit in stated if unit.per), None):
+            log.note(f"{place}: the figures are per {per}, and that is not converted. {meaning}")
         for cell, unit, value, result in zip(
             self._cells.distinct, self._units, values, results, strict=True
         ):
@@ -93,9 +97,11 @@ class Amounts:
 
     def _misfit(self, unit: Unit) -> str:
         column, own = self._column, self._time
+        if span := self._other_span(unit):
+            return f"is per {unit.per}, and {column.name} is per {span}. {_FACTOR}"
         if unit.kind == "share":
             said = re.search(r"\bshare\b|_rate$", f"{column.doc} {column.name}", re.IGNORECASE)
-            if said or column.at_most == 1:
+            if (said and column.kind is Kind.NUMBER) or column.at_most == 1:
                 return ""
             return f"is not a number but a percentage, and {column.name} is not a share."
         if own is None:
@@ -107,7 +113,17 @@ class Amounts:
         convertible = unit.kind == "time" and max(unit.size, own.size) <= _HOUR
         if convertible or unit.names == own.names:
             return ""
-        return f"is in {unit}, and {column.name} is in {own}. A mapping's factor can convert it."
+        return f"is in {unit}, and {column.name} is in {own}. {_FACTOR}"
+
+    def _other_span(self, unit: Unit) -> str:
+        """The time that the column's figures are for, if the unit is surely per another."""
+        per = units.named(unit.per)
+        span = _SPAN.search(f"{self._column.name} {self._column.doc}")
+        if span is None or per is None or per.kind != "time":
+            return ""
+        own = units.named(span[1])
+        differs = per.size != own.size if own else per.size <= _HOUR  # no period is that short
+        return span[1] if differs else ""
 
     def _doubt(self, values: list[object]) -> str:
         """Of a share that is usually near 1, 0.85 under a heading in % is hardly 0.85%."""

@@ -71,7 +71,11 @@ def _with_blanks(field: Field, conventions: Conventions) -> Cells:
 def _halves(field: Field) -> list[Field]:
     """A column of moments as one of numbers and one of timestamps, each with the other's blank."""
     cells = field.cells
-    dated = [not numbers.read(cell)[0] and bool(dates.readings(cell)) for cell in cells.distinct]
+    # No clock reads 20260302, but one may read 46083, which is that date to a spreadsheet.
+    dated = [
+        bool(dates.readings(cell)) and (dates.is_compact(cell) or not numbers.read(cell)[0])
+        for cell in cells.distinct
+    ]
 
     def half(kind: Kind, wanted: bool, other: object) -> Field:
         own = [c if d == wanted else other for c, d in zip(cells.distinct, dated, strict=True)]

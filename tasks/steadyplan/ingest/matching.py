@@ -134,15 +134,16 @@ def _note_look_alikes(part: Part, known: _Known, log: Log) -> set[str]:
 
 def _note_unmatched(part: Part, known: _Known, offered: set[str], log: Log) -> None:
     table, frame, owner = part.table, part.frame, part.table.key[0]
-    links = [(r.column, INPUT_TABLES[r.table], r.target or r.column) for r in table.references]
+    links = [(r.column, r.places) for r in table.references]
     if unit_column(table) is None and owner in _name_columns(table):
         # Its rows reach a unit through the table that lists the unit's routes, or the like.
         lists = (t for t in INPUT_TABLES.values() if t.required and t.key[1:] == (owner,))
-        links += [(owner, target, owner) for target in lists]
+        links += [(owner, [(target.name, owner)]) for target in lists]
     whose = "the" if known.sees_warehouse else "this load's"
-    for column, target, named in links:
-        scope = (owner,) if target.key[0] == owner != named else ()
-        there = known.rows(target, (*scope, named))
+    for column, places in links:
+        targets = [(INPUT_TABLES[name], named) for name, named in places]
+        scope = (owner,) if targets[0][0].key[0] == owner != targets[0][1] else ()
+        there = {row for target, named in targets for row in known.rows(target, (*scope, named))}
         lost = [own for own in _distinct(frame, (*scope, column)) if own not in there]
         if not known.sees_warehouse and scope:
             units = {own[0] for own in there}
@@ -155,6 +156,6 @@ def _note_unmatched(part: Part, known: _Known, offered: set[str], log: Log) -> N
         near = None if example in offered else _misspelt(example, others)
         log.note(
             f"{part.label}, {named_rows(frame.index.to_numpy()[rows])}: the {column} is not among "
-            f"{whose} {target.name}, such as "
+            f"{whose} {' or '.join(name for name, _ in places)}, such as "
             f"{quoted(example)}.{f' Did you mean {near}?' if near else ''}"
         )

@@ -11,7 +11,8 @@ _REMARKS = re.compile(
     r"(readme|licen[cs]e|changelog).*|about|help|instructions|(note|comment|remark|description)s?"
 )
 _OF_A_COPY = re.compile(
-    r"(v|kw|w|q)?[0-9]+(t[0-9]+)?z?|copy|of|kopie|von|copie|copia|de|копия|export", re.IGNORECASE
+    r"v|kw|cw|wk?|week|q|t|z|am|pm|at|(an)?other|copy|of|kopie|von|copie|c[oó]pia|de|копия|export",
+    re.IGNORECASE,
 )
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
 
@@ -32,13 +33,14 @@ def without_unit(heading: str) -> set[str]:
 
 def without_stamp(name: str) -> str:
     """A file's or a sheet's name without its date, version or copy number."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[^\W\d_]{3})(?=[0-9])", " ", name))
+    words = re.findall(r"[^\W\d_]+", name)
     return " ".join(w for w in words if not (_OF_A_COPY.fullmatch(w) or dates.months_named(w)))
 
 
 def likeness_of(name: str) -> str:
     """Alike for names of things that differ only by case, spacing, leading zeros or ``.0``."""
     text = re.sub(r"[\s_\u200b\xad]+", "", unicodedata.normalize("NFKC", name).casefold())
+    text = text.rstrip(".")
     return number[1] if (number := _WHOLE_NUMBER.fullmatch(text)) else text
 
 

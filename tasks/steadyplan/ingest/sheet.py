@@ -16,6 +16,7 @@ from steadyplan.errors import RefusedInputError
 from steadyplan.ingest import limits
 from steadyplan.ingest.log import Log, named_rows, quoted, shown
 from steadyplan.ingest.names import folded, without_unit
+from steadyplan.ingest.spelling import units
 
 Row = Sequence[object]
 
@@ -122,6 +123,9 @@ def tabulate(
         log.note(f"{label}: skipped {named_rows(titles)}, above the header.")
     header = [shown(trimmed(cell)) for cell in top[position]]
     limits.check_columns(label, len(header))
+    if under := _units_in(top[position + 1 : position + 2], len(header)):
+        header = [f"{h} ({unit})" if unit else h for h, unit in zip(header, under, strict=True)]
+        top[position + 1] = []
     body = _Body(header, pad)
     below = itertools.chain(top[position + 1 :], rows)
     while chunk := list(itertools.islice(below, _CHUNK)):
@@ -158,6 +162,15 @@ def _header_position(label: str, top: list[Row], expected: Collection[str]) -> i
     raise RefusedInputError(
         [f"{label} has no header: no row near its top names any of {wanted}. It begins {begins}."]
     )
+
+
+def _units_in(rows: list[Row], width: int) -> list[str]:
+    """The cells of a row under the header, if its first is blank and the others are units."""
+    cells = [shown(trimmed(cell)).strip("()[]") for row in rows for cell in row[: limits.COLUMNS]]
+    filled = [cell for cell in cells if cell]
+    known = (cell == "-" or (cell != "000" and units.named(cell)) for cell in filled)
+    only_units = filled and not cells[0] and all(known)
+    return [cell.strip("-") for cell in cells] if only_units and len(cells) == width else []
 
 
 def _width(row: Row) -> int:

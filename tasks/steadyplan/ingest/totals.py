@@ -13,13 +13,16 @@ from steadyplan.ingest.sheet import Cells, Sheet
 from steadyplan.ingest.spelling import numbers
 
 _UNMISTAKABLE = (
-    r"(?:sub|grand|sous)[- ]?tota(?:ls?|le)|total (?:g[ée]n[ée]ral|geral)|totale complessivo"
-    r"|(?:gesamt|teil|zwischen|end)(?:ergebnis|summe)|insgesamt|(?:sub|eind)totaal"
+    r"(?:sub|grand|sous)[- ]?tota(?:ls?|le)|total (?:g[ée]n[ée]ral|geral)|subtot"
+    r"|(?:gesamt|teil|zwischen|end|total)(?:ergebnis|summe)|insgesamt|(?:sub|eind)totaal"
+    r"|totale (?:complessivo|parziale)|(?:del|total)summa|mezisoučet|ara toplam|välisumma"
     r"|(?:общий|промежуточный) итог|итого|подытог|suma końcowa|genel toplam|[总總総小][计計]"
 )
 _USUAL = (
     r"totals?|totale|totaal|totalt|totaux|sum|summe|summa|suma|soma|somme|gesamt|ergebnis|result"
     r"|итог|всего|сумма|разом|всього|razem|celkem|összesen|yhteensä|toplam|合[计計]|集計|합계"
+    r"|summen|tot|overall|i alt|ukupno|skupaj|spolu|ogółem|součet|общо|σύνολο|[σ∑]|jumlah|소계"
+    r"|tổng(?: cộng)?|المجموع|الإجمالي"
 )
 _WORD = re.compile(
     rf"(?<!\w)(?:(?P<sure>{_UNMISTAKABLE})|{_USUAL})(?!\w)(?: (?:for|of|für|по|pour|de)\b)?",
@@ -87,7 +90,19 @@ def _found(sheet: Sheet, keys: Sequence[Cells], by_sum: bool) -> tuple[NDArray[n
                 for column in figures
                 if abs(column[row]) > 0 and np.count_nonzero(abs(column[group]) > 0) >= fewest
             )
+        totals |= _after_single_rows(labels == _Label.PLAIN, totals, figures)
     return labels, totals
+
+
+def _after_single_rows(plain: Bools, totals: Bools, figures: Sequence[Floats]) -> Bools:
+    """A block of one row has a total that repeats all its figures."""
+    bounds = np.concatenate([[True, True], plain | totals])
+    found = plain & ~bounds[1:-1] & bounds[:-2]
+    filled = np.zeros(len(plain), dtype=bool)
+    for column in figures:
+        found &= np.isclose(column, np.roll(column, 1), equal_nan=True)
+        filled |= abs(column) > 0
+    return np.asarray(found & filled)
 
 
 def is_total(text: str) -> bool:

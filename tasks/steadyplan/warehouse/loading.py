@@ -91,10 +91,15 @@ class _Update:
         fetched = self._fetch(incoming)
         self._stored = stored = fetched.frame
         dropped = self._dropped(incoming)
+        if not table.observed_on:
+            lapsed = incoming["valid_to"] < incoming["valid_from"]
+            outlasting, incoming = self._outlasting(incoming[lapsed]), incoming[~lapsed]
+            dropped = pd.concat([dropped.assign(valid_to=self._day - DAY), outlasting])
         if stored.empty and not self._terms.dry_run:  # the same outcome, several times sooner
             added = incoming if table.observed_on else _with_start(incoming, incoming["valid_from"])
             self._entry.change(fetched, stored, added, stored)
-            return Result([Loaded(table.name, total, total, 0, 0, 0)], self._notices)
+            figures = Loaded(table.name, total, len(added), total - len(added), 0, 0)
+            return Result([figures], self._notices)
         days = self._days(incoming)
         before = holding(table, incoming, stored, days)
         incoming = self._with_kept_values(incoming, before, days)
@@ -102,7 +107,6 @@ class _Update:
             removed, ended, from_today = dropped, dropped[:0], 0
         else:
             incoming, cut, from_today = self._dated(incoming, before)
-            dropped = dropped.assign(valid_to=self._day - DAY)
             removed, ended = dropped[:0], pd.concat([dropped, cut])
             dropped = versions.latest(table, dropped)
         loaded, incoming = incoming, incoming[versions.differing(table, incoming, stored, slot)]
@@ -150,6 +154,22 @@ class _Update:
         elif len(left := absent[~covered].drop_duplicates(list(table.key))) or incoming.empty:
             self._note_left(left, ends_some=bool(covered.any()))
         return absent[covered]
+
+    def _outlasting(self, lapsed: pd.DataFrame) -> pd.DataFrame:
+        """The ``lapsed`` rows ended before the load's date, so all that they say is that their
+        keys have ended. Returns those keys' stored rows that still hold, with their new end."""
+        table, stored = self._table, self._stored
+        if lapsed.empty:
+            return stored[:0]
+        self._notices.append(
+            f"{table.name}: the valid_to of {prose.counted(len(lapsed), 'row')} is before "
+            f"{self._day:%Y-%m-%d}. Such a row ends its key, and its values are not stored."
+        )
+        ends, own = versions.numbered(table, lapsed, stored, table.key)
+        last = lapsed["valid_to"].groupby(ends).max().reindex(own).set_axis(stored.index)
+        last = last.mask(stored["valid_from"] > last, self._day - DAY)
+        holds = last.notna() & ~(stored["valid_from"] > self._day) & ~(stored["valid_to"] <= last)
+        return stored.assign(valid_to=last)[holds]
 
     def _days(self, incoming: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
         """The date on which each row is compared with the stored ones."""
@@ -254,7 +274,8 @@ class _Update:
         if names:
             rows = prose.counted(len(left), "row")
             what = (
-                f"the file does not name the {owner} {prose.listed(names)}, with {rows} in force."
+                f"the file does not name the {owner}{'s' * (len(names) > 1)} "
+                f"{prose.listed(names)}, with {rows} in force."
             )
         self._notices.append(
             f"{'Not all' if ends_some else 'No'} rows were ended in {table.name}: {what} "

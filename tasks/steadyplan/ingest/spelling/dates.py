@@ -73,6 +73,10 @@ def _in_figures(first: str, gap: str, second: str, third: str) -> dict[str, obje
     return {order: day for order, day in found.items() if day}
 
 
+def is_compact(cell: object) -> bool:
+    return _COMPACT.fullmatch(str(cell)) is not None
+
+
 def is_dotted(cell: object) -> bool:
     """``03.04.2026``: the countries that write dots put the day first."""
     return re.match(r"[0-9]{1,2}\. ?[0-9]{1,2}\.", str(cell)) is not None

@@ -1,6 +1,7 @@
 """Currencies, measures and other units, as they stand in headings and beside numbers."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -36,7 +37,8 @@ _SIGN_OF = {frozenset(codes.split()): sign for sign, codes in _SHARED_SIGNS.item
 _CURRENCIES = (
     *("EUR € euro euros евро", "GBP £", "RUB ₽ руб р rur", "INR ₹", "UAH ₴ грн", "KZT ₸ тг"),
     *("USD us$ долл", "CAD c$ ca$", "AUD a$ au$", "BRL r$", "CHF fr sfr", "PLN zł", "CZK kč"),
-    *("KRW ₩", "TRY ₺", "ILS ₪", "CNY rmb 元", "JPY 円", *_CODES.split()),
+    *("KRW ₩", "TRY ₺ tl", "ILS ₪", "CNY rmb 元", "JPY 円", "BGN лв", "RON lei", "VND ₫"),
+    *("THB ฿", "PHP ₱", "NGN ₦", *_CODES.split()),
 )
 _MEASURES = (
     "pieces piece pcs pc pce ea each unit units item items st stk stück шт ед",
@@ -53,6 +55,7 @@ _TIMES = {
 _MULTIPLES = {
     "thousands thousand 000s 000 x1000 tsd тыс k t": 1000,
     "millions million mio mln mn млн m": 1_000_000,
+    "cents cent ¢ коп": Fraction(1, 100),
 }
 _SHARES = {"% percent pct prozent": 100, "‰": 1000}
 
@@ -75,6 +78,7 @@ _PER = re.compile(r"/| (?:per|pro|je|за) ")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 _SET_OFF = re.compile(r"(.+?)(?:,|[ _]in[ _])\s*(.+)", re.IGNORECASE)
 _GAP = re.compile(r"[ _]+|(?=[%‰$€£₽])")
+_SIGN = re.compile(r"[^\w\s]")
 
 
 @lru_cache(maxsize=1000)
@@ -102,6 +106,7 @@ def _multiplied(text: str) -> Unit | None:
 
 def in_heading(heading: str) -> tuple[str, Unit | None]:
     """``Price`` and the euro, of ``Price (EUR)``. Without a unit, the heading is returned whole."""
+    whole, heading = heading, " ".join(unicodedata.normalize("NFKC", heading).split()).strip(" :*.")
     for form in _BRACKETED, _SET_OFF:
         if (match := form.fullmatch(heading)) and (unit := named(match[2])):
             return match[1], unit
@@ -111,4 +116,8 @@ def in_heading(heading: str) -> tuple[str, Unit | None]:
         spelled_out = rest.casefold() in ("seconds", "minutes", "hours", "days")
         if (unit := named(rest)) and (unit.kind in ("currency", "share") or spelled_out):
             return heading[: gap.start()], unit
-    return heading, None
+    # Names are matched without their punctuation, so a sign counts wherever it stands.
+    for sign in _SIGN.findall(heading):
+        if unit := named(sign):
+            return heading.replace(sign, ""), unit
+    return whole, None
