@@ -86,6 +86,8 @@ class Feed:
         """``visits`` have the columns of passenger_counts, and ``trips`` the ``TRIP_COLUMNS``."""
         if visits.empty:
             raise RefusedInputError([f"{self.counts.label} has no counts of a trip on a route."])
+        # A load is often a running sum, which counting errors take below zero.
+        visits = visits.assign(stayed_aboard=visits["stayed_aboard"].where(lambda n: n >= 0))
         self.batch.add(self.counts.label, COUNTS, as_table(COUNTS, visits))
         self.batch.trips.append(trips)
         self.derive(TRIPS_RUN, departures(trips))

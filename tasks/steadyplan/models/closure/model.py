@@ -10,7 +10,7 @@ from steadyplan.models.closure.check import check
 from steadyplan.models.closure.explanation import explain
 from steadyplan.models.closure.page import page
 from steadyplan.models.closure.problem import Closure, Loans
-from steadyplan.models.closure.readings import blame, readings
+from steadyplan.models.closure.readings import blame, readings, restated
 from steadyplan.models.closure.reports import rows
 from steadyplan.models.closure.simulation import simulate
 from steadyplan.models.closure.tables import INPUTS, LOANS, SUMMARY
@@ -34,6 +34,7 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
     split = staticmethod(building.split)
     track = staticmethod(transit.track)
     readings = staticmethod(readings)
+    restated = staticmethod(restated)
     blame = staticmethod(blame)
     check = staticmethod(check)
     admits = staticmethod(solving.admits)
@@ -58,6 +59,9 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
 
     def build(self, tables: Tables, night: Night, standing: Loans | None) -> Closure:
         return building.build(tables)
+
+    def objective_unit(self, problem: Closure) -> str:
+        return "minutes"
 
     def value(self, problem: Closure, plan: Loans) -> Value:
         minutes = simulate(problem, plan).waiting

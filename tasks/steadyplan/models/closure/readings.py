@@ -1,15 +1,19 @@
 """A closure's inputs by name, and which of their moves cost a plan most."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from steadyplan.models.closure.problem import Closure, Loans
+from steadyplan.models.closure.reports import clock
+from steadyplan.models.transit import core as transit
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 
 _CLOSURE = "the closure"
 FLOW = Input("riders_per_hour", ALL)
 LENGTH = Input("minutes", _CLOSURE)
 RETENTION = Input("retention", _CLOSURE)
-_OWN = {FLOW, LENGTH, RETENTION, Input("start_time", _CLOSURE), Input("bus_minutes", _CLOSURE)}
+_START = Input("start_time", _CLOSURE)
+_OWN = {FLOW, LENGTH, RETENTION, _START, Input("bus_minutes", _CLOSURE)}
 
 
 def readings(problem: Closure) -> Readings:
@@ -21,7 +25,7 @@ def readings(problem: Closure) -> Readings:
         FLOW: round(riders / problem.minutes, 6),  # or a new length would seem to move it
         LENGTH: problem.minutes,
         RETENTION: problem.retention,
-        Input("start_time", _CLOSURE): problem.start,
+        _START: problem.start,
         Input("bus_minutes", _CLOSURE): problem.bus_minutes,
     }
     for donor in problem.donors:
@@ -33,10 +37,21 @@ def readings(problem: Closure) -> Readings:
             "capacity": route.capacity,
             "min_buses": route.min_buses,
             "pin": route.pin,
-            "demand": route.riders if route.flows else None,
+            "demand": transit.rounded(route.riders) if route.flows else None,
         }
         found |= {Input(name, route.name): float(v) for name, v in values.items() if v is not None}
     return found
+
+
+def restated(problem: Closure, moves: list[Move]) -> list[Move]:
+    return [_in_words(move) for move in transit.restated(problem, moves)]
+
+
+def _in_words(move: Move) -> Move:
+    if move.input != _START or move.before is None or move.after is None:
+        return move
+    before, after = clock(move.before), clock(move.after)
+    return replace(move, words=f"the closure's start moved from {before} to {after}")
 
 
 def blame(problem: Closure, plan: Loans, certificate: object, moves: Sequence[Move]) -> list[float]:

@@ -31,6 +31,7 @@ def build(tables: Tables, standing: Allocation | None) -> Fleet:
         for name in ("demand", "profile", "service")
     )
     headways, routes = read_headways(fleet.get("headways")), []
+    planned = standing.buses if standing else {}
     for row in tables["routes"].sort_values("route").to_dict("records"):
         route = Route(
             row["route"],
@@ -47,6 +48,8 @@ def build(tables: Tables, standing: Allocation | None) -> Fleet:
             route = _with_riders(route, demand[route.name], profile[route.name])
         if route.name in service and service[route.name]["rare"].all():
             route = _timed(route, service[route.name])
+        elif route.name in service and service[route.name]["remnant"].all():
+            route = _held(route, planned[route.name]) if route.name in planned else route
         routes.append(route)
     stocks = tables.get("fleet_vehicles", nothing)
     vehicles = dict(zip(stocks["vehicle_type"], map(int, stocks["buses"]), strict=True))

@@ -11,6 +11,8 @@ from steadyplan.models.transit.od.window import track as track
 from steadyplan.models.transit.problem import Allocation as Allocation
 from steadyplan.models.transit.problem import Flow as Flow
 from steadyplan.models.transit.problem import Route as Route
+from steadyplan.models.transit.readings import restated as restated
+from steadyplan.models.transit.readings import rounded as rounded
 from steadyplan.models.transit.replanning import difference as difference
 from steadyplan.models.transit.replanning import searches_within_band as searches_within_band
 from steadyplan.models.transit.reports import frame_of as frame_of

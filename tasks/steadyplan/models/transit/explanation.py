@@ -8,7 +8,7 @@ from steadyplan.models.transit.alternatives import SAMPLES, alternatives
 from steadyplan.models.transit.check import buses, total_cost
 from steadyplan.models.transit.conflicts import needs, strictest
 from steadyplan.models.transit.formulation import ROUNDING
-from steadyplan.models.transit.problem import Allocation, Fleet, Route
+from steadyplan.models.transit.problem import SLACK, Allocation, Fleet, Route
 from steadyplan.models.transit.replanning import difference
 from steadyplan.models.transit.reports import Service, services_of
 from steadyplan.models.transit.simulation import waiting
@@ -160,6 +160,8 @@ def _left_out(fleet: Fleet, plan: Allocation, best: Solution[Allocation]) -> Ite
         if route.timed:
             rare = f"route {route.name} runs too rarely to be met at random"
             yield f"{rare}. It keeps {has}, and its riders add no waiting"
+        elif route.held is not None and route.flows:
+            yield f"route {route.name} has only the last day of counts that stopped. It keeps {has}"
         elif route.held is not None:
             yield f"route {route.name} has no usable counts. It has {has}, and adds no waiting"
         elif route.riders == 0:
@@ -180,3 +182,11 @@ def _against_today(fleet: Fleet, plan: Allocation) -> Iterator[str]:
             f"riders wait {now} minutes with today's {buses(sum(today.values()))}, and {planned} "
             f"under the plan: {difference(Allocation(today), plan)}"
         )
+    for route in fleet.routes:
+        count = route.current_buses
+        if count and (load := Service(route, count).peak_load) > route.capacity * SLACK:
+            wanted, room = prose.apart(load, route.capacity)
+            yield (
+                f"with today's {buses(count)} on route {route.name}, up to {wanted} riders want a "
+                f"bus that holds {room}"
+            )

@@ -11,7 +11,7 @@ from steadyplan.models.transit.explanation import explain, notices
 from steadyplan.models.transit.od import window
 from steadyplan.models.transit.page import page
 from steadyplan.models.transit.problem import Allocation, Fleet
-from steadyplan.models.transit.readings import blame, readings
+from steadyplan.models.transit.readings import blame, readings, restated
 from steadyplan.models.transit.reports import rows
 from steadyplan.models.transit.tables import ALLOCATION, ALTERNATIVE, INPUTS, LOAD, OD
 from steadyplan.stability.margin import Analysis
@@ -34,6 +34,7 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
     estimate = staticmethod(inspection.estimate)
     track = staticmethod(window.track)
     readings = staticmethod(readings)
+    restated = staticmethod(restated)
     blame = staticmethod(blame)
     check = staticmethod(check)
     admits = staticmethod(solving.admits)
@@ -51,6 +52,9 @@ class TransitModel(protocol.Model[Fleet, Allocation, BusPrice]):
 
     def build(self, tables: Tables, night: Night, standing: Allocation | None) -> Fleet:
         return build(tables, standing)
+
+    def objective_unit(self, problem: Fleet) -> str:
+        return "minutes"
 
     def value(self, problem: Fleet, plan: Allocation) -> Value:
         minutes = total_cost(problem, plan)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from steadyplan import prose
 from steadyplan.models.transit.certificate import BusPrice
@@ -13,6 +14,12 @@ from steadyplan.stability.inputs import Input, Move, Readings
 FLEET_SIZE = Input("buses", "the fleet")
 BUS_COST = Input("bus_cost", "the fleet")
 VEHICLES = "vehicles"
+_UNITS = {
+    "demand": "riders",
+    "peak_demand": "riders an hour",
+    "capacity": "riders",
+    "bus_cost": "minutes",
+}
 
 
 def readings(problem: Fleet) -> Readings:
@@ -32,11 +39,33 @@ def readings(problem: Fleet) -> Readings:
             "max_headway_minutes": route.max_headway_minutes,
             "max_load": route.max_load,
             "current_buses": None if route.flows else route.held,
-            "demand": route.riders if route.flows else None,
-            "peak_demand": _peak_demand(route) if route.flows else None,
+            "demand": rounded(route.riders) if route.flows else None,
+            "peak_demand": rounded(_peak_demand(route)) if route.flows else None,
         }
         found |= {Input(name, route.name): float(v) for name, v in values.items() if v is not None}
     return found
+
+
+def rounded(riders: float) -> float:
+    """The same riders, averaged over more days, differ in their last digits. That is no move."""
+    return float(f"{riders:.10g}")
+
+
+def restated(problem: object, moves: list[Move]) -> list[Move]:
+    return [_in_words(move) for move in moves]
+
+
+def _in_words(move: Move) -> Move:
+    (parameter, item), new = move.input, move.before is None
+    if parameter == "vehicle_type":
+        route, _, name = item.partition(" / ")
+        words = f"route {route} {'now needs' if new else 'no longer needs'} buses of type {name}"
+        return replace(move, words=words)
+    if parameter == "allowed_headway":
+        return replace(
+            move, words=f"a headway of {item} is {'now' if new else 'no longer'} allowed"
+        )
+    return replace(move, unit=_UNITS.get(parameter, ""))
 
 
 def _peak_demand(route: Route) -> float:

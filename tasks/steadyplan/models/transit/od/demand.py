@@ -1,13 +1,13 @@
 """One fleet's counts into its riders on a mean day: by pair of stops, and by time."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models.protocol import Night
 from steadyplan.models.transit.od import matrices, monitoring, window
@@ -18,11 +18,15 @@ from steadyplan.models.transit.od.learning import learned
 from steadyplan.models.transit.od.mending import Mended, mend
 from steadyplan.models.transit.od.profile import arrival_profile
 from steadyplan.models.transit.od.schedule import Departures, departures
+from steadyplan.models.transit.od.shifts import LASTING_DAYS, Shift, latest_shift
 from steadyplan.models.transit.od.trips import Trips, by_direction
 from steadyplan.models.transit.od.visits import Period, visits_in
 from steadyplan.models.transit.settings import TransitSettings
 from steadyplan.models.transit.tables import COUNTS, FLEETS, OD, OWNED, ROUTES, SERVICE_DAYS
 from steadyplan.tables import Dataset, Finding, Severity, Tables
+
+if TYPE_CHECKING:
+    from pandas.core.groupby import SeriesGroupBy
 
 _DIRECTION = {"route": "str", "direction": "str"}
 _PLACES = ["origin_sequence", "destination_sequence"]
@@ -36,7 +40,11 @@ _DEMAND = {
     **dict.fromkeys(_LIKELY, "float64"),
 }
 _PROFILE = {**_DIRECTION, **dict.fromkeys(("start", "end", "share"), "float64")}
-_SERVICE = {**_DIRECTION, "trips": "float64", "busiest": "float64", "rare": "bool"}
+_SERVICE = {
+    **_DIRECTION,
+    **dict.fromkeys(("trips", "busiest"), "float64"),
+    **dict.fromkeys(("rare", "remnant"), "bool"),
+}
 
 
 @dataclass(frozen=True)
@@ -49,8 +57,18 @@ class _Direction:
     """By trip, within the period."""
     expansion: Expansion
     days: int
-    weight: Floats
-    """It turns each trip's counts into those of a mean day."""
+    inside: Floats
+    """The part of each trip that is in the period."""
+
+    @property
+    def weight(self) -> Floats:
+        """It turns each trip's counts into those of a mean day."""
+        return self.inside * self.expansion.weight / self.days
+
+    def by_day(self, riders: Floats) -> "SeriesGroupBy[float, Any]":
+        """Of the trips that are used."""
+        used = self.expansion.weight > 0
+        return pd.Series(riders[used]).groupby(self.trips.day[used])
 
 
 def estimate(tables: Tables, night: Night) -> Dataset:
@@ -69,6 +87,9 @@ def estimate(tables: Tables, night: Night) -> Dataset:
     listed = departures(tables, counts["service_date"].dropna().unique(), day_types, period)
     laid_out = by_direction(visits_in(period, counts, ledger), ledger)
     directions = list(_expanded(laid_out, routes, listed, period, day_types, ledger))
+    shifts = _shifts(directions, day_types)
+    directions = [_since(each, shifts.get(each.trips.route)) for each in directions]
+    directions = [each for each in directions if each.riders @ each.weight > 0]
     widen = TransitSettings.of(night.policy).widen_od_bounds
     demand = _stacked([_pairs(each, widen=widen) for each in directions], _DEMAND)
     report = demand.drop(columns=_PLACES).rename(columns=dict(zip(_NUMBERS, _PLACES, strict=True)))
@@ -80,7 +101,7 @@ def estimate(tables: Tables, night: Night) -> Dataset:
             "demand": demand.drop(columns=_NUMBERS + _LIKELY),
             "profile": _stacked([_profile(each, period) for each in directions], _PROFILE),
             "service": _stacked(
-                [pd.DataFrame([_service(each, period) for each in directions])], _SERVICE
+                [pd.DataFrame([_service(each, period, night) for each in directions])], _SERVICE
             ),
             window.NIGHT: pd.DataFrame({"track": [track], "stale_days": [int(stale)]}),
         },
@@ -89,7 +110,8 @@ def estimate(tables: Tables, night: Night) -> Dataset:
             *monitoring.stoppages(silent, routes, night),
             *monitoring.thin_last_day(recent, day_types),
             *other_days,
-            *(monitoring.odd_days(_by_day(directions), day_types) if directions else ()),
+            *monitoring.shifted(shifts),
+            *(monitoring.odd_days(_by_day(directions), day_types, night) if directions else ()),
             *ledger.findings(),
             *_coverage_warnings(routes, directions, listed),
         ),
@@ -118,16 +140,35 @@ def _expanded(
                 listed[route, trips.direction] if usable else {},
             )
             found = expand(trips, riders, days, ran, rows[route]["counted_share"], day_types)
-            weight = inside * found.weight / len(days)
-            yield _Direction(trips, counts, riders, found, len(days), weight)
+            yield _Direction(trips, counts, riders, found, len(days), inside)
+
+
+def _shifts(directions: Iterable[_Direction], day_types: window.DayTypes) -> dict[str, Shift]:
+    """By route. More counters are no shift, and nor is a weekend among weekdays."""
+    found = {}
+    for route, group in groupby(directions, key=lambda each: each.trips.route):
+        own = list(group)
+        if own[0].days < 2 * LASTING_DAYS or any(Basis.UNEVEN in d.expansion.bases for d in own):
+            continue
+        riders = _by_day(own).dropna().sum(axis=1)
+        if len(set(map(day_types, riders.index))) == 1 and (shift := latest_shift(riders)):
+            found[route] = shift
+    return found
+
+
+def _since(each: _Direction, shift: Shift | None) -> _Direction:
+    """The older trips still teach where riders go, and weigh nothing."""
+    if shift is None:
+        return each
+    recent = each.trips.day >= shift.since
+    expansion = replace(each.expansion, weight=each.expansion.daily * recent)
+    return replace(each, expansion=expansion, days=len(np.unique(each.trips.day[recent])))
 
 
 def _by_day(directions: Iterable[_Direction]) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            (d.trips.route, d.trips.direction): pd.Series(d.riders * d.expansion.daily)
-            .groupby(d.trips.day)
-            .sum()
+            (d.trips.route, d.trips.direction): d.by_day(d.riders * d.expansion.daily).sum()
             for d in directions
         }
     )
@@ -139,16 +180,20 @@ def _profile(each: _Direction, period: Period) -> pd.DataFrame:
     return _frame(each.trips, start=edges[:-1], end=edges[1:], share=share)
 
 
-def _service(each: _Direction, period: Period) -> dict[str, object]:
-    """The trips of a mean day, and the share of its riders on the busiest. Slices tell neither."""
+def _service(each: _Direction, period: Period, night: Night) -> dict[str, object]:
+    """The trips of a mean day, and the share of its riders on the busiest. Slices tell neither.
+
+    A remnant is the one day that is left of counts that stopped, perhaps halfway through it.
+    """
     trips, riders = each.trips, each.riders
-    busiest = pd.Series(riders).groupby(trips.day).max().mean() / (riders @ each.weight)
+    busiest = each.by_day(riders).max().mean() / (riders @ each.weight)
     return {
         "route": trips.route,
         "direction": trips.direction,
         "trips": np.nan if trips.sliced.any() else each.weight.sum(),
         "busiest": busiest,
         "rare": is_rare(trips, each.expansion, each.days, period.end - period.start),
+        "remnant": each.days == 1 and window.is_leaving(pd.Timestamp(trips.day[0]), night),
     }
 
 
@@ -169,7 +214,9 @@ def _pairs(each: _Direction, *, widen: bool) -> pd.DataFrame:
     }
     # Only rounding can take these outside the bounds.
     riders = {name: np.clip(matrix, lower, upper) for name, matrix in riders.items()}
-    likely = matrices.likely_range(lower, riders["estimate"], upper, float(weight.mean()))
+    likely = matrices.likely_range(
+        lower, riders["estimate"], upper, float(weight[weight > 0].mean())
+    )
     riders |= zip(_LIKELY, np.clip(likely, lower, upper), strict=True)
     stops = np.array(trips.stops, dtype=object)
     return _frame(
@@ -212,10 +259,8 @@ def _coverage_warnings(
 ) -> Iterator[Finding]:
     def warning(column: str, names: set[str], message: str) -> Iterator[Finding]:
         if len(rows := routes[routes["route"].isin(names)]):
-            said = (
-                f"{'route' if len(rows) == 1 else 'routes'} {prose.listed(sorted(rows['route']))}"
-            )
-            yield Finding.of_rows(ROUTES, column, Severity.WARNING, message.format(said), rows)
+            said = message.format(monitoring.named_routes(rows))
+            yield Finding.of_rows(ROUTES, column, Severity.WARNING, said, rows)
 
     for basis, message in _COVERAGE.items():
         names = {each.trips.route for each in directions if basis in each.expansion.bases}

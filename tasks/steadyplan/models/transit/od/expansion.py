@@ -46,6 +46,11 @@ class Expansion:
     """The departures of each day on which they are known."""
     bases: set[Basis] = field(default_factory=set)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether each trip that is used stands for itself alone."""
+        return bool(np.isin(self.weight, (0, 1)).all())
+
     def spread(self, chosen: Bools, weight: Floats, day: Ints, ran: Floats) -> None:
         """Scales the chosen trips' ``weight`` to the trips that ``ran`` on each of some days."""
         self.weight[chosen] = weight * ran.sum() / weight.sum()
@@ -181,8 +186,9 @@ def is_rare(trips: Trips, found: Expansion, days: int, minutes: float) -> bool:
     mean_gap = minutes * days / found.weight.sum()
     if trips.sliced.any() or mean_gap < 60:
         return False
-    if not found.services and (found.weight != 1).any():
+    if not (found.services or found.is_whole):
         return bool(mean_gap > RARE_GAP)
-    counted = (np.sort(trips.departure[trips.day == day]) for day in np.unique(trips.day))
+    used = trips.day[found.weight > 0]
+    counted = (np.sort(trips.departure[trips.day == day]) for day in np.unique(used))
     times = max(found.services or counted, key=len)
     return bool(np.diff(times, append=times[0] + minutes).max() > RARE_GAP)

@@ -25,7 +25,7 @@ def arrival_profile(
     passed = np.clip((edges[:, None] - begin) / (end - begin), 0, 1)
     arrived = passed @ riders[trips.sliced]
     single = ~trips.sliced
-    if (expansion.weight[single] == 1).all():
+    if expansion.is_whole or not single.any():
         for day in np.unique(trips.day[single]):
             chosen = single & (trips.day == day)
             arrived += _by_edges(edges, trips.departure[chosen], riders[chosen], period)

@@ -74,7 +74,7 @@ def chosen(tables: Tables, night: Night) -> tuple[str, pd.DataFrame, list[Findin
     """The plan that this date is judged against, and the counts that it is judged on.
 
     Those are of its day type or, with a warning, whatever there is. A fleet that serves one type
-    of day takes no others.
+    of day takes no others, and nor does one whose own have left the window since its feed stopped.
     """
     counts, day_types = tables[COUNTS.name], DayTypes(tables[SERVICE_DAYS.name])
     dates, served = counts["service_date"], tables[FLEETS.name]["day_type"].iloc[0]
@@ -86,11 +86,30 @@ def chosen(tables: Tables, night: Night) -> tuple[str, pd.DataFrame, list[Findin
         name = day_types.planned(pd.Timestamp(night.plan_date))
         if alike := [day for day in days if day_types(day) == name]:
             days = alike
+        elif days and _has_outlived(name, days[-1], day_types, night):
+            days = []
         elif days:
             message = f"The last {span(night)} have no {spoken(name)} counts, "
             message += "so those of other day types are used."
             findings.append(about_days(message, int(dates.isin(days).sum()), days))
     return name, counts[dates.isin(days) | dates.isna()], findings
+
+
+def _has_outlived(day_type: str, last: pd.Timestamp, day_types: DayTypes, night: Night) -> bool:
+    """Whether a feed that ended on the ``last`` day has no date of that type left in the window."""
+    stale = (pd.Timestamp(night.plan_date) - last).days > night.policy.stale_days
+    return stale and day_type not in map(day_types, pd.date_range(_first_day(night), last))
+
+
+def is_leaving(day: pd.Timestamp, night: Night) -> bool:
+    """Whether it is old, and its weekday's date before it has left the window."""
+    old = (pd.Timestamp(night.plan_date) - day).days > night.policy.stale_days
+    return old and (day - _first_day(night)).days < len(_WEEK)
+
+
+def _first_day(night: Night) -> pd.Timestamp:
+    history = TransitSettings.of(night.policy).history_days
+    return pd.Timestamp(night.plan_date) - pd.Timedelta(days=history)
 
 
 def spoken(day_type: str) -> str:
