@@ -9,6 +9,7 @@ Without the public data, only the comparisons on generated trips are run.
 import contextlib
 import datetime as dt
 import io
+import itertools
 import os
 import timeit
 from pathlib import Path
@@ -76,28 +77,44 @@ def accuracy(folder):
 
 
 def likely_ranges(folder):
-    """Each line is scored with the least spread that gives every other line 87%."""
+    """Each line is scored as shipped, and with the constants that do best on the other lines."""
     lines = {}
     for name, slices, journeys in oracles.true_lines(folder):
-        counts = od.Counts(*oracles.counts_of(journeys))
-        bounds, truth = counts.bounds(), journeys.sum(axis=0)
-        estimate = np.clip(counts.estimate(60 * slices.hour), bounds.lower, bounds.upper)
-        cells = [bounds.lower, estimate, bounds.upper, truth, truth >= slices.date.nunique()]
-        lines.setdefault(name.split("/")[0], []).append(np.reshape(cells, (5, -1)))
+        for view, used in (
+            ("all", slices.hour >= 0),
+            ("07 to 09", slices.hour.between(7, 8)),
+            ("one day", slices.date == slices.date.unique()[1]),
+        ):
+            counts, days = (
+                od.Counts(*oracles.counts_of(journeys[used])),
+                slices.date[used].nunique(),
+            )
+            bounds, truth = counts.bounds(), journeys[used].sum(axis=0)
+            estimate = np.clip(counts.estimate(60 * slices.hour[used]), bounds.lower, bounds.upper)
+            cells = np.array([bounds.lower, estimate, bounds.upper, truth]) / days
+            lines.setdefault(name.split("/")[0], {}).setdefault(view, []).append((cells, 1 / days))
 
-    def scored(line, spread):
-        lower, estimate, upper, truth, daily = np.hstack(lines[line])
-        low, high = matrices.likely_range(lower, estimate, upper, spread=spread)
-        held = (low - 1e-7 <= truth) & (truth <= high + 1e-7)
-        return held[daily > 0].mean(), (high - low).sum() / (upper - lower).sum()
+    def scored(ways, fit):
+        held, width, room = [], 0, 0
+        for (lower, estimate, upper, truth), unit in ways:
+            low, high = matrices.likely_range(lower, estimate, upper, unit, fit)
+            held += ((low - 1e-7 <= truth) & (truth <= high + 1e-7))[truth >= 1].tolist()
+            width, room = width + (high - low).sum(), room + (upper - lower).sum()
+        return np.mean(held), width / room
 
-    print("Likely ranges: cells held and width, as shipped and with the line left out of the fit")
-    for line in lines:
-        others = [other for other in lines if other != line]
-        spreads = np.arange(0.5, 2, 0.01)
-        spread = next(s for s in spreads if min(scored(other, s)[0] for other in others) >= 0.87)
-        figures = (*scored(line, 1), *scored(line, spread))
-        print(f"  {line:13}", *(f"{figure:.1%}" for figure in figures), f"(spread {spread:.2f})")
+    def merit(fit, names):
+        """The least coverage, of the constants that keep every line's width within 30%."""
+        held, width = zip(*(scored(lines[name]["all"], fit) for name in names), strict=True)
+        return max(width) <= 0.3, min(held)
+
+    grid = itertools.product((0.1, 0.2, 0.3, 0.4), (0.6, 0.7, 0.8, 0.9), (0, 0.5, 1, 2))
+    fits = list(itertools.starmap(matrices.Calibration, grid))
+    print("Likely ranges: cells held and width, as shipped | with the line left out of the fit")
+    for line, views in lines.items():
+        fit = max(fits, key=lambda each, line=line: merit(each, lines.keys() - {line}))
+        for view, ways in views.items():
+            figures = (scored(ways, each) for each in (matrices.Calibration(), fit))
+            print(f"  {line:13} {view:9}", " | ".join("{:.1%} {:.1%}".format(*f) for f in figures))
 
 
 def scaling(folder):

@@ -15,6 +15,7 @@ from steadyplan.quality.validation import validate
 from tests.frames import frame, tables_of
 from tests.models.closure.cases import NIGHT, PAPER
 from tests.site import Site
+from tests.warehouse.releases.record import restore
 
 LIVE = ("closure", "--from", "12", "--to", "<b>", "--start", "07:30", "--minutes", 60)
 
@@ -143,6 +144,16 @@ def test_a_live_incident_refuses_bad_flows_without_great_expectations_or_counts(
     refused = site.command("closure", "Tunnel")
     assert refused.status == 1
     assert "origin=End, destination=<b>" in refused.err
+
+
+def test_a_live_incident_opens_the_riders_that_the_first_release_stored(site):
+    restore(site, "0.1.0")
+    site.configure("margin_seconds = 0")
+    stored = site.sql("SELECT * FROM report_closure")
+    night, playbook = site.sql("SELECT * FROM report_decision")[0]["plan_date"], stored[0]["unit"]
+    answer = site.command("closure", playbook, "--date", night, "--json").json
+    assert released(answer["routes"]) == released(row for row in stored if row["unit"] == playbook)
+    assert not any("another type" in warning for warning in answer["warnings"])
 
 
 def test_the_direct_checks_find_what_great_expectations_finds():

@@ -87,6 +87,16 @@ def test_riders_who_stay_aboard_round_a_loop_are_in_its_load(site, load_type):
     loaded(site, site.files(fleets=FLEET, routes=ROUTES), ride_feed(site.folder, rows))
     night(site, "2026-03-03")
     assert planned(site, "peak_load") == pytest.approx([75, 75])
+    said = " ".join(site.command("explain", "am").out.split())
+    assert "today's 6 buses on route A, up to 75 riders want a bus that holds 70" in said
+
+
+@pytest.mark.sweep
+def test_a_load_that_has_drifted_below_zero_is_unknown(site):
+    rows = counts("2026-03-02").assign(load_count=-5)
+    assert "negative" not in loaded(site, ride_feed(site.folder, rows))
+    night(site, "2026-03-03")
+    assert riders(site, "2026-03-03") == [360, 360]
 
 
 @pytest.mark.sweep

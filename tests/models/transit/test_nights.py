@@ -105,6 +105,20 @@ def test_a_years_totals_block_the_fleet(site):
     assert "7,500 riders on a bus of 70 on route A" in decision["reason"]
 
 
+@pytest.mark.sweep
+def test_a_mapping_divides_a_years_totals(site):
+    year = counts("2026-03-02", a=90000, b=90000).query("departure_time == '07:00'")
+    year.assign(end_time="09:00").to_csv(export := site.folder / "export.csv", index=False)
+    columns = [f'{name} = "{name}"' for name in [*year.columns[:-2], "end_time"]]
+    columns += [f'{side} = {{ from = "{side}", per = 250 }}' for side in year.columns[-2:]]
+    mapping = 'table = "passenger_counts"\nfiles = "export.csv"\n[mappings.year.columns]'
+    site.configure("\n".join(["margin_seconds = 0", "[mappings.year]", mapping, *columns]))
+    site.load(fleets=FLEET, routes=ROUTES)
+    assert site.command("load", export).status == 0
+    night(site, "2026-03-03")
+    assert (riders(site, "2026-03-03"), planned(site)) == ([360, 360], [6, 6])
+
+
 def test_a_school_trip_keeps_its_one_bus(site):
     rows = counts("2026-03-02", b=50).query("route == 'A' or trip == 'B3'")
     routes = [ROUTES[0], ROUTES[1] | {"current_buses": 1, "max_load": 0.5}]
@@ -189,3 +203,22 @@ def test_geneva_over_two_weekends_and_with_standards(public_data):
     assert (report["buses"] * report["headway_minutes"] >= report["cycle_minutes"]).all()
     assert (report["peak_load"] <= report["capacity"] * (1 + 1e-8)).all()
     assert report.groupby("vehicle_type")["buses"].sum().le(stocks).all()
+
+
+def test_the_last_day_of_a_feed_that_broke_off_moves_no_bus(site):
+    broken = counts("2026-03-04", a=60, b=15).query("route == 'B' or departure_time < '07:40'")
+    days = counts("2026-03-02", a=60, b=15), counts("2026-03-03", a=60, b=15), broken
+    site.load(fleets=FLEET, routes=ROUTES, passenger_counts=pd.concat(days))
+    night(site, "2026-03-05")
+    assert (night(site, "2026-04-01")["decision"], planned(site)) == ("keep", [8, 4])
+
+
+def test_reasons_have_units_and_name_no_move_that_is_only_rounding(site):
+    days = counts("2026-05-21"), counts("2026-05-22"), counts("2026-05-25", a=3)
+    site.load(fleets=FLEET, routes=ROUTES, passenger_counts=pd.concat(days))
+    assert "3,600 minutes of waiting" in night(site, "2026-05-22")["reason"]
+    assert "the plan for Saturdays" in night(site, "2026-05-23")["reason"]
+    reason = night(site, "2026-05-26")["reason"]
+    assert ("A fell from 360 to 252 riders" in reason, "of B" in reason) == (True, False)
+    site.load("2026-05-27", fleets=[FLEET[0] | {"buses": 11}])
+    assert "the fleet fell from 12 to 11 buses" in night(site, "2026-05-27")["reason"].lower()

@@ -55,7 +55,7 @@ def build(tables: Tables) -> Closure:
     """From inspected tables, with the fleet's estimate and every route's current buses."""
     row, routes = tables[CLOSURES.name].iloc[0], tables[ROUTES.name]
     transfer = dict(zip(routes["route"], routes["transfer_minutes"], strict=True))
-    closed = closed_stretch(tables)
+    closed, fleet = closed_stretch(tables), transit.build(tables, None)
     return Closure(
         tuple(closed["station"]),
         float(closed["bus_minutes"].iloc[1:].sum()),
@@ -64,9 +64,11 @@ def build(tables: Tables) -> Closure:
         float(row["minutes"]),
         tuple(
             Donor(route, route.current_buses or 0, float(transfer[route.name]))
-            for route in transit.build(tables, None).routes
+            for route in fleet.routes
         ),
         float(row["retention"]),
+        fleet.day_type,
+        fleet.stale_days,
     )
 
 

@@ -18,6 +18,7 @@ from steadyplan.models.protocol import Night, Solution, Value
 from steadyplan.models.transit import core as transit
 from steadyplan.stability.margin import Analysis
 from steadyplan.stability.policy import BasePolicy
+from steadyplan.stability.verdict import Notice
 from steadyplan.tables import Dataset, Finding, Severity, Tables
 
 
@@ -59,6 +60,9 @@ class ClosureModel(protocol.Model[Closure, Loans, BusPrices]):
 
     def build(self, tables: Tables, night: Night, standing: Loans | None) -> Closure:
         return building.build(tables)
+
+    def notices(self, problem: Closure, plan: Loans) -> list[Notice]:
+        return transit.day_notices(problem.day_type, problem.stale_days)
 
     def objective_unit(self, problem: Closure) -> str:
         return "minutes"

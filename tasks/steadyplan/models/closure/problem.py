@@ -51,6 +51,9 @@ class Closure:
     minutes: float
     donors: tuple[Donor, ...]
     retention: float = 0.65
+    day_type: str = ""
+    stale_days: int = 0
+    """For reports, as its fleet has them."""
 
     def __post_init__(self) -> None:
         if len(set(self.stations)) < max(2, len(self.stations)):

@@ -13,7 +13,13 @@ FLOW = Input("riders_per_hour", ALL)
 LENGTH = Input("minutes", _CLOSURE)
 RETENTION = Input("retention", _CLOSURE)
 _START = Input("start_time", _CLOSURE)
-_OWN = {FLOW, LENGTH, RETENTION, _START, Input("bus_minutes", _CLOSURE)}
+_BY_ROAD = Input("bus_minutes", _CLOSURE)
+_OWN = {FLOW, LENGTH, RETENTION, _START, _BY_ROAD}
+_SPOKEN = {
+    FLOW: ("the metro's flow", "rider an hour", "riders an hour"),
+    LENGTH: ("the closure's length", "minute", "minutes"),
+    _BY_ROAD: ("the time by road", "minute", "minutes"),
+}
 
 
 def readings(problem: Closure) -> Readings:
@@ -26,7 +32,7 @@ def readings(problem: Closure) -> Readings:
         LENGTH: problem.minutes,
         RETENTION: problem.retention,
         _START: problem.start,
-        Input("bus_minutes", _CLOSURE): problem.bus_minutes,
+        _BY_ROAD: problem.bus_minutes,
     }
     for donor in problem.donors:
         route = donor.route
@@ -48,6 +54,8 @@ def restated(problem: Closure, moves: list[Move]) -> list[Move]:
 
 
 def _in_words(move: Move) -> Move:
+    if move.input in _SPOKEN:
+        return transit.spoken(move, *_SPOKEN[move.input])
     if move.input != _START or move.before is None or move.after is None:
         return move
     before, after = clock(move.before), clock(move.after)

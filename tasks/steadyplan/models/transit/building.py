@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from steadyplan.models.transit.conflicts import needs
-from steadyplan.models.transit.od.window import NIGHT
+from steadyplan.models.transit.od.window import NIGHT, day_type
 from steadyplan.models.transit.problem import Allocation, Fleet, Flow, Route, TimedFlow
 from steadyplan.tables import Tables
 
@@ -54,9 +54,8 @@ def build(tables: Tables, standing: Allocation | None) -> Fleet:
     stocks = tables.get("fleet_vehicles", nothing)
     vehicles = dict(zip(stocks["vehicle_type"], map(int, stocks["buses"]), strict=True))
     stale = int(tables[NIGHT]["stale_days"].iloc[0]) if NIGHT in tables else 0
-    whole = Fleet(
-        int(fleet["buses"]), tuple(routes), vehicles, float(fleet.get("bus_cost", 0)), stale
-    )
+    cost = float(fleet.get("bus_cost", 0))
+    whole = Fleet(int(fleet["buses"]), tuple(routes), vehicles, cost, stale, day_type(tables))
     return _hold_unplannable(whole, standing or Allocation({}))
 
 

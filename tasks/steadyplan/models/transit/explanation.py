@@ -13,6 +13,7 @@ from steadyplan.models.transit.replanning import difference
 from steadyplan.models.transit.reports import Service, services_of
 from steadyplan.models.transit.simulation import waiting
 from steadyplan.models.transit.solving import best_with, solve
+from steadyplan.models.transit.tables import DAY_TYPES
 from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.verdict import Notice
 
@@ -40,11 +41,19 @@ def explain(problem: Fleet, plan: Allocation, policy: BasePolicy) -> list[Remark
     ]
 
 
-def notices(problem: Fleet, plan: Allocation) -> list[Notice]:
+def day_notices(day_type: str, stale_days: int) -> list[Notice]:
+    """Which days a plan is for, unless they are weekdays, and how old its counts are."""
     found = []
-    if problem.stale_days:
-        text = f"That holds only for counts that stopped {problem.stale_days:,} days ago."
-        found.append(Notice("counts_stopped", "info", text, problem.stale_days))
+    if stale_days:
+        text = f"That holds only for counts that stopped {stale_days:,} days ago."
+        found.append(Notice("counts_stopped", "info", text, stale_days))
+    if day_type in DAY_TYPES[1:]:
+        found.append(Notice("day_type", "info", f"This is the plan for {day_type.title()}s."))
+    return found
+
+
+def notices(problem: Fleet, plan: Allocation) -> list[Notice]:
+    found = day_notices(problem.day_type, problem.stale_days)
     for each in services_of(problem, plan):
         route = each.route
         if route.timed and route.max_load and each.peak_load > route.max_load * route.capacity:

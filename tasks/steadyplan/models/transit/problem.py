@@ -253,6 +253,8 @@ class Fleet:
     """Minutes of waiting that a bus must save to be used. The objective has it for each."""
     stale_days: int = 0
     """For reports: the age of the newest counts, if they have stopped."""
+    day_type: str = ""
+    """For reports: which of the fleet's plans this is, if it has one for each type of day."""
 
     def __post_init__(self) -> None:
         if not all(map(_is_count, (self.buses, *self.vehicles.values()))):

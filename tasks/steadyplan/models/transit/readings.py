@@ -14,12 +14,19 @@ from steadyplan.stability.inputs import Input, Move, Readings
 FLEET_SIZE = Input("buses", "the fleet")
 BUS_COST = Input("bus_cost", "the fleet")
 VEHICLES = "vehicles"
-_UNITS = {
-    "demand": "riders",
-    "peak_demand": "riders an hour",
-    "capacity": "riders",
-    "bus_cost": "minutes",
+_SPOKEN = {
+    "demand": ("the demand of {}", "rider", "riders"),
+    "peak_demand": ("the peak demand of {}", "rider an hour", "riders an hour"),
+    "capacity": ("the capacity of {}", "rider", "riders"),
+    "cycle_minutes": ("the cycle of {}", "minute", "minutes"),
+    "max_headway_minutes": ("the max headway of {}", "minute", "minutes"),
+    "transfer_minutes": ("the transfer time of {}", "minute", "minutes"),
+    "bus_cost": ("the cost of a bus", "minute", "minutes"),
+    "buses": ("the fleet", "bus", "buses"),
+    "pin": ("the pin of {}", "bus", "buses"),
+    VEHICLES: ("the stock of type {}", "bus", "buses"),
 }
+"""By parameter: what moves, and its unit for one and for many."""
 
 
 def readings(problem: Fleet) -> Readings:
@@ -62,10 +69,16 @@ def _in_words(move: Move) -> Move:
         words = f"route {route} {'now needs' if new else 'no longer needs'} buses of type {name}"
         return replace(move, words=words)
     if parameter == "allowed_headway":
-        return replace(
-            move, words=f"a headway of {item} is {'now' if new else 'no longer'} allowed"
-        )
-    return replace(move, unit=_UNITS.get(parameter, ""))
+        state = "now" if new else "no longer"
+        return replace(move, words=f"a headway of {item} is {state} allowed")
+    return spoken(move, *_SPOKEN[parameter]) if parameter in _SPOKEN else move
+
+
+def spoken(move: Move, subject: str, one: str, many: str) -> Move:
+    """``the fleet fell from 12 to 10 buses``."""
+    clause = subject.format(move.input.item) + str(move).removeprefix(str(move.input))
+    unit = "" if None in (move.before, move.after) else f" {one if move.after == 1 else many}"
+    return replace(move, words=clause + unit)
 
 
 def _peak_demand(route: Route) -> float:

@@ -4,6 +4,8 @@ Counts are by trip and stop. Every result is by origin and destination, summed o
 Each function walks along the stops once, for all trips and all earlier origins together.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from steadyplan.arrays import Floats
@@ -83,19 +85,38 @@ def last_on_first_off(on: Floats, off: Floats) -> Floats:
     return riders
 
 
+class Calibration(NamedTuple):
+    """The constants of the likely ranges, as fitted to lines whose journeys are known."""
+
+    rise: float = 0.3
+    fall: float = 0.8
+    regulars: float = 1.0
+
+
+_FITTED, _USEFUL_WIDTH, _LEAST_SCALE = Calibration(), 0.29, 0.6
+
+
 def likely_range(
-    lower: Floats, estimate: Floats, upper: Floats, unit: float = 1.0, spread: float = 1.0
+    lower: Floats, estimate: Floats, upper: Floats, unit: float = 1.0, fit: Calibration = _FITTED
 ) -> tuple[Floats, Floats]:
     """Inside the bounds, a range that holds about nine in ten of the cells with a daily rider.
 
-    ``unit`` is what one counted rider adds to the matrices. An estimate errs in proportion to its
-    room within the bounds, and far more upwards, since a few pairs of stops draw many riders.
-    Few counted riders add the error of chance. The constants are fitted to lines whose journeys
-    are known, and ``spread`` scales them for such a fit.
+    The matrices are of one day, to which a counted rider adds ``unit``. An estimate errs in
+    proportion to its room within the bounds, and far more upwards, since a few pairs of stops draw
+    many riders. Chance adds to that: in who was counted, and in where the regular riders go, which
+    no number of days evens out.
+
+    Where the bounds are tight, as on a short line, the ranges give up some of that certainty to
+    stay well inside them.
     """
     below, above = estimate - lower, upper - estimate
-    rise = 0.2 * below**0.4 * above**0.6 + 2 * np.sqrt(unit * estimate)
-    return estimate - min(1.0, 0.7 * spread) * below, np.minimum(estimate + spread * rise, upper)
+    rise = fit.rise * np.sqrt(below * above) + np.sqrt(estimate * (unit + fit.regulars))
+    for scale in np.linspace(1, _LEAST_SCALE, 9):
+        low = estimate - fit.fall * np.sqrt(scale) * below
+        high = np.minimum(estimate + scale * rise, upper)
+        if (high - low).sum() <= _USEFUL_WIDTH * (upper - lower).sum():
+            break
+    return low, high
 
 
 def _empty(on: Floats) -> Floats:

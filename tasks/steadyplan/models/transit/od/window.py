@@ -66,6 +66,10 @@ class DayTypes:
 
 
 def track(tables: Tables, night: Night) -> str:
+    return day_type(tables)
+
+
+def day_type(tables: Tables) -> str:
     """Of estimated tables. Those that the first release stored have none."""
     return "".join(tables[NIGHT]["track"].dropna()) if NIGHT in tables else ""
 
@@ -95,10 +99,10 @@ def chosen(tables: Tables, night: Night) -> tuple[str, pd.DataFrame, list[Findin
     return name, counts[dates.isin(days) | dates.isna()], findings
 
 
-def _has_outlived(day_type: str, last: pd.Timestamp, day_types: DayTypes, night: Night) -> bool:
+def _has_outlived(kind: str, last: pd.Timestamp, day_types: DayTypes, night: Night) -> bool:
     """Whether a feed that ended on the ``last`` day has no date of that type left in the window."""
     stale = (pd.Timestamp(night.plan_date) - last).days > night.policy.stale_days
-    return stale and day_type not in map(day_types, pd.date_range(_first_day(night), last))
+    return stale and kind not in map(day_types, pd.date_range(_first_day(night), last))
 
 
 def is_leaving(day: pd.Timestamp, night: Night) -> bool:
@@ -112,8 +116,8 @@ def _first_day(night: Night) -> pd.Timestamp:
     return pd.Timestamp(night.plan_date) - pd.Timedelta(days=history)
 
 
-def spoken(day_type: str) -> str:
-    return day_type if day_type == _WEEK[0] else day_type.capitalize()
+def spoken(kind: str) -> str:
+    return kind if kind == _WEEK[0] else kind.capitalize()
 
 
 def span(night: Night) -> str:
