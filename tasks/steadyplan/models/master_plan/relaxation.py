@@ -2,36 +2,42 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import sparse
 
 from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.errors import SolverError
 from steadyplan.models.master_plan import setups
 from steadyplan.models.master_plan.check import accounts_of, broken_limits
 from steadyplan.models.master_plan.cuts import Cut, Cuts
+from steadyplan.models.master_plan.first_order import FirstOrder, Point
 from steadyplan.models.master_plan.formulation import ABSENT, Formulation, at
 from steadyplan.models.master_plan.plant import entries
 from steadyplan.models.master_plan.problem import Problem, Quantities
 from steadyplan.solvers.deadline import Deadline
 from steadyplan.solvers.highs import Highs
 from steadyplan.solvers.program import Program, Result
+from steadyplan.stability.duality import dual_bound
 from steadyplan.stability.parametric import with_rows
 
 _MOST_CUT_ROUNDS = 40
 _SHORT_RUN = 3
-_CUT_PACE = 5000
-"""Entries of a programme for each second that its cuts are likely to take, at the very least."""
-_STALLED = 1e-4
-"""Of the bound: a round of cuts that gains less is the last."""
+_MOST_APPROACHES = 12
+_CONVERGED = 5e-4
+"""Of the bound: a twentieth of the usual tolerance."""
 _DIVE_EFFORT = 400_000
 """Rounds of a dive times the programme's entries."""
 _FRACTION = 1e-6
 _UP_FROM = 0.4
-_IMPROVEMENTS, _TOUCHES = 60, 6
-"""Rounds of improvement for set-ups that were rounded, and for those of an earlier plan."""
+_LOT_FROM = 0.25
+_MOST_DIVES = 13
+_FIRST_SHARE = 0.2
+_IMPROVEMENTS, _TOUCHES, _PATIENCE = 400, 6, 25
+"""Rounds of improvement for set-ups that were rounded, and for those of an earlier plan; and
+how many may fail in a row."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +92,7 @@ class Relaxation:
         self._cuts: list[Cut] = []
         self._root: Root | None = None
         self._tight: Highs | None = None
+        self._point: Point | None = None
         self._deadline = Deadline()
         self._highs: Highs
         """The one that the current dive uses."""
@@ -106,6 +113,10 @@ class Relaxation:
         """With the set-ups given, cuts only slow it down."""
         return Highs(self.formulation.program, relaxed=True)
 
+    @cached_property
+    def _first_order(self) -> FirstOrder:
+        return FirstOrder(self.formulation)
+
     # The bound.
 
     def root(self, known: Iterable[Cut] = (), deadline: Deadline | None = None) -> Root:
@@ -115,37 +126,64 @@ class Relaxation:
         new = sorted(set(known) - set(self._cuts))
         if self._root is not None and not new:
             return self._root
-        cutting, result = self._deadline.share(0.6), None
-        if self.has_setups:
-            result = self._tightened(new or self.separator.short_runs(_SHORT_RUN), cutting)
-        if result is None:
+        cutting, root = self._deadline.share(0.6), None
+        if self.has_setups and self.is_small:
+            root = self._tightened(new or self.separator.short_runs(_SHORT_RUN), cutting)
+        elif self.has_setups:
+            root = self._approached(sorted({*new, *self.separator.short_runs(_SHORT_RUN)}), cutting)
+        if root is None:
             self.program, self._cuts, self._tight = self.formulation.program, [], None
             self._plain.set_cost(self.program.cost)
             self._plain.set_bounds(self._columns, self.program.lower, self.program.upper)
-            result = self._plain.solve(self._deadline.seconds_left)
-        if result.duals is None:
+            root = self._rooted(self._plain.solve(self._deadline.seconds_left))
+        if root is None:
             raise SolverError("The plant's linear programme was not solved within solve_seconds.")
-        duals = np.pad(result.duals, (0, len(self.program.row_upper) - len(result.duals)))
-        self._root = Root(result.objective + self.formulation.constant, duals, list(self._cuts))
+        more = len(self.program.row_upper) - len(root.duals)
+        self._root = replace(root, duals=np.pad(root.duals, (0, more)), cuts=list(self._cuts))
         return self._root
 
-    def _tightened(self, cuts: list[Cut], deadline: Deadline) -> Result | None:
+    def _rooted(self, result: Result) -> Root | None:
+        bound = result.objective + self.formulation.constant
+        return None if result.duals is None else Root(bound, result.duals, list(self._cuts))
+
+    def _cut(self, cuts: list[Cut]) -> sparse.csr_array:
+        rows, limits = self.separator.rows(cuts), np.zeros(len(cuts))
+        self.program = with_rows(self.program, rows, limits - np.inf, limits)
+        self._cuts += cuts
+        return rows
+
+    def _violated(self, values: Floats) -> list[Cut]:
+        return sorted({*self.separator.violated(values)} - {*self._cuts})
+
+    def _tightened(self, cuts: list[Cut], deadline: Deadline) -> Root | None:
         """None if there is no time even for the first cuts."""
-        if self.formulation.program.matrix.nnz > _CUT_PACE * deadline.seconds_left:
-            return None
         self._tight, best = Highs(self.program, relaxed=True), None
         for _ in range(_MOST_CUT_ROUNDS):
-            rows, limits = self.separator.rows(cuts), np.zeros(len(cuts))
-            self._tight.add_rows(rows, limits)
-            self.program = with_rows(self.program, rows, limits - np.inf, limits)
-            self._cuts += cuts
+            self._tight.add_rows(self._cut(cuts), np.zeros(len(cuts)))
             result = self._tight.solve(deadline.seconds_left)
             if result.duals is None or result.values is None:
                 break
-            stalled = best and best.objective - result.objective < _STALLED * abs(best.objective)
-            best, cuts = result, sorted({*self.separator.violated(result.values)} - {*self._cuts})
-            if not cuts or (stalled and not self.is_small):
+            best, cuts = self._rooted(result), self._violated(result.values)
+            if not cuts:
                 break
+        return best
+
+    def _approached(self, cuts: list[Cut], deadline: Deadline) -> Root | None:
+        """Until the bound meets the objective of a point that is nearly feasible."""
+        method, best = self._first_order, None
+        point: Point | None = None
+        self.program, self._cuts, constant = self.formulation.program, [], self.formulation.constant
+        for _ in range(_MOST_APPROACHES):
+            self._cut(cuts)
+            self._point = point = method.advanced(self.program, point, restarts=4)
+            duals = method.polished(self.program, point.duals)
+            bound = dual_bound(self.program, duals).value + constant
+            if best is None or bound < best.bound:
+                best = Root(bound, duals, list(self._cuts))
+            earned = self.program.cost @ point.values
+            if abs(best.bound - constant - earned) < _CONVERGED * abs(earned) or deadline.passed:
+                break
+            cuts = self._violated(point.values)
         return best
 
     @property
@@ -252,18 +290,29 @@ class Relaxation:
         lower[columns[up]], upper[columns[~up]] = np.ceil(values[up]), np.floor(values[~up])
         return self._solve(lower, upper), lower, upper
 
+    def _dived(self, lower: Floats, upper: Floats) -> Bools:
+        """A large plant's set-ups, period by period. A lot too few loses sales, and one too many
+        only its set-up, so they lean upwards."""
+        self.root()
+        columns, point, periods = self.formulation.setup, self._point, self.problem.shape[1]
+        assert point is not None
+        lower, upper = np.append(lower, 0), np.append(upper, 0)
+        for stretch in np.array_split(columns, min(periods, _MOST_DIVES), axis=1)[:-1]:
+            if self._deadline.passed:
+                break
+            lots = at(point.values, stretch) > _LOT_FROM
+            lower[stretch] = upper[stretch] = lots.clip(lower[stretch], upper[stretch])
+            program = replace(self.program, lower=lower[:-1], upper=upper[:-1])
+            point = self._first_order.advanced(program, point, restarts=2)
+        return at(point.values, columns) > _LOT_FROM
+
     def _round_setups(self, lower: Floats, upper: Floats, near: Bools | None) -> None:
         """Fixes them all in these bounds. Each round of improvement tries the best change of each
         product, for as many products as the last rounds suggest."""
         columns, rounds = self.formulation.setup, _IMPROVEMENTS if near is None else _TOUCHES
         forced, free = at(lower, columns) > 0, at(lower, columns) < at(upper, columns)
         if near is None:
-            self._highs = self._tight or self._plain
-            self._highs.set_cost(self.program.cost)
-            relaxed = self._solve(lower, upper).values
-            fractions = at(lower if relaxed is None else relaxed, columns)
-            # Without cuts, a fraction says only that there is a lot.
-            near = setups.rounded(fractions) if self._tight else fractions > _FRACTION
+            near = self._dived(lower, upper)
         self._highs = self._plain
         self._highs.set_cost(self.program.cost)
 
@@ -275,23 +324,22 @@ class Relaxation:
             lots = forced | (free & near & (near.cumsum().reshape(near.shape) % thinning == 0))
             if (best := solved(lots)).values is not None:
                 break
-        share = 0.5
+        share, improved = _FIRST_SHARE, 0
+        rng = np.random.default_rng(self.problem.horizon.today.toordinal())
         for turn in range(rounds):
             hurried = self._deadline.passed and turn >= _TOUCHES
-            if best.values is None or best.duals is None or hurried:
+            if best.values is None or best.duals is None or hurried or turn > improved + _PATIENCE:
                 break
             gain = np.where(free, setups.gains(self.formulation, lots, best.values, best.duals), 0)
-            chosen = np.random.default_rng(turn).random(len(gain)) < share
-            products = np.flatnonzero(chosen & (gain.max(axis=1) > 0))
-            if not len(products):
-                share = 0.5
-                continue
+            hopeful = rng.permutation(np.flatnonzero(gain.max(axis=1) > 0))
+            if not len(products := hopeful[: math.ceil(share * len(hopeful))]):
+                break
             tried = lots.copy()
             tried[products, gain[products].argmax(axis=1)] ^= True
             if (result := solved(tried)).objective > best.objective:
-                best, lots, share = result, tried, min(0.5, 1.3 * share)
+                best, lots, share, improved = result, tried, min(0.5, 1.5 * share), turn
             else:
-                share /= 2
+                share = max(share / 2, 1 / len(hopeful))
         lower[columns[free]] = upper[columns[free]] = lots[free]
 
     def _settle_switches(self, result: Result, lower: Floats, upper: Floats) -> Result:

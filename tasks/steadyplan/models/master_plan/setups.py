@@ -1,19 +1,9 @@
-"""Set-ups for a large plant, where a dive would take too long: rounded at once, then improved."""
+"""Which set-ups of a large plant are worth trying to add or drop."""
 
 import numpy as np
 
 from steadyplan.arrays import Bools, Floats
 from steadyplan.models.master_plan.formulation import ABSENT, Formulation, at
-
-_GOLDEN = (5**0.5 - 1) / 2
-
-
-def rounded(setups: Floats) -> Bools:
-    """A product is set up whenever the running sum of its fractions passes a whole number, which
-    keeps its rhythm. Each starts its sum elsewhere, so that the load stays as even as it was."""
-    phase = 0.25 + 0.7 * (np.arange(len(setups)) * _GOLDEN % 1)[:, None]
-    passed: Bools = np.diff(np.floor(setups.cumsum(axis=1) + phase), prepend=0.0) > 0
-    return passed
 
 
 def gains(formulation: Formulation, lots: Bools, values: Floats, duals: Floats) -> Floats:
