@@ -31,7 +31,7 @@ def build(tables: Tables, night: Night, standing: MasterPlan | None) -> Problem:
         position=position_of(plant, tables, night, standing),
         charges=_charges(plant, standing),
         standing=standing,
-        stale_days=night.policy.stale_days,
+        policy=night.policy,
     )
 
 

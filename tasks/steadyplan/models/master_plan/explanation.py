@@ -1,5 +1,6 @@
 """A master plan in sentences, and what a change would do to its promises."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -27,7 +28,7 @@ def explain(problem: Problem, plan: MasterPlan, policy: BasePolicy) -> list[Rema
     topics = {
         "What to make": _firm_lots(problem, quantities),
         "What to buy today": _purchases(problem, quantities),
-        "Late orders": map(_promised, late[:_MOST]),
+        "Late orders": [*map(_promised, late[:_MOST]), *_others(late[_MOST:])],
         "What limits the plan": _limits(problem, quantities),
         "Forecast that is not met": _unmet(problem, quantities),
     }
@@ -47,9 +48,8 @@ def consequences(problem: Problem, plan: MasterPlan, nightly: Tables) -> list[Re
             remarks.append(Remark("New orders", _promised(promise)))
         elif (was := before[key]) != promise.promised_date:
             later = promise.promised_date is None or (was and was < promise.promised_date)
-            text = (
-                f"{_promised(promise)} It was {f'by {was}' if was else 'not within the horizon'}."
-            )
+            old = f"promised by {prose.day(was)}" if was else "not within the horizon"
+            text = f"{_promised(promise)} It was {old}."
             remarks.append(Remark("Pushed back" if later else "Brought forward", text))
     if any(r.topic == "New orders" for r in remarks) and all(
         r.topic != "Pushed back" for r in remarks
@@ -61,11 +61,14 @@ def consequences(problem: Problem, plan: MasterPlan, nightly: Tables) -> list[Re
 
 
 def _promised(promise: Promise) -> str:
-    due = f"due {promise.due_date or 'now'}"
-    if not promise.reason:
-        return f"{promise.name}, {due}: on time, {promise.when}."
-    late = f"; {prose.number(promise.late_quantity)} late" if promise.late_quantity else ""
-    return f"{promise.name}, {due}: {promise.when}{late}, as {promise.reason}."
+    if not promise.late_quantity:
+        return f"{promise.clause}: {promise.reason or 'on time'}."
+    return f"{promise.clause}: {prose.counted(promise.late_quantity, 'unit')} late, as {promise.reason}."
+
+
+def _others(late: list[Promise]) -> Iterator[str]:
+    if late:
+        yield f"{PROMISES.name} has {prose.counted(len(late), 'other')}."
 
 
 def _amounts(names: tuple[str, ...], amounts: Floats) -> str:
@@ -79,16 +82,13 @@ def _firm_lots(problem: Problem, quantities: Quantities) -> Iterator[str]:
         yield prose.sentence(f"{problem.horizon.name(t)}: {lots}")
 
 
-def to_order_today(problem: Problem, quantities: Quantities) -> Floats:
-    """By material."""
-    last_call = problem.lead_days[:, None] == problem.horizon.notice
-    due: Floats = (quantities.buy * last_call).sum(axis=1)
-    return due
-
-
 def _purchases(problem: Problem, quantities: Quantities) -> Iterator[str]:
-    if amounts := _amounts(problem.works.materials.names, to_order_today(problem, quantities)):
-        yield f"{amounts}."
+    today = defaultdict[str, float](float)
+    for purchase in problem.purchases(quantities.buy):
+        if purchase.order_date == problem.horizon.today:
+            today[purchase.material] += purchase.quantity
+    if today:
+        yield f"{_amounts(tuple(today), np.array([*today.values()]))}."
 
 
 def _limits(problem: Problem, quantities: Quantities) -> Iterator[str]:

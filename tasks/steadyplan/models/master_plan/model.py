@@ -18,6 +18,7 @@ from steadyplan.models.master_plan import (
     tables,
 )
 from steadyplan.models.master_plan.certificate import Certificate
+from steadyplan.models.master_plan.news import restated
 from steadyplan.models.master_plan.notices import notices
 from steadyplan.models.master_plan.plan import MasterPlan
 from steadyplan.models.master_plan.problem import Problem
@@ -41,6 +42,7 @@ class MasterPlanModel(Model[Problem, MasterPlan, Certificate]):
 
     build = staticmethod(building.build)
     readings = staticmethod(readings)
+    restated = staticmethod(restated)
     blame = staticmethod(blame)
     value = staticmethod(check.value)
     check = staticmethod(check.check)

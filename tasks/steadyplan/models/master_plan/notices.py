@@ -1,15 +1,19 @@
 """What people must know of the plan in force, whatever was decided."""
 
+import datetime as dt
 from collections.abc import Iterator
 
 import numpy as np
 
 from steadyplan import prose
-from steadyplan.models.master_plan.check import exceeds, flows_of
+from steadyplan.models.master_plan.check import accounts_of, exceeds, flows_of
 from steadyplan.models.master_plan.plan import MasterPlan
 from steadyplan.models.master_plan.problem import Problem
 from steadyplan.models.master_plan.promises import promises
 from steadyplan.stability.verdict import Notice
+
+_MUCH = 0.05
+"""Of the open orders' worth."""
 
 
 def notices(problem: Problem, plan: MasterPlan) -> list[Notice]:
@@ -17,11 +21,18 @@ def notices(problem: Problem, plan: MasterPlan) -> list[Notice]:
 
 
 def _late(problem: Problem, plan: MasterPlan) -> Iterator[Notice]:
-    if late := [promise for promise in promises(problem, plan) if promise.late_quantity]:
-        named = prose.listed([f"{promise.name} {promise.when}" for promise in late], most=3)
-        text = f"{prose.counted(len(late), 'order')} will be late: {named}. "
-        text += f"For {late[0].order_id}, {late[0].reason}."
-        yield Notice("late_orders", "warning", text, sum(each.late_quantity for each in late))
+    """In a busy plant some line is always a little late, which is no reason to call anybody."""
+    late = [promise for promise in promises(problem, plan) if promise.late_quantity]
+    if not late:
+        return
+    units, price = sum(promise.late_quantity for promise in late), problem.products.price.clip(0)
+    worth = sum(promise.late_quantity * price[problem.index[promise.product]] for promise in late)
+    accounts = accounts_of(problem, problem.quantities(plan))
+    costly = accounts.lateness > problem.policy.tolerated(accounts.stake)
+    much = worth >= _MUCH * (problem.book.open @ price[problem.book.product])
+    text = f"{prose.counted(units, 'unit')} of {prose.counted(len(late), 'order')} will be late. "
+    text += f"{'Above all, ' * (len(late) > 1)}{late[0].clause}, as {late[0].reason}."
+    yield Notice("late_orders", "warning" if costly or much else "info", text, units)
 
 
 def _unclosed(problem: Problem, plan: MasterPlan) -> Iterator[Notice]:
@@ -42,14 +53,17 @@ def _unclosed(problem: Problem, plan: MasterPlan) -> Iterator[Notice]:
 def _projected(problem: Problem) -> Iterator[Notice]:
     position, today = problem.position, problem.horizon.today
     oldest = min((count.date for count in position.counts.values()), default=None)
-    if oldest is not None and (age := (today - oldest).days):
+    if oldest is not None and problem.last_open_day(oldest, today - dt.timedelta(1)):
+        age = (today - oldest).days
         old = sorted(item for item, count in position.counts.items() if count.date < today)
         whose = (
             "Stock" if len(old) == len(position.counts) else f"The stock of {prose.listed(old, 3)}"
         )
         how = "projected from the plan" if problem.standing else "taken as it was"
         text = f"{whose} is {how}: the oldest count is {prose.counted(age, 'day')} old."
-        yield Notice("projected", "warning" if age > problem.stale_days else "info", text, age)
+        yield Notice(
+            "projected", "warning" if age > problem.policy.stale_days else "info", text, age
+        )
     elif oldest is None and problem.standing:
         yield Notice("projected", "info", "Stock is projected from the plan: stocks has no count.")
     if assumed := sorted({a.item for a in position.arrivals if a.receipt_id is None}):

@@ -18,7 +18,6 @@ from steadyplan.models.exhibits import (
     Table,
 )
 from steadyplan.models.master_plan.check import Flows, accounts_of, flows_of
-from steadyplan.models.master_plan.explanation import to_order_today
 from steadyplan.models.master_plan.plan import MasterPlan
 from steadyplan.models.master_plan.problem import Problem, Quantities
 from steadyplan.models.master_plan.promises import promises
@@ -69,20 +68,11 @@ def _lots(problem: Problem, quantities: Quantities) -> Section:
 
 
 def _purchases(problem: Problem, quantities: Quantities) -> Section:
-    works, horizon, today = problem.works, problem.horizon, to_order_today(problem, quantities)
-    rows = sorted(
-        (
-            horizon.order_date(t, problem.lead_days[m]),
-            works.materials.names[m],
-            quantities.buy[m, t],
-            quantities.buy[m, t] * works.material_cost[m],
-            horizon.first_day(t),
-        )
-        for m, t in np.argwhere(quantities.buy).tolist()
-    )
+    rows = problem.purchases(quantities.buy)
+    today = [each for each in rows if each.order_date == problem.horizon.today]
     summary = "Nothing need be ordered today."
-    if count := int(np.count_nonzero(today)):
-        cost = prose.number(float(today @ works.material_cost))
+    if count := len({each.material for each in today}):
+        cost = prose.number(sum(each.cost for each in today))
         summary = f"Order {prose.counted(count, 'material')} today, for {cost}."
     shown = Table("", ["Order by", "Material", "Quantity", "Cost", "For the period of"], rows)
     return Section("What to buy", [shown] if rows else [], summary=summary)
@@ -96,7 +86,7 @@ def _orders(problem: Problem, plan: MasterPlan) -> Section:
             p.order_id,
             p.product,
             p.due_date or "now",
-            p.promised_date or p.when,
+            p.promised_date or "after the horizon",
             p.late_quantity,
             p.reason or "",
         )

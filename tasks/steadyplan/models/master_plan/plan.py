@@ -54,6 +54,8 @@ class Position:
     bought: dict[str, float] = field(default_factory=dict)
     setup_left: dict[str, float] = field(default_factory=dict)
     """Of a lot that has begun, the share of its set-up hours that the rest of it bears."""
+    expected: dict[str, float] = field(default_factory=dict)
+    """What the plan's projection had of the items that were counted today."""
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,15 @@
 """What a plant is, whatever stands on its floor: its periods, products and bill of materials."""
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from graphlib import TopologicalSorter
 
 import numpy as np
 from scipy import sparse
 
+from steadyplan import prose
 from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.models.calendar import Calendar
 from steadyplan.models.production.core import Works
@@ -31,14 +33,10 @@ class Horizon:
     def last_day(self, period: int) -> dt.date:
         return self.first_day(period + 1) - dt.timedelta(1)
 
-    def order_date(self, period: int, lead_days: float) -> dt.date:
-        """The last day on which to order what must be there when the period's work starts."""
-        return max(self.today, self.first_day(period)) - dt.timedelta(lead_days)
-
     def name(self, period: int) -> str:
-        """``on 2026-03-02``, ``in the week of 2026-03-02``."""
+        """``on Mon 2 Mar``, ``in the week of Mon 2 Mar``."""
         words = {1: "on", 7: "in the week of"}.get(self.days, "in the period of")
-        return f"{words} {self.first_day(period)}"
+        return f"{words} {prose.day(self.first_day(period))}"
 
     @cached_property
     def notice(self) -> Ints:
@@ -169,6 +167,24 @@ class Plant:
         shares[: (since - horizon.start).days] = 0
         days: Floats = shares.reshape(horizon.periods, horizon.days, -1).sum(axis=1).T
         return days
+
+    def last_open_day(self, since: dt.date, until: dt.date) -> dt.date | None:
+        """On which any machine group works."""
+        days = (until - dt.timedelta(back) for back in range((until - since).days + 1))
+        return next(filter(self._is_open, days), None)
+
+    @cached_property
+    def _is_open(self) -> Callable[[dt.date], bool]:
+        groups = list(self.works.groups.names) or [""]
+        return cache(lambda day: bool(self.calendar.shares(day, 1, groups).any()))
+
+    def order_date(self, material: int, start: dt.date, today: dt.date) -> dt.date:
+        """The last day on which to order what must be there by ``start``, the first day of a
+        period. Nobody is there to place an order on a closed day."""
+        last = max(today, start) - dt.timedelta(self.lead_days[material])
+        if not self.lead_days[material] or last < today:
+            return last
+        return self.last_open_day(today, last) or today
 
     @cached_property
     def capacity(self) -> Floats:

@@ -1,8 +1,10 @@
 """One plant on one night: what it has, what is asked of it, and the limits that follow."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from steadyplan.arrays import Bools, Floats, Ints
 from steadyplan.models.master_plan.plan import ByPeriod, MasterPlan, Order, Position, StockCharges
 from steadyplan.models.master_plan.plant import Plant
 from steadyplan.models.production.core import positions, round_down, round_up
+from steadyplan.stability.policy import BasePolicy
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +23,14 @@ class Quantities:
     serve: Floats
     sell: Floats
     buy: Floats
+
+
+class Purchase(NamedTuple):
+    order_date: dt.date
+    material: str
+    quantity: float
+    cost: float
+    period_start: dt.date
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +51,7 @@ class Problem(Plant):
     position: Position
     charges: StockCharges
     standing: MasterPlan | None
-    stale_days: int
+    policy: BasePolicy
 
     def of_products(self, amounts: Mapping[str, float], blank: float = 0.0) -> Floats:
         return np.array([amounts.get(name, blank) for name in self.products.names], dtype=float)
@@ -140,6 +151,20 @@ class Problem(Plant):
         limit = np.where(self.in_time, materials.available[:, None], 0.0)
         limit[:, 0] -= [self.position.bought.get(name, 0.0) for name in materials.names]
         return limit.clip(0)
+
+    def purchases(self, buy: Floats) -> list[Purchase]:
+        """The most urgent first."""
+        horizon, works = self.horizon, self.works
+        return sorted(
+            Purchase(
+                self.order_date(m, horizon.first_day(t), horizon.today),
+                works.materials.names[m],
+                float(buy[m, t]),
+                float(buy[m, t] * works.material_cost[m]),
+                horizon.first_day(t),
+            )
+            for m, t in np.argwhere(buy).tolist()
+        )
 
     # Stock.
 

@@ -5,6 +5,7 @@ Nothing is taken to have been shipped to an order until ``orders`` says so.
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -47,9 +48,10 @@ def position_of(plant: Plant, tables: Tables, night: Night, plan: MasterPlan | N
         floor.work(day, blocked=day in night.blocked)
     floor.ship(orders)
     fresh = {item: count.quantity for item, count in news.items() if count.date == today}
+    expected = (before.expected if before.day == today else {}) | floor.stock_of(fresh)
     floor.reconcile(fresh)
     floor.count(fresh)
-    return floor.position(orders, counts, coming)
+    return replace(floor.position(orders, counts, coming), expected=expected)
 
 
 def counted_on(counts: dict[str, Count], item: str, otherwise: dt.date) -> dt.date:
@@ -158,6 +160,9 @@ class _Floor:
                 news[item] = replace(now, date=max(now.date, day))
         return news
 
+    def stock_of(self, items: Iterable[str]) -> dict[str, float]:
+        return {item: max(0.0, float(self._stock[self._index[item]])) for item in items}
+
     def count(self, quantities: dict[str, float]) -> None:
         for item, quantity in quantities.items():
             self._stock[self._index[item]] = quantity
@@ -207,8 +212,6 @@ class _Floor:
         if not blocked:
             self._order(day)
             self._make(plant.calendar.shares(day, 1, plant.calendars)[0])
-        if days_left == 1 and not blocked:  # what was bought ahead, for later periods
-            self._stock[self._size :] += self._to_buy * (plant.lead_days == 0)
         sales = self._to_sell / days_left
         sales = np.where(plant.products.whole, np.floor(sales + 0.5), sales)
         self._to_sell -= sales
@@ -219,12 +222,16 @@ class _Floor:
             self._begin(self._period + 1)
 
     def _order(self, day: dt.date) -> None:
+        """What the morning said to buy."""
+        plant, grid = self._plant, self._grid
+        for m in np.flatnonzero(self._to_buy * (plant.lead_days == 0)).tolist():
+            self._buy(m, self._to_buy[m])
         for name, quantities in self._plan.buy.items():
             m = self._index.get(name, -1) - self._size
-            if m >= 0 and (lead := self._plant.lead_days[m]):
-                period, odd = divmod((day - self._grid.start).days + int(lead), self._grid.days)
-                if not odd and period < len(quantities) and quantities[period]:
-                    self._expect(name, self._grid.first_day(period), quantities[period])
+            for period in np.flatnonzero(quantities).tolist() if m >= 0 else ():
+                start = grid.first_day(period)
+                if plant.lead_days[m] and plant.order_date(m, start, grid.today) == day:
+                    self._expect(name, start, quantities[period])
 
     def _make(self, open_today: Floats) -> None:
         plant, whole = self._plant, self._plant.products.whole
@@ -240,14 +247,11 @@ class _Floor:
             parts, each = entries(plant.parts_of, k)
             materials, per_unit = entries(plant.materials_of, k)
             at_hand = self._stock[self._size + materials]
-            at_hand = at_hand + self._to_buy[materials] * (plant.lead_days[materials] == 0)
             possible = np.concatenate([self._stock[parts] / each, at_hand / per_unit]).clip(0)
             amount = amounts[k]
             if (limit := possible.min(initial=np.inf)) < amount - 1e-6:
                 amount = float(round_down(limit)) if whole[k] else limit
             self._credit(k, amount)
-            for m in materials.tolist():
-                self._buy(m, float(np.clip(-self._stock[self._size + m], 0, self._to_buy[m])))
 
     def _in_whole_units(self, wanted: Floats) -> Floats:
         """A unit that is half made counts as made only where the rest would not fit otherwise."""

@@ -27,19 +27,19 @@ class Promise:
     reason: str | None
 
     @property
-    def name(self) -> str:
-        return f"{self.order_id} ({self.product})"
-
-    @property
-    def when(self) -> str:
-        return f"by {self.promised_date}" if self.promised_date else "not within the horizon"
+    def clause(self) -> str:
+        """``SO-7 (Chair), due Fri 6 Mar, ships by Fri 13 Mar``."""
+        due = prose.day(self.due_date) if self.due_date else "now"
+        date = self.promised_date
+        ships = f"ships by {prose.day(date)}" if date else "does not ship within the horizon"
+        return f"{self.order_id} ({self.product}), due {due}, {ships}"
 
 
 def promises(problem: Problem, plan: MasterPlan) -> list[Promise]:
     """Of the open orders, the latest units first and then by due date.
 
     An order that is shipped in its own period is promised for its due date. Any other is promised
-    for the last day of the period that completes it, or for today if it is wanted and in stock.
+    for the last open day of the period that completes it, or today if it is wanted and in stock.
     """
     book, horizon, quantities = problem.book, problem.horizon, problem.quantities(plan)
     late, cause = waiting(problem, quantities.serve), cache(_Causes(problem, quantities).of)
@@ -47,7 +47,7 @@ def promises(problem: Problem, plan: MasterPlan) -> list[Promise]:
     for number, order in enumerate(book.orders):
         k, due, units = int(book.product[number]), int(book.period[number]), book.open[number]
         last = due + int(np.count_nonzero(late[number]))
-        date = horizon.last_day(last) if last < horizon.periods else None
+        date = _end_of(problem, last) if last < horizon.periods else None
         if last == due and order.due and not book.overdue[number]:
             date = order.due
         elif last == 0 and on_hand[k] >= units:
@@ -64,6 +64,12 @@ def promises(problem: Problem, plan: MasterPlan) -> list[Promise]:
         if order.quantity > order.shipped and problem.due_period(order) >= horizon.periods
     ]
     return sorted(found, key=lambda p: (-p.late_quantity, p.due_date or horizon.today, p.order_id))
+
+
+def _end_of(problem: Problem, period: int) -> dt.date:
+    horizon = problem.horizon
+    first, last = max(horizon.today, horizon.first_day(period)), horizon.last_day(period)
+    return problem.last_open_day(first, last) or last
 
 
 class _Causes:
@@ -130,7 +136,7 @@ class _Causes:
             unbought = (problem.buyable[m] - self._quantities.buy[m])[: t + 1].sum()
             if self._flows.material_stock[m, t] + unbought < step * each:
                 name, days = problem.works.materials.names[m], problem.lead_days[m]
-                if problem.horizon.order_date(t, days) < problem.horizon.today:
+                if not problem.in_time[m, t]:
                     limits.append(f"{name} takes {prose.counted(days, 'day')} to arrive")
                 else:
                     limits.append(f"no more {name} can be bought {problem.horizon.name(t)}")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -9,11 +10,13 @@ from scipy import sparse
 from steadyplan.arrays import Floats
 from steadyplan.models.master_plan.certificate import Certificate
 from steadyplan.models.master_plan.check import exceeds, flows_of
-from steadyplan.models.master_plan.plan import MasterPlan
+from steadyplan.models.master_plan.news import News
+from steadyplan.models.master_plan.plan import MasterPlan, Order
 from steadyplan.models.master_plan.problem import Problem
 from steadyplan.stability.inputs import Input, Move, Readings
 
 _OF_PRODUCTS = "launch_cost holding_cost setup_cost min_lot safety_stock max_stock closing_stock"
+_LESS = 0.1
 
 
 def readings(problem: Problem) -> Readings:
@@ -60,43 +63,59 @@ def readings(problem: Problem) -> Readings:
         found[Input("order_quantity", item)] = order.quantity
         found[Input("priority", item)] = order.priority
         if order.due:
-            found[Input("due_date", f"{item} / {order.due}")] = 1.0
+            found[Input("due_date", item)] = order.due.toordinal()
     for item, count in problem.position.counts.items():
         found[Input("stock", item)] = count.quantity
     for arrival in (a for a in problem.position.arrivals if a.receipt_id):
-        found[Input("receipt", f"{arrival.receipt_id} / {arrival.item}")] = arrival.quantity
+        item = f"{arrival.receipt_id} / {arrival.item}"
+        found[Input("receipt", item)] = arrival.quantity
+        found[Input("receipt_date", item)] = arrival.date.toordinal()
     return found
 
 
 def blame(
     problem: Problem, plan: MasterPlan, certificate: Certificate, moves: Sequence[Move]
 ) -> list[float]:
-    """A move counts with the money that passes through what it names. What merely comes and goes
-    with the days counts for nothing."""
+    """A move counts with the money that passes through what it names. It counts for less if the
+    outlook has taken it up: on an earlier night, or since it lies beyond the firm periods."""
     works, names, quantities = problem.works, problem.products.names, problem.quantities(plan)
-    flows, unit = flows_of(problem, quantities), np.abs(problem.products.price) + problem.unit_cost
+    horizon, flows, news = problem.horizon, flows_of(problem, quantities), News(problem)
+    unit = np.abs(problem.products.price) + problem.unit_cost
     through = unit * np.maximum(quantities.make.sum(axis=1), problem.due.sum(axis=1))
     each = dict(zip(names, unit.tolist(), strict=True))
     each |= zip(works.materials.names, np.abs(works.material_cost).tolist(), strict=True)
     total = dict(zip(names, through.tolist(), strict=True))
-    bought = np.abs(works.material_cost) * flows.materials_went[:, -1]
-    total |= zip(works.materials.names, bought.tolist(), strict=True)
-    full = exceeds(flows.hours, 0.99 * problem.capacity).any(axis=1) | (problem.capacity == 0).all(
-        axis=1
-    )
-    machines = ((works.routing > 0) @ through) * np.where(full, 1.0, 0.01)
+    needs = (works.bill > 0) @ through
+    scarce = exceeds(flows.materials_went, flows.materials_came).any(axis=1)
+    total |= zip(works.materials.names, (needs * np.where(scarce, 1, _LESS)).tolist(), strict=True)
+    full = exceeds(flows.hours, 0.99 * problem.capacity) | (problem.capacity == 0).all(1)[:, None]
+    machines = ((works.routing > 0) @ through) * np.where(full.any(axis=1), 1, _LESS**2)
     total |= zip(works.groups.names, machines.tolist(), strict=True)
 
     def harm(move: Move) -> float:
-        parameter, items = move.input.parameter, [move.input.item, *move.input.item.split(" / ")]
-        came_or_went = move.before is None or move.after is None
-        if parameter in ("forecast", "priority", "due_date") and came_or_went:
-            return 0.0
-        if parameter in ("order_quantity", "stock", "receipt", "forecast"):
-            units = abs((move.after or 0.0) - (move.before or 0.0))
-            weight = 0.1 if parameter == "stock" or move.after is None else 1.0
-            return weight * units * next((each[item] for item in items if item in each), 0.0)
-        money = next((total[item] for item in items if item in total), through.sum() / len(through))
-        return move.size * money if math.isfinite(money) else 0.0
+        (parameter, item), units = move.input, abs((move.after or 0.0) - (move.before or 0.0))
+        named = [item, *item.split(" / ")]
+        worth = next((each[name] for name in named if name in each), 0.0)
+        if order := news.orders.get(item) or news.last_orders.get(item):
+            now, then = (_terms(orders.get(item)) for orders in (news.orders, news.last_orders))
+            units = units if parameter == "order_quantity" else order.quantity - order.shipped
+            far = problem.due_period(order) >= horizon.firm
+            return units * worth * _LESS ** (far + (now == then))
+        if receipt := news.receipts.get(item) or news.last_receipts.get(item):
+            known = news.receipts.get(item) == news.last_receipts.get(item)
+            return (units if parameter == "receipt" else receipt.quantity) * worth * _LESS**known
+        if parameter in ("stock", "forecast"):
+            return units * worth * (1 if move.planned else _LESS)
+        if parameter == "calendar_share":
+            entry = news.entries.get(item)
+            return total.get((entry and entry.resource) or "", through.sum()) / horizon.periods
+        money = next((total[name] for name in named if name in total), through.mean())
+        # A price moves the best plan's profit nearly as much as this one's.
+        share = move.size * (_LESS if parameter.endswith("price") else 1)
+        return share * money if math.isfinite(money) else 0.0
 
     return [harm(move) for move in moves]
+
+
+def _terms(order: Order | None) -> Order | None:
+    return order and replace(order, shipped=0)

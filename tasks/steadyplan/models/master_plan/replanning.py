@@ -100,7 +100,8 @@ def departure(problem: Problem, announced: MasterPlan, plan: MasterPlan) -> floa
         before[:, :covered] = problem.left_to_make(announced)[:, :covered]
     firm = _firm(problem)
     before, after = before[firm], problem.array(plan.make, names)[firm]
-    extent = np.maximum(before, after).sum()
+    # What is done counts too, or the last day of a period would leave no band at all.
+    extent = np.maximum(before, after).sum() + problem.made.sum()
     return float(np.abs(after - before).sum() / extent) if extent else 0.0
 
 

@@ -1,6 +1,5 @@
 """A master plan as report rows."""
 
-import numpy as np
 import pandas as pd
 
 from steadyplan.models.master_plan import tables
@@ -38,13 +37,8 @@ def nightly_rows(problem: Problem, plan: MasterPlan) -> Tables:
         "workers": flows.crews.ravel().astype(int),
     }
     bought = [
-        (
-            works.materials.names[m],
-            horizon.order_date(t, problem.lead_days[m]),
-            starts[t],
-            quantities.buy[m, t],
-        )
-        for m, t in np.argwhere(quantities.buy).tolist()
+        (each.material, each.order_date, each.period_start, each.quantity)
+        for each in problem.purchases(quantities.buy)
     ]
     promised = [tuple(vars(promise).values()) for promise in promises(problem, plan)]
     return {

@@ -26,6 +26,10 @@ _CLOSE = 0.1
 """Of the tolerance: a plan that is proved this close leaves the rest for the nights to come."""
 _EFFORT = 2e7
 """Nodes times entries that a small programme may spend on proving a close plan best."""
+_LOTS_NODES = 1000
+"""The same in nodes, where it only rounds the lots of several periods."""
+_PACE = 2500
+"""Entries for each second that a search needs before it gets past its root."""
 
 
 def solve(
@@ -42,11 +46,11 @@ def solve(
     if np.array_equal(searches[0], searches[1]):
         searches.pop()
     for number, integer in enumerate(searches):
-        gap = bound - best.profit
+        gap, size = bound - best.profit, relaxation.program.matrix.nnz
         close = gap <= _CLOSE * policy.tolerated(best.stake)
         if gap <= best.noise or deadline.passed or (close and not relaxation.is_small):
             break
-        if integer.any():
+        if integer.any() and (relaxation.is_small or size < _PACE * deadline.seconds_left):
             last = number == len(searches) - 1
             result = _search(
                 relaxation, integer, best, policy, deadline.share(0.9 if last else 0.8)
@@ -63,9 +67,12 @@ def _search(
     relaxation: Relaxation, integer: Bools, start: Draft, policy: BasePolicy, deadline: Deadline
 ) -> Result:
     program, tolerance = relaxation.program, policy.tolerated(start.stake)
+    budget = _EFFORT / max(1, program.matrix.nnz)
+    if relaxation.problem.horizon.periods > 1 and (integer & ~relaxation.switches).any():
+        budget = min(budget, _LOTS_NODES)
 
     def good_enough(objective: float, bound: float, nodes: int) -> bool:
-        spent = nodes * program.matrix.nnz / _EFFORT
+        spent = nodes / budget
         if bound - objective <= _CLOSE * tolerance:
             return spent >= 1 or not relaxation.is_small
         return bound - objective <= tolerance / 2 and spent >= 3
