@@ -131,6 +131,14 @@ class Calendar:
         by_kind = {kind: [self.share(day, kind) for day in dates] for kind in set(kinds)}
         return np.array([by_kind[kind] for kind in kinds]).reshape(len(kinds), days).T
 
+    def holidays(self, first: dt.date, end: dt.date) -> int:
+        """The days from ``first`` until before ``end`` that a row with dates closes for all."""
+        days = (first + number * _ONE_DAY for number in range((end - first).days))
+        return sum(
+            all(s.entry is not None and s.entry.dated and not s.share for s in self.stretches(day))
+            for day in days
+        )
+
     def opens(self, since: dt.date, resource: str | None = None) -> bool:
         """Whether there is open time on that day or any later one."""
         # The week repeats itself from one dated row's end to the next.

@@ -100,6 +100,10 @@ class Remark:
     text: str
 
 
+def recalled(table: InputTable) -> str:
+    return f"{table.name}_then"
+
+
 class Model(ABC, Generic[Problem, Plan, Certificate]):
     """One kind of planning problem. Instances hold no state.
 
@@ -120,6 +124,10 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     """Models that leave a unit to this one, where both have a unit of one name."""
     rolls_on: ClassVar[bool] = False
     """Whether earlier plans shape the problem in ways that its readings do not show."""
+    recalls: ClassVar[tuple[InputTable, ...]] = ()
+    """Tables of which ``build`` may also get, under the name ``recalled(table)``, the rows that
+    held since the plan was last judged and no longer do. Each has its ``date``, and is not
+    validated."""
     variants: ClassVar[tuple["Model[Any, Any, Any]", ...]] = ()
     """Models that plan the units they claim, under this one's name and from its tables."""
     switch: ClassVar[Change | None] = None

@@ -12,7 +12,7 @@ from steadyplan import prose
 from steadyplan.errors import DatabaseError, InfeasibleError, UsageError
 from steadyplan.ingest import remedies
 from steadyplan.models.registry import models_chosen
-from steadyplan.pipeline import preparation, reasons, recall, snapshot
+from steadyplan.pipeline import hindsight, preparation, reasons, recall, snapshot
 from steadyplan.pipeline.gate import NeedsSolve
 from steadyplan.pipeline.gate_run import QUEUED, GateRun
 from steadyplan.pipeline.outcome import Outcome, OvertakenError, publish
@@ -42,7 +42,7 @@ def pull(
     pulled_at = dt.datetime.now(dt.UTC)
     cases = snapshot.take(warehouse, plan_date, models, expected)
     jobs, rules = [], preparation.users_rules(warehouse.settings)
-    for case in _chosen(cases, unit, plan_date):
+    for case in hindsight.with_past_rows(warehouse, _chosen(cases, unit, plan_date)):
         bundle = Bundle()
         inputs, findings = bundle.add_tables(case.tables), bundle.add(_Findings, case.findings)
         # The margins' budget changes no decision, so it is no reason to decide a date again.

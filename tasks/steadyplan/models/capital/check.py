@@ -80,7 +80,7 @@ def _overspending(problem: Problem, plan: Plan) -> Iterator[str]:
         need, have = prose.apart(float(needed[day]), float(received[:, day].min()))
         where = f" in the scenario {poorest}" if np.ptp(received[:, day]) else ""
         there = "be left to spend" if problem.spent else "have arrived"
-        when = f"by day {problem.line.first_day + day}"
+        when = f"by {problem.line.when(problem.line.first_day + day)}"
         yield f"{when} it spends {need}, and {have} will {there}{where}"
 
 

@@ -64,10 +64,10 @@ def money_limit(problem: Problem, plan: Plan) -> str:
     spent, sure = check.spent(problem, plan), problem.sure
     there = f"left after {prose.number(problem.spent)} spent" if problem.spent else "sure to arrive"
     text = f"It spends {prose.number(spent[-1])} of the {prose.number(sure[-1])} {there}."
-    days = [str(problem.line.first_day + day) for day in np.flatnonzero(spent >= sure * (1 - 1e-6))]
-    if not days:
+    short = np.flatnonzero(spent >= sure * (1 - 1e-6)) + problem.line.first_day
+    if not short.size:
         return f"{text} Money is never short."
-    return f"{text} None is left on day{'s' * (len(days) > 1)} {prose.listed(days, most=10)}."
+    return f"{text} None is left on {problem.line.on_days(short.tolist())}."
 
 
 def _left_out(problem: Problem, plan: Plan, deadline: Deadline) -> Iterator[str]:

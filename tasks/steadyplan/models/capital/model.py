@@ -1,14 +1,17 @@
 """Working capital as the pipeline sees it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
+from steadyplan import prose
 from steadyplan.models.capital import building, check, inspection, margins, replanning, solving
 from steadyplan.models.capital.building import DatedPlan, DatedProblem
 from steadyplan.models.capital.certificate import EMPTY, Certificate, best_score
 from steadyplan.models.capital.explanation import explain
 from steadyplan.models.capital.formulation import formulate
-from steadyplan.models.capital.margins.directions import directions
+from steadyplan.models.capital.margins.directions import directions, worded
 from steadyplan.models.capital.page import page
+from steadyplan.models.capital.replanning import BOUGHT
 from steadyplan.models.capital.reports import rows
 from steadyplan.models.capital.tables import INPUTS, MONEY, REPORTS
 from steadyplan.models.conveyor import core
@@ -20,6 +23,7 @@ from steadyplan.models.protocol import (
     Value,
 )
 from steadyplan.solvers.deadline import OutOfTimeError
+from steadyplan.stability.difference import Change
 from steadyplan.stability.inputs import ALL, Input, Move, Readings
 from steadyplan.stability.policy import BasePolicy
 from steadyplan.stability.verdict import Notice
@@ -35,6 +39,7 @@ class CapitalModel(Model[DatedProblem, DatedPlan, Certificate]):
     inputs = INPUTS
     reports = REPORTS
     rolls_on = True
+    recalls = (core.RESOURCES,)
     plan_type = DatedPlan
     certificate_type = Certificate
 
@@ -78,7 +83,19 @@ class CapitalModel(Model[DatedProblem, DatedPlan, Certificate]):
         return [move.size for move in moves]
 
     def restated(self, problem: DatedProblem, moves: list[Move]) -> list[Move]:
-        return core.restated(problem.flow, moves)
+        return [worded(problem, move) for move in core.restated(problem.flow, moves)]
+
+    def prompts(self, problem: DatedProblem, change: Change, move: Move) -> bool:
+        if move.input in core.cells_by_input(problem.flow):
+            return core.prompts(problem.flow, change, move)
+        return super().prompts(
+            problem, replace(change, item=change.item.removeprefix(BOUGHT)), move
+        )
+
+    def stated(self, problem: DatedProblem, objective: float) -> str:
+        if problem.income_floor is None:
+            return f"an expected income of {prose.number(objective)}"
+        return f"a risk of {prose.number(abs(objective))}"
 
     def notices(self, problem: DatedProblem, plan: DatedPlan) -> Sequence[Notice]:
         return problem.flow.notices

@@ -27,6 +27,8 @@ from steadyplan.stability.inputs import Readings
 from steadyplan.stability.parametric import least_change, topped_up
 from steadyplan.stability.policy import BasePolicy
 
+BOUGHT = "materials for "
+"""Before an operation, as the item of a change in its purchases."""
 _MOST_CUTS = 40
 
 
@@ -176,5 +178,5 @@ def difference(old: DatedPlan, new: DatedPlan) -> Difference:
         lanes = tuple(conveyor.Work(name, None, daily) for name, daily in plan.purchases.items())
         flows[index] = replace(flows[index], loads=replace(plan.loads, work=lanes))
     bought = core.dated_difference(flows[0], flows[1], "bought for").changes
-    named = (replace(change, item=f"materials for {change.item}") for change in bought)
+    named = (replace(change, item=BOUGHT + change.item) for change in bought)
     return Difference((*named, *work.changes), work.share)

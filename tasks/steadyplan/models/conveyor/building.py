@@ -1,7 +1,8 @@
 """A line's input tables as its parts, in the order of their rows."""
 
+import datetime as dt
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,8 +16,8 @@ from steadyplan.models.conveyor.ledger import Gauge, Reading
 from steadyplan.models.conveyor.lookahead import FURTHEST
 from steadyplan.models.conveyor.problem import COMMON, Period, Plan, Problem
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem, roll, with_ages
-from steadyplan.models.conveyor.tables import CALENDAR, INPUTS
-from steadyplan.models.protocol import Night
+from steadyplan.models.conveyor.tables import CALENDAR, INPUTS, RESOURCES
+from steadyplan.models.protocol import Night, recalled
 from steadyplan.models.shortfall import ShortfallSettings
 from steadyplan.tables import Tables
 
@@ -42,6 +43,7 @@ def build_flow(
 ) -> tuple[DatedProblem, DatedPlan | None]:
     """The days that remain, and the standing plan as far as it can have been worked. ``bought``
     has joined the queues since that plan's first day."""
+    normal_on = _past_capacities(tables)
     # The order of rows decides among equally good plans, and a warehouse promises no order.
     tables = {t.name: tables[t.name].sort_values(list(tables[t.name].columns)) for t in INPUTS}
     days, start, same_day = next(rows(tables["lines"], "days start_date same_day_transfer"))
@@ -57,15 +59,34 @@ def build_flow(
         usage=usage(tables),
         arrivals=arrivals(tables),
         same_day_transfer=bool(same_day),
+        start_date=period.start_date,
     )
     worked = standing
     if standing is not None:
-        since = dict(rows(tables["line_resources"], "resource valid_from"))
-        worked = projection.credited(standing, line, calendar, since, night, bought)
+        worked = projection.credited(standing, line, calendar, normal_on, night, bought)
     problem = roll(line, _readings(tables, line), period, today, worked)
     if standing is not None and problem.standing is not None:
         problem = replace(problem, standing=standing.loads.remainder(problem.line.first_day))
-    return replace(problem, notices=tuple(projection.notices(problem, night))), worked
+    notices = tuple(projection.notices(problem, calendar, night, standing))
+    return replace(problem, notices=notices), worked
+
+
+def _past_capacities(tables: Tables) -> Callable[[str, dt.date], float | None]:
+    """By the row that held then, or by today's if it did. The past rows are not validated."""
+    today = tables[RESOURCES.name]
+    now = {row[0]: row[1:] for row in rows(today, "resource valid_from count availability")}
+    past = tables.get(recalled(RESOURCES), today[:0].assign(date=None))
+    then = {
+        (name, date): count * each
+        for name, date, count, each in rows(past, "resource date count availability")
+        if None not in (count, each) and min(count, each) >= 0
+    }
+
+    def normal_on(name: str, date: dt.date) -> float | None:
+        since, count, each = now[name]
+        return then.get((name, date), count * each if since and since <= date else None)
+
+    return normal_on
 
 
 def _meets_minimums(problem: DatedProblem) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,9 @@ from steadyplan import prose
 from steadyplan.arrays import Floats
 from steadyplan.models.conveyor.problem import COMMON, Plan, Problem
 
+_Excess = tuple[int, float, str, str]
+"""The first day, the largest excess as a share of the whole, and that day's two sides in words."""
+
 
 @dataclass(frozen=True)
 class Breach:
@@ -17,7 +21,7 @@ class Breach:
     name: str
     """Of the resource or the operation."""
     share: float
-    """The excess as a share of the larger side, from 0 to 1."""
+    """Roughly how much of the plan it spoils, from 0 to 1."""
     clause: str
 
 
@@ -37,6 +41,11 @@ class Replay:
     """By source and target, at the start of the next day."""
     assembled: dict[str, Floats]
     """By assembly: the units made from loose parts so far. Complete kits are used first."""
+
+    @cached_property
+    def busiest(self) -> float:
+        """The most units that one operation puts through."""
+        return max(float(units.sum()) for units in self.output.values())
 
     @property
     def loads(self) -> dict[str, Floats]:
@@ -91,9 +100,9 @@ def shortfalls(problem: Problem, plan: Plan) -> dict[str, float]:
 
 
 def breaches(problem: Problem, plan: Plan) -> list[Breach]:
-    """One for each limit that the plan breaks, on the first day that it does."""
+    """One for each limit that the plan breaks, on the first day that it does; worst first."""
     run = replay(problem, plan)
-    return [
+    found = [
         *_impossible_work(problem, plan),
         *_overloads(problem, run),
         *_short_queues(problem, run),
@@ -102,6 +111,7 @@ def breaches(problem: Problem, plan: Plan) -> list[Breach]:
         *_missed_minimums(problem, plan),
         *_excess_output(problem, run),
     ]
+    return sorted(found, key=lambda breach: -breach.share)
 
 
 def _arrived(problem: Problem) -> dict[str, Floats]:
@@ -129,13 +139,18 @@ def _time(problem: Problem, plan: Plan, output: dict[str, Floats]) -> dict[tuple
     return time
 
 
-def _first_excess(needed: Floats, available: Floats) -> tuple[int, float, str, str] | None:
+def _first_excess(needed: Floats, available: Floats, whole: float) -> _Excess | None:
     """Where ``needed`` first passes ``available`` by more than a solver's rounding."""
     over = np.flatnonzero(needed - available > 2e-7 + 1e-9 * needed)
     if not over.size:
         return None
     need, have = float(needed[over[0]]), float(available[over[0]])
-    return int(over[0]), 1 - have / need, *prose.apart(need, have)
+    share = min(1.0, float((needed - available).max()) / whole)
+    return int(over[0]), share, *prose.apart(need, have)
+
+
+def _when(problem: Problem, day: int) -> str:
+    return problem.when(problem.first_day + day)
 
 
 def _impossible_work(problem: Problem, plan: Plan) -> Iterator[Breach]:
@@ -161,10 +176,12 @@ def _overloads(problem: Problem, run: Replay) -> Iterator[Breach]:
     loads, idle = run.loads, np.zeros(problem.days_left)
     for resource in problem.resources:
         capacity = resource.capacity_on(problem.remaining)
-        if excess := _first_excess(loads.get(resource.name, idle), capacity):
-            day, share, need, have = excess
+        load = loads.get(resource.name, idle)
+        if excess := _first_excess(load, capacity, load.sum()):
+            day, _, need, have = excess
+            share = float((load - capacity).clip(min=0).sum() / load.sum())
             clause = (
-                f"on day {problem.first_day + day} it needs {need} resource-days of "
+                f"on {_when(problem, day)} it needs {prose.measured(need, 'resource-days')} of "
                 f"{resource.name}, which has {have}"
             )
             yield Breach("capacity", resource.name, share, clause)
@@ -173,12 +190,12 @@ def _overloads(problem: Problem, run: Replay) -> Iterator[Breach]:
 def _short_queues(problem: Problem, run: Replay) -> Iterator[Breach]:
     for name, output in run.output.items():
         if name not in run.assembled and (
-            excess := _first_excess(output.cumsum(), run.joining[name])
+            excess := _first_excess(output.cumsum(), run.joining[name], run.busiest)
         ):
             day, share, need, have = excess
             clause = (
-                f"the queue of {name} runs short on day {problem.first_day + day}: by then it "
-                f"needs {need}, and {have} will have come"
+                f"the queue of {name} runs short on {_when(problem, day)}: by then it "
+                f"needs {prose.measured(need, 'units')}, and {have} will have come"
             )
             yield Breach("queue", name, share, clause)
 
@@ -189,11 +206,12 @@ def _short_parts(problem: Problem, run: Replay) -> Iterator[Breach]:
             continue
         loose = flow.stock + _in_reach(problem, flow.share * run.output[flow.source])
         needed = flow.per_unit * run.output[flow.target].cumsum()
-        if excess := _first_excess(needed, loose + flow.per_unit * run.joining[flow.target]):
+        there = loose + flow.per_unit * run.joining[flow.target]
+        if excess := _first_excess(needed, there, flow.per_unit * run.busiest):
             day, share, need, have = excess
             clause = (
-                f"{flow.target} runs short of parts from {flow.source} on day "
-                f"{problem.first_day + day}: by then it needs {need}, and {have} will have come"
+                f"{flow.target} runs short of parts from {flow.source} on "
+                f"{_when(problem, day)}: by then it needs {need} parts, and {have} will have come"
             )
             yield Breach("queue", flow.target, share, clause)
 
@@ -205,11 +223,11 @@ def _short_shared_parts(problem: Problem, run: Replay) -> Iterator[Breach]:
         ]
         needed = np.sum([(f.per_unit or 0) * run.assembled[f.target] for f in takers], axis=0)
         loose = stock.stock + _in_reach(problem, stock.share * run.output[source])
-        if excess := _first_excess(needed, loose):
+        if excess := _first_excess(needed, loose, max(needed[-1], run.busiest)):
             day, share, need, have = excess
             clause = (
-                f"the shared parts from {source} run short on day {problem.first_day + day}: by "
-                f"then it needs {need}, and {have} will have come"
+                f"the shared parts from {source} run short on {_when(problem, day)}: by "
+                f"then it needs {prose.measured(need, 'units')}, and {have} will have come"
             )
             yield Breach("queue", COMMON, share, clause)
 
@@ -232,7 +250,8 @@ def _missed_minimums(problem: Problem, plan: Plan) -> Iterator[Breach]:
 def _excess_output(problem: Problem, run: Replay) -> Iterator[Breach]:
     for product in problem.products:
         name, total = product.name, product.completed + run.output[product.name].sum(keepdims=True)
-        if excess := _first_excess(total, np.array([max(product.demand_limit, product.completed)])):
+        most = np.array([max(product.demand_limit, product.completed)])
+        if excess := _first_excess(total, most, run.busiest):
             made, limit = prose.apart(float(total[0]), product.demand_limit)
             clause = f"it brings {name} to {made}, and the demand limit is {limit}"
             yield Breach("demand_limit", name, excess[1], clause)

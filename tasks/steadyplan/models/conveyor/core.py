@@ -1,5 +1,6 @@
 """All of the conveyor that the equipment and capital models may use, beside its public library."""
 
+from steadyplan.models.conveyor.blame import prompts
 from steadyplan.models.conveyor.building import build_flow, rows
 from steadyplan.models.conveyor.certificate import Certificate, Price
 from steadyplan.models.conveyor.check import breaches, replay
@@ -14,7 +15,7 @@ from steadyplan.models.conveyor.margins.limits import Limits
 from steadyplan.models.conveyor.network import each_gives, network_of
 from steadyplan.models.conveyor.page import bottlenecks, daily_loads
 from steadyplan.models.conveyor.problem import Period
-from steadyplan.models.conveyor.readings import paired, readings, restated
+from steadyplan.models.conveyor.readings import cells_by_input, paired, readings, restated, worded
 from steadyplan.models.conveyor.replanning import changed_lanes, dated_difference
 from steadyplan.models.conveyor.reports import load_rows
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem, opening_with
@@ -33,7 +34,7 @@ __all__ = [  # noqa: RUF022
     "INPUTS", "LINES", "LOADS", "OPERATIONS", "RESOURCES", "amount", "line_errors", "rows",
     # The line from night to night.
     "DatedPlan", "DatedProblem", "Ledger", "Period", "build_flow", "opening_with", "paired",
-    "readings", "restated",
+    "readings", "restated", "cells_by_input", "prompts", "worded",
     # Its programme, to add columns and rows to.
     "RESCALE", "Formulation", "boxed", "carries", "changed_lanes", "conflict",
     "cost_scale", "each_gives", "effort", "following", "formulate", "least_short", "network_of",

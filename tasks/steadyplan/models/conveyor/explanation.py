@@ -6,7 +6,6 @@ from contextlib import suppress
 import numpy as np
 
 from steadyplan import prose
-from steadyplan.arrays import Ints
 from steadyplan.models.conveyor.conflict import binding_limits
 from steadyplan.models.conveyor.due_work import AgedFormulation
 from steadyplan.models.conveyor.margins.baseline import Baseline
@@ -53,20 +52,13 @@ def _bottlenecks(today: Baseline, *, proved: bool) -> Iterator[str]:
         full = np.flatnonzero(tight & ((capacity > 0) | (not capacity.any())))
         if not full.size or not network.times[:, index].any():
             continue
-        days = _days(full + network.problem.first_day)
+        days = network.problem.on_days((full + network.problem.first_day).tolist())
         text = f"{name} is fully used on {days}." if capacity.any() else f"{name} has no capacity."
         with suppress(OutOfTimeError):
             if proved:
                 gain = counts[index].worth(today, solved=True).gain
                 text += f" One more would add {prose.number(gain) if gain else 'nothing'}."
         yield text
-
-
-def _days(days: Ints) -> str:
-    """``days 1 to 4 and 7``."""
-    runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
-    spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
-    return f"day{'s' * (len(days) > 1)} {prose.listed(spans, most=8)}"
 
 
 def _why_no_more(today: Baseline, best: Baseline, index: int, margin: Prices) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from steadyplan.models.conveyor import (
     age_check,
+    blame,
     building,
     check,
     explanation,
@@ -19,7 +20,7 @@ from steadyplan.models.conveyor.formulation import boxed
 from steadyplan.models.conveyor.page import page
 from steadyplan.models.conveyor.reports import notices, rows, stale_shortfall
 from steadyplan.models.conveyor.rolling import DatedPlan, DatedProblem
-from steadyplan.models.conveyor.tables import INPUTS, QUEUE_AGES, REPORTS
+from steadyplan.models.conveyor.tables import INPUTS, QUEUE_AGES, REPORTS, RESOURCES
 from steadyplan.models.exhibits import Section
 from steadyplan.models.protocol import Model, Sense, Solution, Value
 from steadyplan.stability.duality import dual_bound
@@ -37,12 +38,14 @@ class ConveyorModel(Model[DatedProblem, DatedPlan, Certificate]):
     inputs = (*INPUTS, QUEUE_AGES)
     reports = REPORTS
     rolls_on = True
+    recalls = (RESOURCES,)
     plan_type = DatedPlan
     certificate_type = Certificate
 
     inspect = staticmethod(inspection.inspect)
     build = staticmethod(building.build)
-    blame = staticmethod(readings.blame)
+    prompts = staticmethod(blame.prompts)
+    blame = staticmethod(blame.blame)
     restated = staticmethod(readings.restated)
     readings = staticmethod(readings.readings)
     rows = staticmethod(rows)

@@ -27,9 +27,7 @@ def page(problem: DatedProblem, plan: Plan) -> list[Section]:
     dates = [problem.period.date_of(day) for day in line.remaining]
     summary = f"Day {line.first_day} of {line.days} in the period from {problem.period}."
     if closed := _closed_days(line):
-        summary += (
-            f" The line is closed on {prose.listed([str(dates[d]) for d in closed], most=8)}."
-        )
+        summary += f" The line is closed on {line.on_days(closed)}."
     return [
         Section("The plan", [_first_day(run, dates[0]), _output(line, run)], summary=summary),
         *_shortfall(problem, plan),
@@ -42,9 +40,8 @@ def page(problem: DatedProblem, plan: Plan) -> list[Section]:
 
 
 def _closed_days(line: Problem) -> list[int]:
-    """Counted from the first that remains."""
     shares = [resource.shares_on(line.remaining) for resource in line.resources]
-    return np.flatnonzero(~np.any(shares, axis=0)).tolist()
+    return [line.remaining[day] for day in np.flatnonzero(~np.any(shares, axis=0))]
 
 
 def _shortfall(problem: DatedProblem, plan: Plan) -> list[Section]:
@@ -65,8 +62,8 @@ def _first_day(run: Replay, date: dt.date) -> Table | Note:
         if units[0] > _ROUNDING
     ]
     if not rows:
-        return Note(f"No work is planned on {date}.")
-    return Table(f"Work on {date}", ("Operation", "Units", "Resource-days"), rows)
+        return Note(f"No work is planned on {prose.day(date)}.")
+    return Table(f"Work on {prose.day(date)}", ("Operation", "Units", "Resource-days"), rows)
 
 
 def _output(line: Problem, run: Replay) -> Bars:

@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
+from itertools import groupby
 from typing import get_origin
 
+from steadyplan import prose
 from steadyplan.models.conveyor import structure
 from steadyplan.models.conveyor.parts import (
     Arrival,
@@ -45,6 +47,8 @@ class Problem:
     """The rest of each queue has age 0."""
     shortfall: float = 0
     """The units, in all, by which the plan minimums may be missed."""
+    start_date: dt.date | None = None
+    """Of the period's first day, for messages."""
 
     def __post_init__(self) -> None:
         # Results are cached by problem, so a caller's list must not change under them.
@@ -70,6 +74,21 @@ class Problem:
     def remaining(self) -> range:
         """The days to plan."""
         return range(self.first_day, self.days + 1)
+
+    def when(self, day: int) -> str:
+        """``day 3 (Wed 4 Mar)``."""
+        return f"day {day}" + (f" ({self._date(day)})" if self.start_date else "")
+
+    def on_days(self, days: Iterable[int]) -> str:
+        """``Mon 2 Mar to Thu 5 Mar and Sun 8 Mar``, or ``days 1 to 4 and 7``."""
+        pairs = groupby(enumerate(days), lambda pair: pair[1] - pair[0])
+        runs = [[self._date(day) for _, day in run] for _, run in pairs]
+        spans = [run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
+        noun = "" if self.start_date else "day " if sum(map(len, runs)) == 1 else "days "
+        return noun + prose.listed(spans, most=8)
+
+    def _date(self, day: int) -> str:
+        return prose.day(self.start_date + dt.timedelta(day - 1)) if self.start_date else str(day)
 
     @cached_property
     def shared(self) -> frozenset[Flow]:

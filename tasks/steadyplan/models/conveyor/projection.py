@@ -1,7 +1,7 @@
 """How far a projection deserves trust: the work that was possible, and the age of the readings."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,14 +29,14 @@ def credited(
     plan: DatedPlan,
     line: Problem,
     calendar: Calendar,
-    since: Mapping[str, dt.date | None],
+    normal_on: Callable[[str, dt.date], float | None],
     night: Night,
     bought: Sequence[Arrival],
 ) -> DatedPlan:
     """The plan in force, with only the work that was possible on the days gone by.
 
-    ``since`` has the ``valid_from`` of each resource's row. ``bought`` joined the queues beside
-    the line's own arrivals.
+    ``normal_on`` gives a resource's resource-days by the row that held on a date, if that row is
+    known. ``bought`` joined the queues beside the line's own arrivals.
     """
     book, first_day = plan.ledger, plan.loads.first_day
     days = plan.period.days - first_day + 1
@@ -47,8 +47,8 @@ def credited(
     for column, resource in enumerate(line.resources):
         name = resource.name
         for row, (date, load) in enumerate(zip(gone, book.loads.get(name, ()), strict=False)):
-            held_then = (since[name] or dt.date.max) <= date
-            normal = resource.count * resource.availability if held_then else book.capacities[name]
+            if (normal := normal_on(name, date)) is None:
+                normal = book.capacities[name]
             if load > (had := normal * calendar.share(date, name)) + 1e-6:
                 able[row, column] = had / load
     blocked = [row for row, date in enumerate(gone) if date in night.blocked]
@@ -93,17 +93,21 @@ def _part(there: Floats, needed: Floats) -> Floats:
     return np.where(short, there.clip(min=0) / np.where(short, needed, 1), 1.0)
 
 
-def notices(problem: DatedProblem, night: Night) -> Iterator[Notice]:
-    """Raises InfeasibleError once the readings have stopped for so long that nothing is known.
-
-    A line that has never been read again runs on its projection by choice.
+def notices(
+    problem: DatedProblem, calendar: Calendar, night: Night, standing: DatedPlan | None
+) -> Iterator[Notice]:
+    """Raises InfeasibleError if the readings cannot be true, or have stopped for so long that
+    nothing is known. A line that has never been read again runs on its projection by choice.
     """
     today, book = night.plan_date, problem.ledger
     levels = {a.gauge: a.read_on or today for a in book.accounts if a.gauge.kind != "completed"}
     old = [gauge for gauge, date in levels.items() if date < today]
     if len(old) == len(levels):
-        last, patience = max(levels.values()), night.policy.stale_days
-        when = _when(last, today)
+        last = max(levels.values())
+        when, patience = (
+            _when(last, today),
+            night.policy.stale_days + calendar.holidays(last, today),
+        )
         if book.fed and (today - last).days > patience + problem.period.days:
             raise InfeasibleError(
                 f"The line's readings have stopped: the last is of {when}. A projection that "
@@ -119,28 +123,35 @@ def notices(problem: DatedProblem, night: Night) -> Iterator[Notice]:
         when = _when(min(levels.values()), today)
         text = f"{names} {'are' if ' and ' in names else 'is'} projected, from as early as {when}"
         yield Notice("projected", "info", prose.sentence(text))
-    yield from _impossible_counts(problem)
+    if standing is None:
+        return
+    for name, text in _impossible_counts(problem, standing.ledger.capacities):
+        # Only in a line's first period may the count be older than the period that was assumed.
+        if standing.period.is_followed_by(problem.period):
+            raise InfeasibleError(f"{text} Load line_operations with this period's count.")
+        yield Notice("impossible_reading", "warning", text, item=name)
 
 
 def _when(date: dt.date, today: dt.date) -> str:
-    return f"{date}, {prose.counted((today - date).days, 'day')} ago"
+    return f"{prose.day(date)}, {prose.counted((today - date).days, 'day')} ago"
 
 
-def _impossible_counts(problem: DatedProblem) -> Iterator[Notice]:
-    """Most often, a count that did not restart with the period."""
+def _impossible_counts(problem: DatedProblem, had: dict[str, float]) -> Iterator[tuple[str, str]]:
+    """Most often, a count that did not restart with the period. ``had`` has earlier capacities."""
     counts = (account for account in problem.ledger.accounts if account.gauge.kind == "completed")
     ahead_of_plan = {account.gauge.operation for account in counts if account.drift > 1e-6}
     if not ahead_of_plan:
         return
     line, network = problem.line, network_of(problem.line)
-    normal = np.tile([r.count * r.availability for r in line.resources], (network.days, 1))
+    greatest = [max(r.count * r.availability, had.get(r.name, 0)) for r in line.resources]
+    normal = np.tile(greatest, (network.days, 1))
     most = (network.performs @ daily_most(replace(network, capacity=normal))[0])[network.products]
     for product, daily in zip(line.products, most.tolist(), strict=True):
         believable = _BEYOND_BELIEF * max(1, line.first_day - 1) * daily
         if product.name in ahead_of_plan and product.completed > believable > 0:
             text = (
                 f"The count completed of {product.name}, {prose.number(product.completed)}, is "
-                f"more than the line can have made. It counts from {problem.period.start_date}, "
+                f"more than the line can have made. It counts from {line.on_days([1])}, "
                 "the period's first day."
             )
-            yield Notice("impossible_reading", "warning", text, item=product.name)
+            yield product.name, text

@@ -13,7 +13,7 @@ from steadyplan.models.conveyor import check
 from steadyplan.models.conveyor.formulation import Formulation
 from steadyplan.models.conveyor.lookahead import following, looking_ahead
 from steadyplan.models.conveyor.problem import Plan, Problem
-from steadyplan.models.conveyor.readings import paired
+from steadyplan.models.conveyor.readings import lane_item
 from steadyplan.models.conveyor.rolling import DatedPlan
 from steadyplan.models.conveyor.solving import (
     Optimum,
@@ -44,25 +44,34 @@ BAND = 0.999
 
 
 def patches(problem: Problem, old: Plan, announced: Plan, policy: BasePolicy) -> Iterator[Plan]:
-    """The least change that loses at most half the tolerance: from ``old``, with work moved in
-    time before totals change, and then from ``announced``. Last comes the best plan inside the
-    band, so that an adjustment is found whenever there is one."""
+    """The least change from ``old`` that loses at most half the tolerance: anywhere, then inside
+    the band. Last comes the best that the band allows, so that no adjustment is missed."""
     found, deadline = optimum(problem, policy.solve_seconds), Deadline(policy.solve_seconds)
     if not found.proved:
         return
     formulation, network = found.formulation, found.formulation.network
-    good = _losing_at_most(found, 0.49 * policy.tolerated(found.earned), policy)
+    before, issued = network.work_of(old), network.work_of(announced).ravel()
     by_operation = sparse.kron(np.ones((1, network.days)), network.performs, format="csr")
-    for target, totals in ((old, by_operation), (announced, None)):
-        before = network.work_of(target)
-        if (work := _closest(good, formulation, before, deadline, totals)) is not None:
-            yield network.plan_of(_topped_up(good, formulation, work, before, deadline))
-    before = network.work_of(announced).ravel()
-    gone = sum(sum(work.quantities) for work in announced.work) - float(before.sum())
-    band = BAND * policy.adjust_share
-    inside = within_share(formulation.program, formulation.work.ravel(), before, band, gone)
+    gone = sum(sum(work.quantities) for work in announced.work) - float(issued.sum())
+
+    def least_change_in(program: Program) -> Iterator[Plan]:
+        if (work := _closest(program, formulation, before, deadline, by_operation)) is not None:
+            yield network.plan_of(_topped_up(program, formulation, work, before, deadline))
+
+    def in_band(program: Program) -> Program:
+        band = BAND * policy.adjust_share
+        return within_share(program, formulation.work.ravel(), issued, band, gone)
+
+    allowance = 0.49 * policy.tolerated(found.earned)
+    good = _losing_at_most(found, allowance, policy)
+    yield from least_change_in(good)
+    yield from least_change_in(in_band(good))
+    inside = in_band(formulation.program)
     best = Highs(replace(inside, cost=inside.cost / cost_scale(inside.cost)))
     if (values := best.solve(deadline.seconds_left).values) is not None:
+        earned = float(inside.cost @ values)
+        floor = min(earned - rounding(earned), found.earned - allowance)
+        yield from least_change_in(with_floor(inside, floor))
         yield network.plan_of(formulation.work_in(values))
 
 
@@ -183,7 +192,9 @@ def dated_difference(old: DatedPlan, new: DatedPlan, at: str = "at") -> Differen
     """Over the days that both cover. If their periods share none, all the work is new."""
     shift = (new.period.start_date - old.period.start_date).days
     if not -new.period.days < shift < old.period.days:
-        return _difference(Plan(new.loads.first_day, ()), new.loads, at)
+        whole = _difference(Plan(new.loads.first_day, ()), new.loads, at)
+        fresh = (replace(c, words=c.words.replace(" more ", " ", 1)) for c in whole.changes)
+        return replace(whole, changes=tuple(fresh))
     moved = Plan(old.loads.first_day - shift, old.loads.work)
     first_day = max(moved.first_day, new.loads.first_day)
     return _difference(moved.remainder(first_day), new.loads.remainder(first_day), at)
@@ -198,23 +209,23 @@ def _difference(old: Plan, new: Plan, at: str) -> Difference:
             lanes[work.operation, work.resource][side, : len(work.quantities)] = work.quantities
     moved = {lane: float(np.abs(after - before).sum()) for lane, (before, after) in lanes.items()}
     whole = sum(float(both.max(axis=0).sum()) for both in lanes.values())
-    changed = sorted(
-        (lane for lane in lanes if moved[lane] > 1e-9 * whole), key=lambda k: -moved[k]
-    )
+    changed = [lane for lane in lanes if moved[lane] > 1e-9 * whole]
+    sized = (_change(lane, lanes[lane], moved[lane], at) for lane in changed)
     return Difference(
-        tuple(_change(lane, lanes[lane], moved[lane], at) for lane in changed),
+        tuple(change for _, change in sorted(sized, key=lambda each: -each[0])),
         min(1.0, sum(moved[lane] for lane in changed) / whole) if changed else 0.0,
     )
 
 
-def _change(lane: _Lane, quantities: Floats, moved: float, at: str) -> Change:
+def _change(lane: _Lane, quantities: Floats, moved: float, at: str) -> tuple[float, Change]:
+    """In words, the larger of its change in total and the work moved in time; and that size."""
     operation, resource = lane
     before, after = quantities.sum(axis=1).tolist()
     where = operation if resource is None else f"{operation} by {resource}"
-    if abs(after - before) <= 1e-6 * moved:
-        words = f"{prose.number(moved / 2)} {at} {where} on other days"
-    else:
-        way = "more" if after > before else "fewer"
-        words = f"{prose.number(abs(after - before))} {way} {at} {where}"
-    item = operation if resource is None else paired(resource, operation)
-    return Change(item, before, after, words)
+    shifted = (moved - abs(after - before)) / 2
+    size = max(shifted, abs(after - before))
+    units, way = prose.measured(prose.number(size), "units"), "more" if after > before else "fewer"
+    words = (
+        f"{units} {at} {where} on other days" if size == shifted else f"{units} {way} {at} {where}"
+    )
+    return size, Change(lane_item(*lane), before, after, words)

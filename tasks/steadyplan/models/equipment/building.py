@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from steadyplan import prose
 from steadyplan.models.conveyor import core
 from steadyplan.models.equipment.problem import DatedPlan, Opening, Plan, Problem
 from steadyplan.models.protocol import Night
@@ -34,7 +35,8 @@ def build(tables: Tables, night: Night, standing: DatedPlan | None) -> DatedProb
     if opening and opening.period == flow.period and opening.ledger.date < book.date:
         typed, book = book, _as_opened(book, opening.ledger)
         if [a.level for a in typed.accounts] != [a.level for a in book.accounts]:
-            text = f"The set is judged on the queues of {book.date}, when its period opened."
+            opened = prose.day(book.date)
+            text = f"The set is judged on the queues of {opened}, when its period opened."
             flow = replace(flow, notices=(Notice("opening_queues", "info", text),))
     flow = replace(flow, ledger=book, line=core.opening_with(flow.line, book, 1))
     costs = dict(core.rows(tables[core.RESOURCES.name].dropna(subset="cost"), "resource cost"))

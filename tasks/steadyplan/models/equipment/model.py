@@ -56,6 +56,9 @@ class EquipmentModel(Model[DatedProblem, DatedPlan, Certificate]):
         line = {k: v for k, v in core.readings(problem.flow).items() if k.parameter != "margin"}
         return line | costs | {Input("days", "the line"): float(problem.line.days)}
 
+    def restated(self, problem: DatedProblem, moves: list[Move]) -> list[Move]:
+        return [core.worded(problem.flow, move) for move in moves]
+
     def value(self, problem: DatedProblem, plan: DatedPlan) -> Value:
         cost = problem.cost_of(plan.counts)
         return Value(objective=cost, stake=cost)

@@ -144,7 +144,7 @@ class _Bracket(driver.Search):
         beyond = {
             "income_floor": "the plan's income falls short",
             "risk_cap": "the plan's risk is too high",
-        }.get(direction.input.parameter, f"money runs short on day {day}")
+        }.get(direction.input.parameter, f"money runs short on {self.problem.line.when(day)}")
         return direction.after(side, float(steps.min()), exact=True, beyond=beyond)
 
     def _room(self, problem: Problem, scale: float) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 from steadyplan.models.capital.problem import Money, Problem
 from steadyplan.models.conveyor import core
 from steadyplan.stability.direction import DOWN, UP, Direction
-from steadyplan.stability.inputs import ALL, Input, common_factor
+from steadyplan.stability.inputs import ALL, Input, Move, common_factor
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,6 +49,22 @@ def directions(problem: Problem) -> Iterator[Funding]:
     for index, money in enumerate(problem.money):
         own = moving(Input("money", _item(money)), money.amount, UP, _money, index)
         yield replace(own, common=money.scenario is None)
+
+
+def worded(problem: Problem, move: Move) -> Move:
+    """With the date and the scenario spelt out."""
+    subjects = {}
+    for money in problem.money:
+        when = "each day" if money.day is None else f"on {problem.line.on_days([money.day])}"
+        where = f" in the scenario {money.scenario}" if money.scenario else ""
+        subjects[Input("money", _item(money))] = f"the money arriving {when}{where}"
+    for scenario in problem.scenarios:
+        for product in scenario.margins:
+            name = Input("scenario_margin", core.paired(scenario.name, product))
+            subjects[name] = f"the margin of {product} in the scenario {scenario.name}"
+    if move.input not in subjects:
+        return move
+    return replace(move, words=str(move).replace(str(move.input), subjects[move.input], 1))
 
 
 def _goal(problem: Problem, limit: str, value: Any) -> Problem:

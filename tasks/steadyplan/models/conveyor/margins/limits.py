@@ -174,15 +174,16 @@ class Limits(Monotone):
 
     def _breach(self, today: Baseline, day: int, which: int) -> str:
         problem = today.network.problem
+        when = problem.when(problem.first_day + day)
         if self.kind == "capacity":
-            return f"{problem.resources[which].name} is overloaded on day {problem.first_day + day}"
+            return f"{problem.resources[which].name} is overloaded on {when}"
         if self.kind == "least":
             return f"{problem.products[which].name} falls short of its plan minimum"
         if self.kind == "most":
             return f"{problem.products[which].name} exceeds its demand limit"
         operation, source = today.network.buffers.names[which]
         if source is None:
-            return f"the queue of {operation} runs short on day {problem.first_day + day}"
+            return f"the queue of {operation} runs short on {when}"
         if operation == COMMON:
-            return f"the shared parts from {source} run short on day {problem.first_day + day}"
-        return f"{operation} runs short of parts from {source} on day {problem.first_day + day}"
+            return f"the shared parts from {source} run short on {when}"
+        return f"{operation} runs short of parts from {source} on {when}"

@@ -35,7 +35,8 @@ class Speeds(Monotone):
         values = self._tightest(today, activity)
         day, resource = (int(i) for i in np.unravel_index((side * values).argmin(), values.shape))
         name = today.network.problem.resources[resource].name
-        beyond = f"{name} is overloaded on day {today.network.problem.first_day + day}"
+        line = today.network.problem
+        beyond = f"{name} is overloaded on {line.when(line.first_day + day)}"
         return self.end(side, float(values[day, resource]), exact=True, beyond=beyond)
 
     def _by_resource(self, today: Baseline, cells: Floats, combine: np.ufunc) -> Floats:
