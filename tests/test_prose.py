@@ -1,3 +1,5 @@
+import datetime as dt
+
 import pytest
 
 from steadyplan import prose
@@ -14,3 +16,25 @@ from steadyplan import prose
 )
 def test_compared_values_get_the_digits_that_tell_them_apart(values, shown):
     assert prose.apart(*values) == shown
+
+
+@pytest.mark.parametrize(
+    ("figure", "unit", "shown"),
+    [
+        ("35", "minutes", "35 minutes"),
+        ("1", "riders an hour", "1 rider an hour"),
+        ("1,200", "", "1,200"),
+        ("unlimited", "days", "unlimited"),
+    ],
+)
+def test_a_figure_takes_its_unit(figure, unit, shown):
+    assert prose.measured(figure, unit) == shown
+
+
+def test_a_moment_is_rounded_to_the_minute_also_over_midnight():
+    assert prose.moment(dt.datetime(2026, 3, 2, 23, 59, 45)) == "Tue 3 Mar 00:00"
+
+
+def test_a_list_can_say_what_it_leaves_out():
+    assert prose.listed(["a", "b", "c"], most=2) == "a, b and 1 more"
+    assert prose.listed(["a", "b", "c"], most=2, noun="change") == "a, b and 1 other change"

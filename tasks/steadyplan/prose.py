@@ -59,9 +59,11 @@ def moment(time: dt.datetime) -> str:
     return f"{day(time)} {time:%H:%M}"
 
 
-def listed(items: Sequence[str], most: int = 5) -> str:
-    """``a, b and c``; past ``most`` items, ``a, b and 7 more``."""
-    shown = list(items) if len(items) <= most else [*items[:most], f"{len(items) - most:,} more"]
+def listed(items: Sequence[str], most: int = 5, noun: str = "") -> str:
+    """``a, b and c``; past ``most`` items, ``a, b and 7 more`` or ``a, b and 7 other changes``."""
+    shown = list(items[:most])
+    if rest := len(items) - len(shown):
+        shown.append(counted(rest, f"other {noun}") if noun else f"{rest:,} more")
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
 
 

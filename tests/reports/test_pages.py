@@ -39,8 +39,8 @@ def test_the_strip_has_each_of_the_last_thirty_nights(planned):
 def test_a_replanned_plant_says_what_changed_and_why(planned):
     text = words(unit_page(planned, PATH))
     # At 100 a table earns 40 for two hours and a chair 30 for one: the saw makes 40 chairs.
-    assert f"{SCRIPT} 20 40 +20 {FORMULA} 10 0 −10" in text
-    assert f"Product price: {FORMULA} 130 100 −23%" in text
+    assert f"20 more {SCRIPT} 20 40 10 fewer {FORMULA} 10 0" in text
+    assert f"the product price of {FORMULA} fell from 130 to 100 100%" in text
     assert "Used to the full: Saw." in text
     assert "Revenue 2,000 100% less materials 800 40%" in text
 

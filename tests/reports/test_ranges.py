@@ -43,6 +43,7 @@ def test_a_guaranteed_share_is_never_rounded_up_or_to_nothing(share):
         (120, End(80, True), End(112.9, True), "above its range"),
         (100, End(0, True), End(400, True), "can rise 300%"),
         (0, End(0, True), End(7.456, True), "can rise to 7.45"),
+        (0, End(0, False), End(0, False), "no room proved to rise"),
         (INF, End(40, True), End(INF, True), ""),
     ],
 )
@@ -52,6 +53,11 @@ def test_the_room_is_told_from_todays_value(today, lower, upper, verdict):
     assert margin.verdict == verdict
     inside = margin.position(lower.value) <= margin.position(today) <= margin.position(upper.value)
     assert inside != margin.is_outside
+
+
+def test_a_moment_has_its_room_as_a_time_and_not_as_a_share_of_the_clock():
+    margin = Range(Input("release", "Pump"), "tolerance", 15_840, End(0, True), End(15_960, True))
+    assert margin.verdict == "can rise by 120"
 
 
 def test_a_column_shares_its_decimals_without_hiding_small_values():

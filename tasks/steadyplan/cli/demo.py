@@ -1,4 +1,4 @@
-"""The command that shows a week of nights on a sample business."""
+"""The command that shows two weeks of nights on a sample business."""
 
 import datetime as dt
 import os
@@ -15,9 +15,9 @@ from steadyplan.cli import decisions, terminal
 from steadyplan.cli.options import AsJson, date_option, open_warehouse
 
 if TYPE_CHECKING:
+    from steadyplan.demo.narration import Told
     from steadyplan.demo.sample import Sample
     from steadyplan.settings import Settings
-    from steadyplan.warehouse.ledger import Decided
 
 
 def demo(
@@ -29,14 +29,14 @@ def demo(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write a sample warehouse and plan a week of its nights."""
-    from steadyplan.demo import installing
-    from steadyplan.demo.sample import FIRST_NIGHT, NIGHTS, working_days
-    from steadyplan.pipeline.night import run_night
+    """Write a sample warehouse and plan two weeks of its nights."""
+    from steadyplan.demo import fortnight, installing
+    from steadyplan.demo.narration import Narrator
+    from steadyplan.demo.sample import DAY, FIRST_NIGHT
     from steadyplan.reports import wrap_up
     from steadyplan.reports.delivery import deliver
 
-    *nights, next_night = working_days(date or FIRST_NIGHT, NIGHTS + 1)
+    nights = fortnight.nights_from(date or FIRST_NIGHT)
     story = []
     with open_warehouse(create=True) as warehouse:
         with terminal.progress() as progress:
@@ -45,14 +45,15 @@ def demo(
             files = installing.install(warehouse, samples)
         if not as_json:
             _introduce(samples, files)
+        narrator = Narrator(samples)
         for night in () if sample_only else nights:
             with terminal.progress() as progress:
-                decided = run_night(warehouse, night, progress=progress)
+                decided = fortnight.live(warehouse, samples, night, progress)
                 progress("Closing the night")
                 warnings = wrap_up(warehouse, night) if night == nights[-1] else deliver(warehouse)
             story += decided
             if not as_json:
-                _tell(night, samples, decided)
+                _tell(narrator.night(decided))
             for warning in warnings:
                 terminal.complain(warning)
     if as_json:
@@ -60,28 +61,23 @@ def demo(
     elif sample_only:
         terminal.say(f"\nPlan its first night with `steadyplan run --date {nights[0]}`.")
     else:
-        _suggest(warehouse.settings, samples[0], next_night)
+        terminal.say(f"\n{narrator.summary()}")
+        _suggest(warehouse.settings, samples[0], nights[-1] + DAY)
 
 
 def _introduce(samples: Sequence["Sample"], files: Path) -> None:
     terminal.heading(f"The sample, loaded from the files in {files}")
     for sample in samples:
         terminal.say(f"{sample.unit}: {sample.about}.", indent=2)
-
-
-def _tell(night: dt.date, samples: Sequence["Sample"], decided: Sequence["Decided"]) -> None:
-    events = [sample.events[night] for sample in samples if night in sample.events]
-    if all(each.decision == "keep" for each in decided) and not events:
-        events = ["A quiet night: the data moved, and every plan is proved still good."]
     terminal.say()
-    terminal.heading(f"{night:%a} {night}  {' '.join(events)}".rstrip())
-    width = max(len(each.unit) for each in decided)
-    introduced = [sample.unit for sample in samples]
-    for each in sorted(decided, key=lambda each: introduced.index(each.key)):
-        line = f"{each.unit:<{width}}  {decisions.outcome(each)}"
-        terminal.say(line, indent=2, colour=decisions.colour(each))
-        if each.decision != "keep":
-            terminal.say(each.reason, indent=6)
+
+
+def _tell(told: "Told") -> None:
+    terminal.heading(told.headline)
+    for event in told.events:
+        terminal.say(event, indent=2)
+    for decided, words in told.decisions:
+        terminal.say(words, indent=4, colour=decisions.colour(decided))
 
 
 def _suggest(settings: "Settings", sample: "Sample", next_night: dt.date) -> None:

@@ -1,1 +1,1 @@
-"""A sample business, generated from a seed, and a week of its nights."""
+"""A sample business, generated from a seed, and two weeks of its nights."""

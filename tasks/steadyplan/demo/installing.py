@@ -11,7 +11,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from steadyplan import prose
-from steadyplan.demo import furniture, metro, plant, refit, town, workshop
+from steadyplan.demo import bicycles, furniture, metro, plant, refit, town, workshop
 from steadyplan.demo.sample import FED_NIGHTS, Sample, working_days
 from steadyplan.errors import SteadyplanError
 from steadyplan.ingest import load
@@ -22,6 +22,7 @@ from steadyplan.warehouse.warehouse import Warehouse
 
 _UNITS = (
     plant,
+    bicycles,
     furniture,
     town,
     metro,
@@ -41,20 +42,36 @@ def generate(first_night: dt.date) -> list[Sample]:
 
 def install(warehouse: Warehouse, samples: Sequence[Sample]) -> Path:
     """Returns the folder of the files. Refuses a warehouse that holds anything but the sample."""
-    parts = defaultdict(list)
-    for sample in samples:
-        for name, frame in sample.tables.items():
-            parts[name].append(frame)
-    tables = {name: pd.concat(frames) for name, frames in parts.items()}
+    tables = _together([sample.tables for sample in samples])
     if found := _foreign_inputs(warehouse, tables) or _foreign_plans(warehouse, samples):
         raise SteadyplanError(
             f"The demo will not mix its sample with your data, and {found}. Give it a place of "
             "its own: set STEADYPLAN_HOME to a new folder, with no warehouse_url, report_url or "
             "sql_dir."
         )
-    folder = warehouse.settings.home.expanduser() / "sample"
-    load.store(warehouse, load.read(_write(tables, folder)))
-    return folder
+    load.store(warehouse, load.read(_write(tables, _folder(warehouse))))
+    return _folder(warehouse)
+
+
+def report(warehouse: Warehouse, reports: Sequence[Tables], night: dt.date) -> None:
+    """Loads what the floors have reported in time for that night."""
+    tables = {name: frame.assign(valid_from=night) for name, frame in _together(reports).items()}
+    if tables:
+        folder = _folder(warehouse).with_name("sample-reports") / str(night)
+        load.store(warehouse, load.read(_write(tables, folder)))
+
+
+def _folder(warehouse: Warehouse) -> Path:
+    return warehouse.settings.home.expanduser() / "sample"
+
+
+def _together(units: Sequence[Tables]) -> Tables:
+    parts = defaultdict(list)
+    for tables in units:
+        for name, frame in tables.items():
+            if len(frame):
+                parts[name].append(frame)
+    return {name: pd.concat(frames) for name, frames in parts.items()}
 
 
 def _foreign_inputs(warehouse: Warehouse, sample: Tables) -> str | None:

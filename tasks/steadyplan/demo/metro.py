@@ -26,7 +26,7 @@ _STATIONS = """
 """
 _RIDERS_PER_DRAW = 18
 """An hour, between two stations, for the product of their draws."""
-_EXPO_NIGHT, _EXPO_FACTOR = 4, 1.6
+_EXPO_NIGHT, _EXPO_FACTOR = 2, 1.6
 
 
 def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:

@@ -103,16 +103,21 @@ _ORDERS = """\
     SO-4123,  Radial drill,           4, minimum
     SO-4126,  Band saw,              20, minimum
 """
+_GROWN_ORDER = """\
+    order_id, product,         quantity, kind
+    SO-4119,  Hydraulic press,       14, fixed
+"""
 _COLLEGE_ORDER = """\
     order_id, product,      quantity, kind
-    SO-4140,  Bench drill,       160, minimum
+    SO-4140,  Bench drill,       150, minimum
     SO-4140,  Bed mill,           12, minimum
     SO-4140,  Tool grinder,       30, minimum
 """
 
 
 def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
-    shock, slip, mended, surge = nights[2], nights[4], nights[5], nights[6]
+    shock, slip, mended, grown = nights[2], nights[6], nights[7], nights[3]
+    surge = nights[9]
     products, materials = table(_PRODUCTS), table(_MATERIALS)
     costs = _drifting(materials[["material", "price"]], nights, 0.008, rng)
     material, since = costs["material"], costs["valid_from"]
@@ -123,7 +128,13 @@ def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
         "plants": pd.DataFrame({"procurement_rate": [0.04], "fixed_cost": [210_000]}),
         "products": products.drop(columns="price"),
         "product_prices": _drifting(products[["product", "price"]], nights, 0.003, rng).round(),
-        "orders": pd.concat([table(_ORDERS), table(_COLLEGE_ORDER).assign(valid_from=surge)]),
+        "orders": pd.concat(
+            [
+                table(_ORDERS),
+                table(_GROWN_ORDER).assign(valid_from=grown),
+                table(_COLLEGE_ORDER).assign(valid_from=surge),
+            ]
+        ),
         "materials": materials.drop(columns="price"),
         "material_prices": costs.round(2),
         "bill_of_materials": _by_product(_BILL, products, "material", "quantity"),
@@ -139,6 +150,7 @@ def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
         {name: frame.assign(plant=NAME) for name, frame in tables.items()},
         {
             shock: "Price shock: CNC controllers double in price.",
+            grown: "A customer wants 14 presses, not 12.",
             slip: "Bad feed: alloy steel arrives priced by the tonne, not the kilogram.",
             mended: "The price feed is mended.",
             surge: "Order surge: a technical college equips its new workshops.",

@@ -5,9 +5,14 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from steadyplan import prose
 from steadyplan.reports.wording import short_date
 
 _MOST_TICKS = 6
+_TICK_ROOM = 16
+"""The percent of a phone's axis that a day's name takes."""
 _ROUND_MINUTES = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 
 
@@ -19,6 +24,17 @@ class Axis:
 
     def place(self, value: float) -> float:
         return round(100 * (value - self.low) / (self.high - self.low), 2)
+
+
+@dataclass(frozen=True)
+class Squeezed(Axis):
+    """An axis on which some stretches take next to no room."""
+
+    knots: Sequence[float]
+    places: Sequence[float]
+
+    def place(self, value: float) -> float:
+        return round(float(np.interp(value, self.knots, self.places)), 2)
 
 
 def of_numbers(values: Iterable[float], *, from_zero: bool = False, pad: float = 0) -> Axis:
@@ -57,6 +73,26 @@ def of_moments(times: Sequence[float], zero: dt.datetime, unit: dt.timedelta) ->
     if not any(at.time() == dt.time() for at in moments):
         ticks[0] = ticks[0][0], f"{short_date(first.date())} {ticks[0][1]}"
     return Axis(ticks[0][0], ticks[-1][0], ticks)
+
+
+def of_open_time(
+    times: Sequence[float],
+    closed: Sequence[tuple[float, float]],
+    zero: dt.datetime,
+    unit: dt.timedelta,
+) -> Axis:
+    """Like ``of_moments``, with the ``closed`` stretches squeezed and ticks where work resumes."""
+    knots = [min(times), *(end for stretch in closed for end in stretch), max(times)]
+    widths = np.diff(knots).astype(float)
+    widths[1::2] = widths[::2].sum() * min(0.015, 0.15 / len(closed)) or 1
+    places = (100 * np.cumsum([0, *widths]) / widths.sum()).tolist()
+    ticks, free = [], 0.0
+    for start, place in zip(knots[::2], places[::2], strict=True):
+        if free <= place <= 100 - _TICK_ROOM / 2:
+            at = zero + start * unit
+            ticks.append((start, f"{at:%a} {at.day}" if ticks else prose.day(at)))
+            free = place + _TICK_ROOM * (1.6 if len(ticks) == 1 else 1)
+    return Squeezed(knots[0], knots[-1], ticks, knots, places)
 
 
 def of_names(names: Sequence[str], most: int) -> Axis:

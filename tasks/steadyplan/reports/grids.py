@@ -16,6 +16,8 @@ from steadyplan.reports.wording import are_figures, spelt_column
 MOST_ROWS = 1000
 """Of one table. The workbook has them all."""
 _SHADES = 6
+_SHORT, _LONG = 16, 30
+"""In characters."""
 _LARGEST_SPELT_OUT = 14
 """A heat map with more columns has no room for the intervals as text."""
 
@@ -119,8 +121,15 @@ def _column(name: str, cells: Sequence[Cell]) -> _Column:
     texts = spelt_column(cells)
     if are_figures(texts):  # which need no escaping
         return _Column(f"<th>{escape(name)}", [f"<td>{text}" for text in texts])
-    words = [f'<td class="text">{escape(text)}' for text in texts]
+    start = f'<td class="text{_fit(texts)}">'
+    words = [f"{start}{escape(text)}" for text in texts]
     return _Column(f'<th class="text">{escape(name)}', words)
+
+
+def _fit(texts: Sequence[str]) -> str:
+    """On a phone, a date is not broken and a sentence is not squeezed: the table scrolls."""
+    longest = max(map(len, texts), default=0)
+    return " short" if longest <= _SHORT else " long" if longest >= _LONG else ""
 
 
 def _labels(name: str, cells: Sequence[Cell], links: Mapping[str, str]) -> _Column:
@@ -129,7 +138,9 @@ def _labels(name: str, cells: Sequence[Cell], links: Mapping[str, str]) -> _Colu
             f'<a href="{escape(links[text])}">{escape(text)}</a>' if text in links else escape(text)
         )
 
-    labels = [f'<th scope="row">{label(text)}' for text in spelt_column(cells)]
+    texts = spelt_column(cells)
+    start = f'<th scope="row" class="text{_fit(texts)}">'
+    labels = [f"{start}{label(text)}" for text in texts]
     return _Column(f'<th class="text">{escape(name)}', labels)
 
 

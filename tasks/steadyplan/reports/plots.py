@@ -18,6 +18,8 @@ from steadyplan.reports.wording import spelt
 _COLOURS = 8
 _MOST_DOTS = 31
 _MOST_NAMES = 60
+_MOST_FLAT = 36
+"""The characters that fit side by side under a chart on a phone."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Plot:
 
 def chart_plot(chart: Chart) -> Plot:
     xs, x_axis, width = _x_axis(chart)
-    named = isinstance(chart.x[0], str)
+    named = isinstance(chart.x[0], str) and len(xs) * max(len(str(x)) for x in chart.x) > _MOST_FLAT
     if chart.shape is Shape.STACKED:
         series = _fewer(chart.series)
         tops = np.nan_to_num([each.values for each in series]).cumsum(axis=0)
@@ -106,8 +108,32 @@ def gantt_plot(gantt: Gantt) -> tuple[Axis, list[tuple[str, list[Task]]]]:
         lanes[task.lane].append(task)
     times = [time for t in gantt.tasks for time in (t.start, t.finish, t.finish + t.slack)]
     times.append(gantt.now or 0)
-    axis = axes.of_moments(times, gantt.zero, gantt.unit) if gantt.zero else axes.of_numbers(times)
+    if gantt.zero is None:
+        axis = axes.of_numbers(times)
+    elif closed := _closed(gantt, list(lanes), times):
+        axis = axes.of_open_time(times, closed, gantt.zero, gantt.unit)
+    else:
+        axis = axes.of_moments(times, gantt.zero, gantt.unit)
     return axis, list(lanes.items())
+
+
+def _closed(gantt: Gantt, lanes: list[str], times: list[float]) -> list[tuple[float, float]]:
+    """The stretches in which every lane is down, and nothing starts or ends."""
+    steps = [
+        (time, step)
+        for outage in gantt.outages
+        if outage.lane in lanes
+        for time, step in ((outage.start, 1), (outage.finish, -1))
+    ]
+    marks = {time for task in gantt.tasks for time in (task.start, task.finish)}
+    down, closed = 0, list[tuple[float, float]]()
+    for (start, step), (end, _) in pairwise(sorted(steps)):
+        down += step
+        inside = min(times) <= start < end <= max(times)
+        if down >= len(lanes) and inside and not any(start < mark < end for mark in marks):
+            joined = closed and closed[-1][1] == start and start not in marks
+            closed.append((closed.pop()[0] if joined else start, end))
+    return closed
 
 
 def span(gantt: Gantt, task: Task) -> str:

@@ -16,6 +16,7 @@ from steadyplan.warehouse.report_tables import MARGIN
 _OF_EACH_KIND = 2
 _OF_EACH_MEANING = 7
 _OWN = Keeps.TOLERANCE, Keeps.FEASIBLE
+_MOMENTS = ("release",)
 _NOISE = 1e-6
 """An end this near, as a share of the value, leaves no room."""
 
@@ -50,8 +51,10 @@ class Range:
     def rooms(self) -> tuple[float, float]:
         """Downwards and upwards, as shares of the value; negative once an end is passed."""
         if self.value == 0 or math.isinf(self.value):  # no share of it means anything
-            outside = (self.value < self.lower.value, self.value > self.upper.value)
-            return (-1 if outside[0] else math.inf), (-1 if outside[1] else math.inf)
+            down = -1 if self.value < self.lower.value else math.inf
+            if self.value == self.upper.value == 0:
+                return down, 0
+            return down, -1 if self.value > self.upper.value else math.inf
         down, up = self.value - self.lower.value, self.upper.value - self.value
         if self.lower == End(0, exact=True) and down > 0:  # it may fall as far as it can
             down = math.inf
@@ -87,6 +90,9 @@ class Range:
         if self.is_at_end:
             return f"cannot {way}" if self.nearest.exact else f"no room proved to {way}"
         how = ", if adjusted" if self.keeps == Keeps.ADJUSTABLE else ""
+        if self.input.parameter in _MOMENTS:  # whose zero is arbitrary
+            by = prose.rounded_towards(abs(self.nearest.value - self.value), 0)
+            return f"can {way} {surely}by {by}{how}"
         return f"can {way} {surely}{percent(self.room, guaranteed=True)}{how}"
 
     def spell(self, end: float) -> str:

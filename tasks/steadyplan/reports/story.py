@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
@@ -21,8 +22,8 @@ from steadyplan.models.exhibits import (
     Table,
 )
 from steadyplan.reports.morning import NIGHTS_SHOWN, PlanInForce, UnitMorning
-from steadyplan.reports.wording import heading, input_name, percent, spelt, table_title
-from steadyplan.stability.inputs import ALL, Input
+from steadyplan.reports.wording import heading, input_name, percent, table_title
+from steadyplan.stability.inputs import ALL, Input, Move
 from steadyplan.warehouse.report_tables import BREAKPOINT, CHANGE, MARGIN, WORTH
 
 _MOST_CURVES = 6
@@ -52,16 +53,9 @@ def key_figures(unit: UnitMorning, plan: PlanInForce) -> Figures:
 
 def changes(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
     rows, made = plan.tables[CHANGE.name], plan.row["plan_date"]
-    changed = [
-        (item, old, new, ("+" if new > old else "−") * (new != old) + spelt(abs(new - old)))
-        for item, old, new in rows[["item", "old_value", "new_value"]].itertuples(index=False)
-    ]
-    table = Table("", ("Decision", "Before", "Now", "Change"), changed)
+    table, changed = _changed(rows), len(rows) > 0
     share = plan.row["changed_share"]
     extent = f"{percent(share)} of the plan changed." if share else "No decision changed."
-    if rows["cause"].notna().any():
-        prompted = [(*row, cause) for row, cause in zip(changed, rows["cause"], strict=True)]
-        table = Table("", ("Decision", "Before", "Now", "Change", "Because"), prompted)
     if unit.latest and unit.latest.adjusted:
         band = f"{percent(unit.band_used)} of the band around the announced plan is used."
         yield Section("What was adjusted", [table] if changed else [], summary=f"{extent} {band}")
@@ -71,31 +65,45 @@ def changes(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
         yield Section("What changed and why", exhibits, summary=extent)
         return
     if causes := _causes(unit, ""):
-        summary = f"The inputs that weigh most on the plan, against their values on {made}."
+        summary = (
+            f"The inputs that weigh most on the plan, against their values on {prose.day(made)}."
+        )
         yield Section("What has moved", causes, summary=summary)
     if changed:
-        yield Section(f"The last change, on {made}", [table], summary=extent, place=Place.FOLDED)
+        yield Section(
+            f"The last change, on {prose.day(made)}", [table], summary=extent, place=Place.FOLDED
+        )
+
+
+def _changed(rows: pd.DataFrame) -> Table:
+    columns = {"Change": "change"}
+    # A decision that is only there or not, such as who waits for whom, has no figures.
+    if not rows[["old_value", "new_value"]].isin([0, 1]).all(axis=None):
+        columns |= {"Before": "old_value", "Now": "new_value"}
+    if rows["cause"].notna().any():
+        columns["Because"] = "cause"
+    cells = zip(*(rows[name].tolist() for name in columns.values()), strict=True)
+    return Table("", list(columns), list(cells) if "Before" in columns else [*dict.fromkeys(cells)])
 
 
 def _causes(unit: UnitMorning, title: str) -> list[Table]:
-    rows = []
-    for rank, cause in enumerate(unit.causes):
-        if rank and (cause["share"] or 0) < _WORTH_LISTING:
-            break
-        old, new = cause["old_value"], cause["new_value"]
-        values = (spelt(old), spelt(new)) if None in (old, new) else prose.apart(old, new)
-        move = percent((new - old) / abs(old), signed=True) if old and new is not None else ""
-        name = input_name(Input(cause["parameter"], cause["item"]))
-        name += ", against the plan" if cause["planned"] else ""
-        rows.append((name, *values, move, percent(cause["share"] or 0)))
-    return [Table(title, ("Input", "Then", "Now", "Move", "Weight"), rows)] if rows else []
+    weights = defaultdict[str, float](float)
+    for cause in unit.causes:
+        name = Input(cause["parameter"], cause["item"])
+        move = cause["move"] or Move(name, cause["old_value"], cause["new_value"])
+        weights[str(move)] += cause["share"] or 0
+    ranked = enumerate(sorted(weights.items(), key=lambda each: -each[1]))
+    rows = [(move, percent(w)) for rank, (move, w) in ranked if not rank or w >= _WORTH_LISTING]
+    return [Table(title, ("Input", "Weight"), rows)] if rows else []
 
 
 def worths(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
     rows = plan.tables[WORTH.name]
     if rows.empty:
         return
-    gaining = rows[rows["gain"] > 0].sort_values("gain", ascending=False, kind="stable")
+    # An adjustment spends no time on worths, so it may know only what each gains at most.
+    known = "gain" if (rows["gain"] > 0).any() else "gain_bound"
+    gaining = rows[rows[known] > 0].sort_values(known, ascending=False, kind="stable")
     columns = ["parameter", "item", "step", "gain", "gain_bound"]
     cells = [
         (input_name(Input(parameter, item)), None if parameter == "pin" else step, gain, most)
@@ -103,7 +111,7 @@ def worths(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
     ]
     summary = (
         f"How much the {unit.objective_name} would improve with more of one limit, or "
-        f"without one pin, on the data of {plan.row['plan_date']}."
+        f"without one pin, on the data of {prose.day(plan.row['plan_date'])}."
     )
     table = Table("", ("Limit", "More by", "Gains at least", "At most"), cells)
     none = Note("A step more of any one limit is not proved to gain anything.")
@@ -112,7 +120,8 @@ def worths(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
 
 def regret(unit: UnitMorning) -> Iterator[Section]:
     nights = unit.history
-    if sum(night.regret_bound is not None for night in nights) < 2:
+    judged = [night for night in nights if night.regret_bound is not None]
+    if len(judged) < 2 or not any(night.regret_bound or night.tolerance for night in judged):
         return
     dates: list[dt.date] = [night.plan_date for night in nights]
     bounds = [math.nan if n.regret_bound is None else n.regret_bound for n in nights]
@@ -166,7 +175,7 @@ def published(unit: UnitMorning, plan: PlanInForce) -> Iterator[Section]:
         for table in unit.model.reports
         if table.per == "plan" or not plan.sections
     ]
-    summary = f"The report tables, on the data of {plan.row['plan_date']}."
+    summary = f"The report tables, on the data of {prose.day(plan.row['plan_date'])}."
     place = Place.OWN_PAGE if plan.sections else Place.OPEN
     if shown := [table for table in tables if table.rows]:
         yield Section("The plan as published", shown, summary=summary, place=place)

@@ -11,7 +11,7 @@ from steadyplan.stability.inputs import ALL, Input
 
 _ABBREVIATIONS = {"Od": "OD"}
 _FIGURE = re.compile(r"[-−+]?[\d,.]*(e[-+]\d+)?%?|unlimited")
-_NEXT_PART = re.compile(r"(?<=\.) (?=Since it was made|The new plan|See |That night)")
+_NEXT_PART = re.compile(r"(?<=\.) (?=Since it was made|The new plan|The plan is |See |That night)")
 _LONG_REASON = 180
 
 
@@ -29,9 +29,13 @@ def are_figures(texts: Sequence[str]) -> bool:
     return all(_FIGURE.fullmatch(text) for text in set(texts))
 
 
-def in_lines(reason: str) -> str:
-    """A long reason with a line for each of its parts: what broke, why, and what was done."""
-    return _NEXT_PART.sub("\n", reason) if len(reason) > _LONG_REASON else reason
+def in_lines(reason: str, notices: Sequence[str] = ()) -> str:
+    """A line for each notice, and for each part of a long reason: what broke, why, and what was
+    done."""
+    for notice in notices:
+        reason = reason.removesuffix(f" {notice}").replace(f" {notice} ", " ")
+    parts = _NEXT_PART.sub("\n", reason) if len(reason) > _LONG_REASON else reason
+    return "\n".join([parts, *(notice for notice in notices if notice not in reason)])
 
 
 def spelt_column(cells: Sequence[Cell]) -> list[str]:
