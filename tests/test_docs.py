@@ -1,5 +1,7 @@
 """The manual says what the product does."""
 
+import importlib
+import inspect
 import os
 import re
 import subprocess
@@ -28,6 +30,18 @@ def having(language):
 def test_reference_pages_are_current():
     for name, text in generate.pages().items():
         assert (generate.FOLDER / name).read_text() == text, "run `make docs`"
+
+
+def test_public_functions_name_each_parameter_in_their_docstrings():
+    packages = map(importlib.import_module, generate.packages())
+    public = [getattr(package, name) for package in packages for name in package.__all__]
+    unnamed = [
+        f"{function.__module__}.{function.__name__}: {name}"
+        for function in filter(inspect.isfunction, public)
+        for name in inspect.signature(function).parameters
+        if not re.search(rf"``{name}[`.]", function.__doc__ or "")
+    ]
+    assert unnamed == []
 
 
 def test_links_lead_somewhere():

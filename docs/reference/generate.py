@@ -234,9 +234,11 @@ def _parameters(thing: Any) -> str:
 
 
 def _summary(thing: Any) -> str:
-    first = " ".join(inspect.cleandoc(thing.__doc__ or "").split("\n\n")[0].split())
+    """All of a function's docstring, and the first paragraph of any other."""
+    doc = inspect.cleandoc(thing.__doc__ or "")
+    text = " ".join((doc if inspect.isfunction(thing) else doc.split("\n\n")[0]).split())
     # A dataclass without a docstring is given its signature as one.
-    return "" if first.startswith(f"{thing.__name__}(") else first.replace("``", "`")
+    return "" if text.startswith(f"{thing.__name__}(") else text.replace("``", "`")
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

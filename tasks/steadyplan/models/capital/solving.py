@@ -26,8 +26,9 @@ from steadyplan.stability.policy import BasePolicy
 def solve(
     problem: Problem, policy: BasePolicy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
-    """The objective is the expected income of the remaining days or, at a floor on income, the
-    risk negated. ``start`` is a feasible plan to fall back on if time runs out.
+    """The best purchases and loads for ``problem``. The objective is the expected income of the
+    remaining days or, at a floor on income, the risk negated. ``start`` is a feasible plan to fall
+    back on after ``policy.solve_seconds``.
 
     Raises InfeasibleError if the plan minimums or the goal cannot be met, or SolverError.
     """

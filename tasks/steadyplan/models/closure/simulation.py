@@ -62,7 +62,8 @@ class Outcome:
 
 
 def simulate(closure: Closure, plan: Loans) -> Outcome:
-    """Of a feasible plan."""
+    """What riders go through on the bridge and on each donor route, during ``closure`` under a
+    feasible ``plan``."""
     released = [plan.released[donor.name] for donor in closure.donors]
     pools = Pools(closure.donors)
     services = pools.open_to(np.array(released, dtype=np.int64))

@@ -10,7 +10,8 @@ from steadyplan.solvers import meter
 
 @meter.timed(integer=True)
 def solve(closure: Closure) -> Solution[Loans]:
-    """The loans that add the least waiting and, of equals, take the fewest buses."""
+    """The loans that add the least waiting during ``closure`` and, of equals, take the fewest
+    buses."""
     released, minutes = baseline(closure).at().best_plan()
     minutes = max(0.0, minutes)
     return Solution(loans(closure, released), Status.OPTIMAL, minutes, minutes)

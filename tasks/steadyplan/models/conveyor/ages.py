@@ -19,7 +19,8 @@ _MOST_ROUNDS = 100_000
 
 
 def overdue(problem: Problem, plan: Plan) -> float:
-    """The units that a feasible plan leaves older than ``max_age_days`` at the period's end."""
+    """The units that a feasible ``plan`` leaves older than ``problem.max_age_days`` at the period's
+    end."""
     return float(sum(left[-1] for left in due_by_day(problem, plan).values()))
 
 

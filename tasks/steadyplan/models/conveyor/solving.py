@@ -72,12 +72,12 @@ def rounding(objective: float) -> float:
 def solve(
     problem: Problem, policy: BasePolicy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
-    """The plan that earns most, among those that leave the least work too old. Among
-    equals, it is the one after which later periods can earn most. ``start`` is a feasible plan to
-    fall back on if time runs out.
+    """The plan for ``problem`` that earns most, among those that leave the least work too old.
+    Among equals, it is the one after which later periods can earn most. ``start`` is a feasible
+    plan to fall back on after ``policy.solve_seconds``.
 
-    Raises InfeasibleError if the plan minimums cannot be met, unless the ``policy`` allows a
-    shortfall, or SolverError.
+    Raises InfeasibleError if the plan minimums cannot be met, unless the policy has
+    ``allow_shortfall``, or SolverError.
     """
     policy = policy or BasePolicy()
     seconds = policy.solve_seconds

@@ -19,8 +19,8 @@ from steadyplan.stability.policy import BasePolicy
 def solve(
     problem: Problem, policy: BasePolicy | None = None, start: Plan | None = None
 ) -> Solution[Plan]:
-    """The cheapest set and, among equals, the nearest to what is installed. ``start`` is a
-    sufficient set to fall back on if time runs out.
+    """The cheapest set for ``problem`` and, among equals, the nearest to what is installed.
+    ``start`` is a sufficient set to fall back on after ``policy.solve_seconds``.
 
     Raises InfeasibleError if no set meets the plan minimums, or SolverError.
     """

@@ -63,7 +63,8 @@ def consequences(problem: Problem, plan: MasterPlan, nightly: Tables) -> list[Re
 def _promised(promise: Promise) -> str:
     if not promise.late_quantity:
         return f"{promise.clause}: {promise.reason or 'on time'}."
-    return f"{promise.clause}: {prose.counted(promise.late_quantity, 'unit')} late, as {promise.reason}."
+    units = prose.counted(promise.late_quantity, "unit")
+    return f"{promise.clause}: {units} late, as {promise.reason}."
 
 
 def _others(late: list[Promise]) -> Iterator[str]:

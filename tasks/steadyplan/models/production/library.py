@@ -144,14 +144,16 @@ class Plant:
 
 
 def solve(plant: Plant, policy: BasePolicy = _DEFAULTS) -> Solution[Programme]:
-    """The most profitable programme. Raises InfeasibleError if there is none."""
+    """The most profitable programme for ``plant`` that ``policy.solve_seconds`` allows. Raises
+    InfeasibleError if there is none, unless the policy has ``allow_shortfall``."""
     return solving.solve(with_least_cut(plant._problem, policy, None), policy)
 
 
 def analyse(
     plant: Plant, solution: Solution[Programme], policy: BasePolicy = _DEFAULTS
 ) -> Analysis:
-    """The margins, breakpoints and worths of what ``solve`` gave for this plant."""
+    """The margins, breakpoints and worths of the ``solution`` that ``solve`` gave for ``plant``,
+    under the tolerance and ``margin_seconds`` of ``policy``."""
     problem = with_least_cut(plant._problem, policy, solution.plan)
     return margins.analyse(problem, solution, certify(problem, solution, policy), policy)
 
@@ -163,8 +165,9 @@ def breakpoints(
     material_prices: Mapping[str, float] | None = None,
     policy: BasePolicy = _DEFAULTS,
 ) -> list[Breakpoint]:
-    """Each step t ≥ 0 at which the best plan changes as the named prices rise by t times the
-    amounts given: all of them, or the first that ``policy.margin_seconds`` allows."""
+    """Each step t ≥ 0 at which the best plan of ``plant`` changes, as each price named in
+    ``product_prices`` and ``material_prices`` rises by t times the amount given there. All of them,
+    or the first that ``policy.margin_seconds`` allows."""
     problem = plant._problem
     sold = _by_name(product_prices or {}, problem.products.names, "product")
     bought = _by_name(material_prices or {}, problem.materials.names, "material")

@@ -34,7 +34,9 @@ def can_study(project: Project, extra: Extra) -> bool:
 
 
 def by_arrival(project: Project, order: Order, extra: Extra, seconds: float = 60) -> list[Arrival]:
-    """From now on, for as long as no job that must wait for the extra work has begun."""
+    """The stretches of time in which the ``extra`` work may arrive while ``project`` follows
+    ``order``, each with its best order found in ``seconds``. They run from now on, for as long as
+    no job that must wait for the extra work has begun."""
     if not can_study(project, extra):
         raise ValueError(STUDIES_NEED)
     whole = _joined(project, extra)

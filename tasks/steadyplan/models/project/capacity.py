@@ -30,7 +30,8 @@ class CapacityPoint:
 
 
 def resource_curve(project: Project, resource: str, seconds: float = 60) -> list[CapacityPoint]:
-    """From the least capacity that works to the least beyond which no gain was found.
+    """The best objective of ``project`` found in ``seconds`` for each capacity of ``resource``,
+    from the least that works to the least beyond which no gain was found.
 
     The optimum can change only at a sum of amounts. Where there are too many of those, the points
     are evenly spread.

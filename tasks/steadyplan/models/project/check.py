@@ -17,7 +17,8 @@ _ON_TIME = 2e-8
 
 
 def schedule(project: Project, order: Order) -> Times:
-    """Each job as early as its order and calendar allow, and started work where it was reported."""
+    """Each job of ``project`` as early as ``order`` and its calendar allow, and started work where
+    it was reported."""
     jobs = {job.name: job for job in project.jobs}
     awaited: dict[str, list[str]] = {name: [] for name in jobs}
     for first, second in order.arcs:
@@ -56,7 +57,7 @@ def _worked(project: Project, job: ProjectJob, ready: float) -> tuple[float, flo
 
 
 def value(project: Project, order: Order) -> float:
-    """The makespan, or the weighted completion time."""
+    """The makespan, or the weighted completion time, of ``project`` under ``order``."""
     times = schedule(project, order)
     if project.weighted:
         return sum(job.weight * times[job.name][1] for job in project.jobs)
@@ -64,7 +65,8 @@ def value(project: Project, order: Order) -> float:
 
 
 def check(project: Project, order: Order) -> list[str]:
-    """A clause for each link, capacity or fixed start that the order breaks from now on."""
+    """A clause for each link, capacity or fixed start of ``project`` that ``order`` breaks from now
+    on."""
     new, gone = set(project.names) - set(order.jobs), set(order.jobs) - set(project.names)
     if new or gone:
         return [f"it has no place for job {name}" for name in sorted(new)] + [

@@ -11,7 +11,8 @@ from steadyplan.solvers.serial_generation import most_urgent_first
 
 
 def solve(project: Project, seconds: float = 60, start: Order | None = None) -> Solution[Order]:
-    """The best order found in time, and no worse than the feasible order ``start``.
+    """The best order for ``project`` found in ``seconds``, and no worse than the feasible order
+    ``start``.
 
     Raises InfeasibleError if the fixed starts or the calendar leave none.
     """

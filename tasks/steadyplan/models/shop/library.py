@@ -20,7 +20,8 @@ from steadyplan.stability.policy import BasePolicy
 
 
 def solve(shop: Shop, policy: BasePolicy = DEFAULTS) -> Solution[Sequences]:
-    """By the shop's rule. The status and the bound are about the best objective in any case."""
+    """Sequences for ``shop`` by its rule, within ``policy.solve_seconds``. The status and the bound
+    are about the best objective in any case."""
     return solving.solve(_floor(shop, policy), policy.solve_seconds)
 
 

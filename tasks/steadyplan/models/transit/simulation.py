@@ -29,7 +29,8 @@ _THREADS_FROM = 256
 
 
 def waiting(route: Route, buses: int) -> float:
-    """Minutes that the route's riders wait in all; infinite if they have no bus."""
+    """Minutes that the riders of ``route`` wait in all with that many ``buses``; infinite with
+    none."""
     if buses == 0:
         return np.inf if route.riders > 0 else 0.0
     return float(_simulate(route, np.array([buses]))[0])

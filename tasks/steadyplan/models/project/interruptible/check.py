@@ -13,7 +13,7 @@ _NOISE = 1e-9
 
 
 def check(workload: Workload, pieces: Sequence[Piece]) -> list[str]:
-    """A clause for each limit that the pieces break."""
+    """A clause for each limit of ``workload`` that the ``pieces`` break."""
     noise = _NOISE * max((piece.finish for piece in pieces), default=0.0)
     by_job, by_machine = defaultdict(list), defaultdict(list)
     for piece in sorted(pieces, key=lambda piece: piece.start):

@@ -20,7 +20,8 @@ _MOST_SOLVES = 100
 
 
 def headroom(workload: Workload, jobs: Collection[str] | None = None) -> float:
-    """What may be added to each of ``jobs`` at once (to all, by default) at the same makespan."""
+    """What may be added to each of ``jobs`` at once (to all of ``workload``, by default) at the
+    same makespan."""
     chosen = set(workload.names if jobs is None else jobs)
     if not chosen or not chosen <= set(workload.names):
         raise ValueError("Choose one or more of the workload's jobs.")

@@ -23,7 +23,8 @@ _SLIVER = 1e-12
 
 
 def solve(workload: Workload, seconds: float = math.inf) -> Solution[Layout]:
-    """The least makespan. Raises InfeasibleError if the machines can never finish the jobs."""
+    """The least makespan of ``workload`` found in ``seconds``. Raises InfeasibleError if the
+    machines can never finish the jobs."""
     if not workload.speeds:
         least = capacity.least_makespan(workload, workload.crew)
         if math.isinf(least):
@@ -39,7 +40,7 @@ def solve(workload: Workload, seconds: float = math.inf) -> Solution[Layout]:
 
 
 def schedule(workload: Workload, plan: Layout) -> list[Piece]:
-    """The plan's pieces for the workload's durations, in order of their starts.
+    """The pieces of ``plan`` for the durations of ``workload``, in order of their starts.
 
     Raises OutdatedPlanError if the plan is for other jobs or machines.
     """

@@ -21,7 +21,8 @@ def study_intervals(
     seconds: float = 60,
     policy: BasePolicy | None = None,
 ) -> Partition | Cover:
-    """Which order to follow for any durations in the jobs' intervals that the budgets admit.
+    """Which order ``project`` should follow, for any durations in its jobs' intervals that the
+    ``budgets`` admit. The study takes at most ``seconds``, and ``policy`` gives its tolerance.
 
     With a calendar, its objectives and regrets count working days.
     """

@@ -17,7 +17,8 @@ from steadyplan.stability.policy import BasePolicy, Tolerance
 def analyse(
     project: Project, solution: Solution[Order], policy: BasePolicy | None = None
 ) -> Analysis:
-    """Guaranteed margins for every input. ``policy.margin_seconds`` makes them wider or exact."""
+    """Guaranteed margins for every input, of the ``solution`` that ``solve`` gave for ``project``.
+    ``policy.margin_seconds`` makes them wider or exact."""
     policy = policy or BasePolicy()
     deadline = Deadline(policy.margin_seconds)
     baseline = Baseline(project, solution, Tolerance.of(policy))
