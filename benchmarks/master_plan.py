@@ -1,22 +1,25 @@
 """The master plan's speed and memory at size, and its steadiness on a food maker's real orders.
 
-python benchmarks/master_plan.py speed [PRODUCTS [SETUPS [SOLVE_SECONDS]]]
-python benchmarks/master_plan.py memory [PRODUCTS [SETUPS [SOLVE_SECONDS]]]
-python benchmarks/master_plan.py orders SUPPLYGRAPH [FIRST_DAY [SETUP_HOURS [NOTICE_DAYS]]]
+    python -m benchmarks.master_plan [speed|memory [PRODUCTS [SETUPS [SOLVE_SECONDS]]]]
+    python -m benchmarks.master_plan orders [FIRST_DAY [SETUP_HOURS [NOTICE_DAYS]]]
+
+Times are processor seconds. `orders` needs STEADYPLAN_PUBLIC_DATA.
 """
 
 import datetime as dt
+import json
 import resource
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from steadyplan.models.master_plan import MasterPlan, MasterPlanModel
+from benchmarks.quarter.planners import ByGate, Nightly
+from benchmarks.quarter.plant import FoodMaker
+from steadyplan.models.master_plan import MasterPlanModel
 from steadyplan.models.master_plan.formulation import Formulation
 from steadyplan.models.protocol import Night
 from steadyplan.pipeline.gate import Gate, InForce
@@ -39,9 +42,6 @@ def tables_of(rows: Rows) -> Tables:
 def timed(work: Callable[[], T]) -> tuple[T, float]:
     began = time.process_time()
     return work(), time.process_time() - began
-
-
-# A generated plant.
 
 
 def plant(size: int, *, setups: float, whole: bool = False) -> Rows:
@@ -151,115 +151,28 @@ def memory(size: int = 3000, setups: float = 0.5, seconds: float = 600) -> None:
     print(f"  peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB")
 
 
-# SupplyGraph has only the tonnes ordered each day. The rest is assumed.
-
-DAYS, FIRM, NIGHTS = 10, 3, 60
-PRICE, MATERIAL, HOLDING, LATE, SPARE = 1000.0, 700.0, 2.0, 20.0, 1.1
-
-
-class FoodMaker:
-    """Each product group has a line that can make 110% of its mean orders, every day. A day's
-    orders are known ``notice`` days ahead. Further out, the forecast is the mean of the
-    last 14 days known. Only orders are ever shipped. Stock starts at two days' orders."""
-
-    def __init__(self, folder: Path, first: int, setup_hours: float, notice: int) -> None:
-        self.notice = notice
-        orders = pd.read_csv(folder / "sales-orders.csv", index_col="Date").clip(lower=0)
-        self.orders, self.day = orders.loc[:, orders.mean() > 0.1], first
-        names, mean = self.orders.columns, self.orders.mean()
-        groups = pd.read_csv(folder / "product-groups.csv").drop_duplicates("Node")
-        line = groups.set_index("Node")["Group"][names.str.removesuffix(".1")].set_axis(names)
-        self.price = pd.Series(PRICE * np.linspace(0.9, 1.2, len(names)), names)
-        self.setup_cost = 100 * setup_hours
-        self.stock, self.backlog, self.profit = 2 * mean, 0 * mean, 0.0
-        running = 24 - setup_hours * line.groupby(line).transform("size")
-        self.rows: Rows = {
-            "plant_horizons": [{"periods": DAYS, "period_days": 1, "firm_periods": FIRM}],
-            "products": {
-                "product": names,
-                "whole_units": False,
-                "holding_cost": HOLDING,
-                "late_cost": LATE,
-                "setup_cost": self.setup_cost,
-            },
-            "product_prices": {"product": names, "price": self.price},
-            "materials": [{"material": "raw"}],
-            "material_prices": [{"material": "raw", "price": MATERIAL}],
-            "bill_of_materials": {"product": names, "material": "raw", "quantity": 1},
-            "machine_groups": {"machine_group": line.unique(), "machines": 1, "hours": 24},
-            "routings": {
-                "product": names,
-                "machine_group": line,
-                "hours": running / (SPARE * mean.groupby(line).transform("sum")),
-                "setup_hours": setup_hours,
-            },
-        }
-
-    def date(self, ahead: int = 0) -> dt.date:
-        return dt.date(2023, 1, 1) + dt.timedelta(self.day + ahead)
-
-    def tables(self) -> Tables:
-        known = self.orders.iloc[: self.day + self.notice]
-        book = {-1: self.backlog} | {n: known.iloc[self.day + n] for n in range(self.notice)}
-        orders = [
-            {"order_id": str(self.date(n)) if n >= 0 else "backlog", "product": name}
-            | {"quantity": tonnes, "due_date": self.date(n)}
-            for n, due in book.items()
-            for name, tonnes in due[due > 1e-6].items()
-        ]
-        forecasts = [
-            {"product": name, "date": self.date(n), "quantity": tonnes}
-            for name, tonnes in known.tail(14).mean().items()
-            for n in range(self.notice, DAYS)
-        ]
-        stocks = {"item": self.stock.index, "quantity": self.stock, "valid_from": self.date()}
-        return tables_of(self.rows | {"orders": orders, "forecasts": forecasts, "stocks": stocks})
-
-    def work(self, plan: MasterPlan) -> None:
-        made = pd.Series({name: plan.make.get(name, [0.0])[0] for name in self.stock.index})
-        wanted = self.backlog + self.orders.iloc[self.day]
-        shipped = wanted.clip(upper=self.stock + made)
-        self.stock, self.backlog = (self.stock + made - shipped).clip(lower=0), wanted - shipped
-        self.profit += (self.price - MATERIAL) @ shipped - self.setup_cost * (made > 0).sum()
-        self.profit -= HOLDING * self.stock.sum() + LATE * self.backlog.sum()
-        self.day += 1
-
-
-def orders(
-    folder: Path, first: int = 14, setup_hours: float = 0, notice: int = 5
-) -> dict[str, float]:
-    """Stock is valued at cost, so what is left at the end favours neither way of planning."""
-    gated, nightly = (FoodMaker(folder, first, setup_hours, notice) for _ in range(2))
-    old, last, policy = None, None, BasePolicy(solve_seconds=2)
-    unsolved = adjusted = moved = moved_nightly = 0.0
-    for _ in range(NIGHTS + 1):
-        today = Night(gated.date(), "plant", policy)
-        ruling = Gate(MODEL, gated.tables(), today, old).decide()
-        plan = MODEL.solve(MODEL.build(nightly.tables(), today, last), policy).plan
-        if old and last:
-            unsolved += ruling.verdict.evidence != "solve"
-            adjusted += ruling.verdict.adjusted
-            moved += MODEL.difference(old.plan, ruling.in_force.plan).share
-            moved_nightly += MODEL.difference(last, plan).share
-        old, last = ruling.in_force, plan
-        gated.work(old.plan)
-        nightly.work(plan)
-    return {
-        "nights with no full solve": unsolved,
-        "of those, adjusted": adjusted,
-        "firm plan moved a night": moved / NIGHTS,
-        "when solving nightly": moved_nightly / NIGHTS,
-        "profit against solving nightly": gated.profit / nightly.profit - 1,
-    }
+def orders(first: int = 14, setup_hours: float = 0, notice: int = 5, nights: int = 60) -> None:
+    """The quarter's food maker, worked exactly as planned, with no noise and no shock."""
+    gate, nightly = (
+        planner(FoodMaker(0, start=first, notice=notice, setup_hours=setup_hours))
+        for planner in (ByGate, Nightly)
+    )
+    gate.live(nights + 1)
+    nightly.live(nights + 1)
+    tally = gate.tally
+    print(
+        f"{nights} nights from {gate.world.first}: {tally.keeps} keeps, "
+        f"{tally.adjustments} adjusted, {tally.replans} replans; "
+        f"{nights + 1 - tally.nights_solved} with no full solve, "
+        f"{gate.mornings[1:].count('person')} with a warning of any kind, "
+        f"{tally.wrong_keeps + tally.wrong_adjustments} wrong proofs\n"
+        f"  the firm plan moves {tally.plan_changed / nights:.2%} a night, and "
+        f"{nightly.tally.plan_changed / nights:.2%} when solving nightly; "
+        f"profit {gate.world.result() / nightly.world.result() - 1:+.2%} against that"
+    )
 
 
 if __name__ == "__main__":
-    match sys.argv[1:]:
-        case ["speed" | "memory" as which, *rest]:
-            {"speed": speed, "memory": memory}[which](*map(int, rest[:1]), *map(float, rest[1:]))  # type: ignore[arg-type]
-        case ["orders", folder, *rest]:
-            first, hours, notice = [*rest, *["14", "0", "5"][len(rest) :]]
-            for name, figure in orders(Path(folder), int(first), float(hours), int(notice)).items():
-                print(f"{name}: {figure:.4g}")
-        case _:
-            sys.exit(__doc__)
+    cases: dict[str, Any] = {case.__name__: case for case in (speed, memory, orders)}
+    for name in sys.argv[1:2] or cases:
+        cases[name](*map(json.loads, sys.argv[2:]))
