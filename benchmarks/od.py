@@ -107,7 +107,7 @@ def likely_ranges(folder):
         held, width = zip(*(scored(lines[name]["all"], fit) for name in names), strict=True)
         return max(width) <= 0.3, min(held)
 
-    grid = itertools.product((0.1, 0.2, 0.3, 0.4), (0.6, 0.7, 0.8, 0.9), (0, 0.5, 1, 2))
+    grid = itertools.product((0.1, 0.15, 0.2, 0.3, 0.4), (0.6, 0.7, 0.8, 0.9), (0, 1, 2, 3))
     fits = list(itertools.starmap(matrices.Calibration, grid))
     print("Likely ranges: cells held and width, as shipped | with the line left out of the fit")
     for line, views in lines.items():

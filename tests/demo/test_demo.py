@@ -117,7 +117,7 @@ def test_the_sample_alone_can_start_on_any_date(any_site):
     assert result.status == 0, result.err
     assert "run --date 2031-07-07" in result.out
     assert any_site.sql("SELECT * FROM report_decision") == []
-    assert any_site.run(saturday, "--unit", "Town buses")["Town buses"]["objective"] > 0
+    assert any_site.run(saturday, "--yes", "--unit", "Town buses")["Town buses"]["objective"] > 0
 
 
 def test_the_demo_refuses_a_warehouse_with_a_users_rows(any_site):

@@ -53,6 +53,9 @@ def test_money_is_planned_under_the_cap_and_bad_probabilities_block(bakery):
     assert bakery.command("report", "--out", "out").status == 0
     assert any("income at each risk" in page.read_text() for page in Path("out").rglob("*.html"))
     asked = bakery.command("what-if", "Bakery", "--model", "capital", "--set", "risk_cap=0.02")
+    assert "as the risk cap of the line fell from 0.04 to 0.02" in " ".join(asked.out.split())
+    bakery.env["STEADYPLAN_ADJUST_SHARE"] = "0"
+    asked = bakery.command("what-if", "Bakery", "--model", "capital", "--set", "risk_cap=0.02")
     assert "its risk is 0.04, and the cap is 0.02" in " ".join(asked.out.split())
     assert bakery.run("2026-03-03", "--model", "capital")["Bakery"]["evidence"] == "region"
     bakery.load("2026-03-04", line_scenarios="line,scenario,probability\nBakery,Rain,0.3")

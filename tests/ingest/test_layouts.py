@@ -178,7 +178,7 @@ def test_rows_that_are_only_tried_keep_the_columns_that_their_file_leaves_out(tm
 def test_a_row_of_units_under_the_header_is_part_of_it(tmp_path):
     path = save(tmp_path, "plants.csv", "plant,procurement_rate,fixed_cost\n,[%],kEUR\nP,4,2\nQ,x,")
     assert "row 4, column procurement_rate (%)" in faults(path)[0]
-    path = save(tmp_path, "plants.csv", path.read_text().replace("x", ""))
+    path = save(tmp_path, "plants.csv", path.read_text().replace("Q,x", "Q,"))
     assert (column(path, "procurement_rate")[0], column(path, "fixed_cost")[0]) == (0.04, 2000)
 
 

@@ -30,6 +30,7 @@ def test_the_first_proved_patch_is_issued_without_a_solve_and_names_its_cause():
     assert (verdict.regret.bound, verdict.band_used) == (3, pytest.approx(0.2))
     assert verdict.reason == (
         "Adjusted: 20 fewer A, as the room of A fell from 500 to 480. "
+        "Also, the room of B rose from 500 to 503. "
         "The plan is within 3 of the best worth, and the tolerance is 9.80."
     )
 

@@ -8,7 +8,7 @@ from steadyplan.pipeline import steps
 from steadyplan.reports import wrap_up, xlsx
 from steadyplan.solvers.meter import metered
 from tests.reports.business import FLEET, FORMULA, LINE, PATH, SCRIPT, reports, unit_page, words
-from tests.workshop import MONDAY, THURSDAY, TUESDAY, prices
+from tests.workshop import MONDAY, THURSDAY, TUESDAY, prices, workshop
 
 
 def files(folder):
@@ -65,7 +65,7 @@ def test_a_blocked_unit_says_how_to_mend_it_and_that_its_plan_is_unproved(planne
 
 def test_a_line_shows_its_loads_and_queues_from_today_on(planned):
     text = words(unit_page(planned, LINE))
-    for part in "Day 3 of 5", "Work on 2026-03-04", "Load by resource and day", "Queues":
+    for part in "Day 3 of 5", "Work on Wed 4 Mar", "Load by resource and day", "Queues":
         assert part in text
 
 
@@ -187,6 +187,7 @@ def test_units_that_wait_or_were_left_out_are_not_shown_as_kept(copied):
 
 
 def test_with_nothing_planned_there_is_no_report(site):
+    site.load(**workshop())
     result = site.command("report", "--date", MONDAY)
     assert result.status == 2
     assert "Nothing was planned by 2026-03-02" in result.err

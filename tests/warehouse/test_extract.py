@@ -101,7 +101,7 @@ def pulled(site, *names, date=MONDAY):
 @postgresql_in_sweeps
 def test_a_colon_in_quotes_is_text_with_its_backslash_or_without(any_site, written):
     replace_query(any_site, "products", f"SELECT 'North' AS plant, '{written}' AS product")
-    any_site.command("status")
+    any_site.load(product_prices=prices())
     assert list(pulled(any_site, "products").tables["products"]["product"]) == [":word"]
 
 

@@ -185,7 +185,7 @@ def test_an_end_outlives_an_update_that_has_no_valid_to(site):
 def test_a_units_last_rows_end_when_the_file_is_the_whole_table(any_site):
     any_site.load(product_prices=prices() + prices("South") + prices("West"))
     said = any_site.load(TUESDAY, "--replace", product_prices=prices()).out
-    assert "does not name the plant South and West, with 4 rows in force" in said
+    assert "does not name the plants South and West, with 4 rows in force" in said
     assert "--whole" in said
     empty = "plant,product,price"
     any_site.load(WEDNESDAY, "--whole", "--unit", "West", product_prices=empty)

@@ -24,7 +24,8 @@ def test_every_input_table_has_its_query():
 
 
 def test_a_database_of_a_newer_release_is_left_alone(site):
-    site.command("status")
+    site.load(**workshop())
+    site.run(MONDAY)
     site.sql("UPDATE steadyplan_reports_version SET version_num = '9999'")
     result = site.command("status")
     assert result.status == 1

@@ -134,7 +134,7 @@ def _note_look_alikes(part: Part, known: _Known, log: Log) -> set[str]:
 
 def _note_unmatched(part: Part, known: _Known, offered: set[str], log: Log) -> None:
     table, frame, owner = part.table, part.frame, part.table.key[0]
-    links = [(r.column, r.places) for r in table.references]
+    links = [(r.column, r.places) for r in (*table.references, *table.mentions)]
     if unit_column(table) is None and owner in _name_columns(table):
         # Its rows reach a unit through the table that lists the unit's routes, or the like.
         lists = (t for t in INPUT_TABLES.values() if t.required and t.key[1:] == (owner,))

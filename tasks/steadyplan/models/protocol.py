@@ -254,7 +254,7 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
     ) -> Solution[Plan]:
         """The best plan found in time, and no worse than the feasible plan ``start``.
 
-        Raises InfeasibleError, naming the limits that conflict and the least relaxation that
+        Raises InfeasibleError, naming the limits that conflict and the least change that
         mends them, or SolverError.
         """
 

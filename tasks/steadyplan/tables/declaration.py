@@ -83,6 +83,8 @@ class InputTable:
     required: bool = False
     """A unit with no row here is blocked."""
     references: tuple[Reference, ...] = ()
+    mentions: tuple[Reference, ...] = ()
+    """References that a load points out, and whose weight each model decides for itself."""
     ordered: tuple[tuple[str, str], ...] = ()
     """Pairs of columns in which the first may not exceed the second."""
     aliases: tuple[tuple[str, str | None], ...] = ()

@@ -110,7 +110,7 @@ def test_money_carries_over_and_no_scenario_is_overspent():
     # Cold allows 20 on the first day. Hot has 80 left for the second, of which the cook can use 60.
     ruling = gate(rows, old, tolerance=0).decide()
     assert ruling.in_force.plan.purchases == {"ices": pytest.approx((10, 30))}
-    words = "by day 1 it spends 60, and 20 will have arrived in the scenario cold"
+    words = "by day 1 (Mon 2 Mar) it spends 60, and 20 will have arrived in the scenario cold"
     assert words in ruling.verdict.reason
 
 
@@ -162,7 +162,7 @@ def test_the_explanation():
     assert [remark.text for remark in MODEL.explain(today.problem, today.best.plan, Policy())] == [
         "The goal is the most income. The plan expects 120 at a risk of 0.16: the return on its "
         "materials has a standard deviation of 40.0%.",
-        "It spends 200 of the 200 sure to arrive. None is left on days 1 and 2.",
+        "It spends 200 of the 200 sure to arrive. None is left on Mon 2 Mar to Tue 3 Mar.",
         "No resource is ever fully loaded.",
         "No soup is made. With 1 of it, the most income is 118.50, against 120.",
     ]

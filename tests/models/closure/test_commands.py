@@ -149,8 +149,8 @@ def test_a_live_incident_refuses_bad_flows_without_great_expectations_or_counts(
 def test_a_live_incident_opens_the_riders_that_the_first_release_stored(site):
     restore(site, "0.1.0")
     site.configure("margin_seconds = 0")
-    stored = site.sql("SELECT * FROM report_closure")
-    night, playbook = site.sql("SELECT * FROM report_decision")[0]["plan_date"], stored[0]["unit"]
+    stored = site.sql("SELECT * FROM report_closure JOIN report_plan USING (plan_id)")
+    night, playbook = stored[0]["plan_date"], stored[0]["unit"]
     answer = site.command("closure", playbook, "--date", night, "--json").json
     assert released(answer["routes"]) == released(row for row in stored if row["unit"] == playbook)
     assert not any("another type" in warning for warning in answer["warnings"])

@@ -114,9 +114,8 @@ def test_work_moves_in_time_before_a_total_changes():
     verdict = nights.run(rows, 1)
     assert verdict.adjusted
     assert nights.plan.loads.output("pack") == pytest.approx(18)
-    assert (
-        "0.03 at pack by packer on other days, as the rate of packer / pack fell" in verdict.reason
-    )
+    change = "0.03 units at pack by packer on other days"
+    assert f"{change}, as the daily rate of packer at pack fell" in verdict.reason
 
 
 def test_a_changed_lane_is_not_left_short_beside_idle_capacity():
@@ -133,7 +132,8 @@ def test_a_short_queue_is_set_against_the_plan_and_going_on_from_there_is_a_keep
     rows["line_operations"][1] |= {"queue": 5.5, "valid_from": date_of(2)}
     verdict = nights.run(rows, 2)
     assert verdict.adjusted
-    assert "0.5 fewer at pack by packer, as the queue of pack is 5.50 where 6 was" in verdict.reason
+    change = "0.5 units fewer at pack by packer"
+    assert f"{change}, as the queue of pack is 5.50 units where 6 was" in verdict.reason
     later = [nights.run(rows, day) for day in (3, 4)]
     assert [(each.decision, each.evidence) for each in later] == [("keep", "region")] * 2
 

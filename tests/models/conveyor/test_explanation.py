@@ -16,7 +16,7 @@ def test_the_bottleneck_and_the_margin_that_a_product_lacks():
     rows["line_operations"].append({"operation": "box", "queue": 5, "margin": 3})
     rows["line_rates"].append({"resource": "packer", "operation": "box", "rate": 3})
     packer, *_, box, pack = remarks(rows)
-    assert packer == "packer is fully used on days 1 to 4. One more would add 27."
+    assert packer == "packer is fully used on Mon 2 Mar to Thu 5 Mar. One more would add 27."
     assert box == (
         "The plan finishes none of box, of a possible 5: other products earn more in its place. "
         "Above a margin of 4 (now 3), the best plan would finish 10 fewer pack and 5 more box."

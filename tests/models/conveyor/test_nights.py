@@ -162,7 +162,7 @@ def test_a_replan_drops_work_that_leads_nowhere():
     plan = MODEL.nearest(problem, MODEL.solve(problem, POLICY), old, 0, POLICY)
     assert (
         str(MODEL.difference(old, plan))
-        == "12 fewer at cut by cutter and 12 fewer at pack by packer"
+        == "12 units fewer at cut by cutter and 12 units fewer at pack by packer"
     )
 
 
@@ -203,7 +203,8 @@ def test_a_slightly_short_queue_is_named_and_blamed():
     problem = build(rows, 2, plan)
     plan = MODEL.carry(problem, plan)
     assert MODEL.check(problem, plan) == [
-        "the queue of cut runs short on day 3: by then it needs 12, and 11.99 will have come"
+        "the queue of cut runs short on day 3 (Wed 4 Mar): "
+        "by then it needs 12 units, and 11.99 will have come"
     ]
     moves = moves_between(before, MODEL.readings(problem))
     harms = zip(moves, MODEL.blame(problem, plan, certificate, moves), strict=True)

@@ -192,7 +192,7 @@ def test_infeasible_minimums_are_named_with_what_mends_them():
         solved(rows)
     assert str(raised.value) == (
         "The plan minimum of pack (20) cannot be met in 4 days, given the capacity of packer "
-        "(1 a day). The least relaxation is to lower the minimum of pack to 18. Or raise the "
+        "(1 a day). The least change is to lower the minimum of pack to 18. Or raise the "
         "count of packer to 1.12. Set allow_shortfall to plan the best that can be done."
     )
     rows["line_operations"][0]["queue"] = 5

@@ -62,8 +62,8 @@ def test_the_check_the_charts_and_the_timeline_respect_a_new_holiday():
         {"entry": "fair", "first_day": date_of(2), "last_day": date_of(2), "share": 0}
     ]
     verdict = nights.run(rows, 1)
-    assert "on day 2 it needs 1 resource-days of packer, which has 0" in verdict.reason
-    assert "the calendar share of packer / 2026-03-03 is new" in verdict.reason
+    assert "on day 2 (Tue 3 Mar) it needs 1 resource-day of packer, which has 0" in verdict.reason
+    assert "packer is now closed on Tue 3 Mar" in verdict.reason
     sections = {each.title: each for each in MODEL.page(nights.problem, nights.plan, {})}
     assert sections["The plan"].summary.endswith("The line is closed on 2026-03-03.")
     assert sections["Load by resource and day"].exhibits[0].limit.values == [1, 0, 1]
@@ -138,7 +138,7 @@ def test_a_projection_says_so_and_a_feed_that_stops_is_not_good_news():
     assert nights.run(rows, 2).reason.endswith("no input has moved since it was made.")
     projected = nights.run(rows, 4)
     assert is_quiet(projected)
-    assert projected.reason.endswith("projected from a reading of 2026-03-03, 2 days ago.")
+    assert projected.reason.endswith("projected from a reading of Tue 3 Mar, 2 days ago.")
     assert [(n.kind, n.severity) for n in nights.run(rows, 10).notices] == [
         ("readings_stopped", "warning")
     ]
@@ -146,11 +146,15 @@ def test_a_projection_says_so_and_a_feed_that_stops_is_not_good_news():
     assert nights.run(read(rows, 21), 21).routine
 
 
-def test_a_count_that_did_not_restart_gets_a_warning():
+def test_a_count_that_did_not_restart_blocks_the_line():
     rows, nights = packing(5, 10, queue=200), Nights()
     nights.run(rows, 1)
     rows["line_operations"][0] |= {"queue": 150, "completed": 50, "valid_from": date_of(6)}
-    assert [notice.kind for notice in nights.run(rows, 6).notices] == ["impossible_reading"]
+    verdict = nights.run(rows, 6)
+    assert verdict.decision == "blocked"
+    assert "The count completed of pack, 50, is more than the line can have made" in verdict.reason
+    rows["line_operations"][0] |= {"completed": 0}
+    assert nights.run(rows, 6).routine
 
 
 def test_a_growing_shortfall_is_told_again(site):
@@ -218,7 +222,9 @@ def test_the_plan_shares_out_a_part():
     assert nights.run(rows, 1).regret.objective == pytest.approx(3000)
     assert nights.plan.loads.output("round table") == pytest.approx(10)
     rows["line_flows"].append({"source": "saw leg", "target": "saw leg", "share": 0.5})
-    words = "the shared parts from saw leg run short on day 1: by then it needs 40, and 20"
+    words = (
+        "the shared parts from saw leg run short on day 1 (Mon 2 Mar): by then it needs 40 units"
+    )
     assert words in MODEL.check(nights.gate(rows, 1).problem, nights.plan)[0]
 
 

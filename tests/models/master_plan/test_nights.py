@@ -131,11 +131,11 @@ def test_a_day_that_was_blocked_or_closed_is_not_credited():
         gate(rows, day(2), first, blocked=(day(1),)),
         gate(rows | {"plant_calendar": [*WEEKEND, broken]}, day(2), first),
     ):
-        assert judged.problem.position.stock == {"Chair": 8}
+        assert judged.problem.position.stock == {"Chair": 8, "Wood": 64}  # the week's 80, less 16
         verdict = judged.decide().verdict
         assert verdict.decision is Decision.REPLAN
         assert ("late_orders", 8) in [(n.kind, n.size) for n in verdict.notices]
-        assert "Saw is full in the week of 2026-03-02" in verdict.reason
+        assert "Saw is full in the week of Mon 2 Mar" in verdict.reason
 
 
 def test_lots_that_are_worked_one_after_the_other_are_on_plan():
@@ -171,7 +171,7 @@ def test_a_small_loss_of_hours_is_adjusted_for_and_a_large_one_is_replanned():
 
     small = with_hours(38)
     assert small.verdict.adjusted
-    assert str(small.new.difference) == "2 fewer Chair in the week of 2026-03-02"
+    assert str(small.new.difference) == "2 fewer Chair in the week of Mon 2 Mar"
     assert "machine hours of Saw fell from 40 to 38" in small.new.difference.changes[0].cause
     for ruling in (with_hours(20), with_hours(38, adjust_share=0)):
         assert (ruling.verdict.decision, ruling.verdict.evidence) == (

@@ -59,7 +59,7 @@ def test_work_that_is_long_overdue_ends_now_with_a_warning(any_site):
     assert site.run("2026-03-02")["P"]["objective"] == 9
     later = site.run("2026-03-16")["P"]
     assert later["objective"] == 21
-    assert "Dig has overrun: it was due to finish at Wed 4 Mar 2026" in later["reason"]
+    assert "Dig has overrun: it was due to finish at the end of Tue 3 Mar 2026" in later["reason"]
     rows = site.sql("SELECT * FROM report_schedule_night WHERE plan_date = :day", day="2026-03-16")
     assert {row["job"]: str(row["finish_at"])[:16] for row in rows} == {
         "Dig": "2026-03-16 00:00",
@@ -120,9 +120,11 @@ def test_the_clock_does_not_run_backwards_when_finished_rows_leave():
 
 def test_a_project_of_which_nothing_is_heard_slides_and_says_so():
     first = decide(4, project_calendar=WEEKENDS)[0]
-    assert not first.verdict.notices
+    assert [notice.kind for notice in first.verdict.notices] == ["finish"]
+    assert "All work ends at the end of Thu 19 Mar 2026." in first.verdict.reason
     ruling, times, _ = decide(8, first, project_calendar=WEEKENDS)
-    (notice,) = ruling.verdict.notices
+    notice, finish = ruling.verdict.notices
+    assert finish.text == "All work ends at the end of Mon 23 Mar 2026."
     assert (times["start"]["Dig"], notice.severity, notice.size) == (8, "warning", 2)
     assert (ruling.verdict.decision, ruling.verdict.evidence) == ("keep", "region")
 
@@ -257,7 +259,7 @@ def live(seed, error, arrivals=False):
             <= 0.01 * (own - day) + 1e-7
         )
         seen["adjusted" if verdict.adjusted else verdict.decision] += 1
-        seen["warnings"] += len(verdict.notices)
+        seen["warnings"] += sum(notice.kind != "finish" for notice in verdict.notices)
         seen["solves"] += verdict.evidence == "solve"
     return seen
 

@@ -86,11 +86,16 @@ def test_one_small_job_goes_into_an_idle_gap_and_unchanged_data_runs_no_solver()
 def test_daily_jobs_are_adjustments_wherever_inserting_is_good_enough():
     names = "shops", "shop_jobs", "shop_operations"
     frames = {name: pd.read_csv(CASES / f"daily_{name}.csv") for name in names}
-    nights, adjusted = Nights(), []
+    nights, adjusted, late = Nights(), [], set()
     for night in frames["shops"]["night"]:
         rows = {name: f[f["night"] == night].drop(columns="night") for name, f in frames.items()}
         gate, old = nights.gate(rows), nights.in_force
         verdict = nights.play(rows)
+        due = rows["shop_jobs"].set_index("job")["due"]
+        was_late, late = (
+            late,
+            {job for (job, _), (_, end) in nights.times.items() if end > due[job]},
+        )
         if old is not None:
             *_, patch = MODEL.adjust(
                 gate.problem,
@@ -102,7 +107,7 @@ def test_daily_jobs_are_adjustments_wherever_inserting_is_good_enough():
             value = MODEL.value(gate.problem, patch)
             assert verdict.adjusted == (value.objective - gate.best.objective <= 0.01 * value.stake)
             assert verdict.adjusted == (nights.meter.integer_solves == 0)
-            assert not nights.warnings
+            assert nights.warnings == ["limit_passed due dates"] * bool(late - was_late)
             adjusted.append(verdict.adjusted)
     assert sum(adjusted) >= 10
 

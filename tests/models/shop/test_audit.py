@@ -45,7 +45,8 @@ def test_a_back_test_sees_through_a_broken_check(monkeypatch):
         night = Night(dt.date(2026, 3, 2), "Works", Policy())
         gated.play(tables_of(MODEL, **oracle.tables(shop)), night, None)
 
-    gated, first = Gated(MODEL, "Works", None), oracle.route("A", ("m", 5))
+    gated = Gated(MODEL, "Works", None)
+    first = *oracle.route("A", ("m", 5)), *oracle.route("Long", ("n", 9))
     play(oracle.Shop((*first, *oracle.route("B", ("m", 1)))))
     monkeypatch.setattr(ShopModel, "check", lambda *_: [])
     play(oracle.Shop((*first, *oracle.route("B", ("m", 1, 0)))))

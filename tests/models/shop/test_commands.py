@@ -112,10 +112,7 @@ def test_a_week_in_a_shop(any_site):
         True,
         110,
     )
-    assert (
-        "step 2 of job Rush joins machine 4, as the duration of Rush / 2 is new"
-        in adjusted["reason"]
-    )
+    assert "job Rush joins the plan (<oven> → 4)" in adjusted["reason"]
     assert "release" not in adjusted["reason"]
     assert times(site, NIGHTS[2])["007", 1] == (0, 55)
     upset = site.sql("SELECT shifts, dropped, added FROM report_shop_disruption")

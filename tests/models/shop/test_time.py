@@ -98,9 +98,8 @@ def test_limits_are_fixed_when_the_plan_is_made():
         verdict = nights.play(later)
         assert verdict.decision == decision
         assert ("limit_passed lateness" in nights.warnings) == (decision == "keep")
-        assert ("The lateness is 410, past its limit of 0." in verdict.reason) == (
-            decision == "keep"
-        )
+        passed = "The lateness is 410 minutes, past its limit of 0 minutes."
+        assert (passed in verdict.reason) == (decision == "keep")
         assert limits(nights)["lateness"] == 0
 
 
@@ -228,7 +227,7 @@ def test_dates_are_read_and_shown(any_site):
         shop_outages="shop,machine,start,duration\nS,Mill,2026-03-09 12:00,30",
     )
     reason = site.run("2026-03-06")["S"]["reason"]
-    assert "Late: A by 575 minutes. All work ends at Tue 10 Mar 2026 09:35." in reason
+    assert "Late: A by 575 minutes. All work ends on Tue 10 Mar 2026 09:35." in reason
     for table in "report_schedule", "report_schedule_night":
         rows = site.sql(f"SELECT start_at, finish_at FROM {table} ORDER BY step")
         assert [[str(cell)[:16] for cell in row.values()] for row in rows] == [

@@ -42,7 +42,7 @@ def conflict(
     text = (
         f"The plan minimum{'s' * (len(minimums) > 1)} of {prose.listed(minimums, most=10)} cannot "
         f"be met in {prose.counted(problem.days_left, 'day')}, given "
-        f"{prose.listed(limits, most=10)}. The least relaxation is to "
+        f"{prose.listed(limits, most=10)}. The least change is to "
         f"lower the minimum {prose.listed(lowered, most=len(lowered))}."
         f"{_more_resources(formulation, deadline)}"
     )

@@ -69,8 +69,8 @@ def worded(problem: DatedProblem, move: Move) -> Move:
         resource, date = move.input.item.rsplit(" / ", 1)
         # A day that no row covers has share 1.
         before, after = (1.0 if share is None else share for share in (move.before, move.after))
-        state = f"has {after:.0%} of its capacity" if after else "is closed"
-        words = f"{resource} now {state} on {prose.day(dt.date.fromisoformat(date))}"
+        state = f"now has {after:.0%} of its capacity" if after else "is now closed"
+        words = f"{resource} {state} on {prose.day(dt.date.fromisoformat(date))}"
         return replace(move, before=before, after=after, words=words)
     if (cell := cells_by_input(problem).get(move.input)) is None:
         return move

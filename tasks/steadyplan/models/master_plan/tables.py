@@ -58,6 +58,7 @@ RECEIPTS = InputTable(
         Column("quantity", Kind.NUMBER, "Units still to come.", required=True, at_least=0),
     ),
     key=("plant", "receipt_id", "item"),
+    mentions=production.STOCKS.mentions,
     aliases=(("receipt", "quantity"),),
 )
 

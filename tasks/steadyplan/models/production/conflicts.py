@@ -24,7 +24,7 @@ from steadyplan.models.shortfall import REMEDY
 from steadyplan.solvers.deadline import Deadline
 
 _Conflict = tuple[str, str]
-"""What conflicts, and the least relaxation that mends it."""
+"""What conflicts, and the least change that mends it."""
 
 
 def require_best_plan(problem: Problem, deadline: Deadline) -> None:

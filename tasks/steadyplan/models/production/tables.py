@@ -240,6 +240,7 @@ STOCKS = InputTable(
     "With a horizon: what is on hand at the start of the row's `valid_from`.",
     (_PLANT, _name("item", "A product or material."), _amount("quantity", "Units on hand.")),
     key=("plant", "item"),
+    mentions=(Reference("item", "products", "product", otherwise=("materials", "material")),),
     aliases=(("stock", "quantity"),),
     reading=True,
 )

@@ -88,9 +88,9 @@ def last_on_first_off(on: Floats, off: Floats) -> Floats:
 class Calibration(NamedTuple):
     """The constants of the likely ranges, as fitted to lines whose journeys are known."""
 
-    rise: float = 0.3
+    rise: float = 0.15
     fall: float = 0.8
-    regulars: float = 1.0
+    regulars: float = 2.0
 
 
 _FITTED, _USEFUL_WIDTH, _LEAST_SCALE = Calibration(), 0.29, 0.6
