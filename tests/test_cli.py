@@ -148,6 +148,8 @@ def test_ctrl_c_stops_a_solve_with_status_130_and_nothing_half_stored(site, plan
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        # A shell's background jobs inherit an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as night:
         while night.poll() is None and len(site.command("status").out.split("waiting")) <= len(
             plants

@@ -145,7 +145,7 @@ class Model(ABC, Generic[Problem, Plan, Certificate]):
         none = {name: frame[:0] for name, frame in owned.items()}
         return {
             unit: none
-            | {name: owned[name].take(of[unit]) for name, of in rows.items() if unit in of}
+            | {name: owned[name].iloc[of[unit]] for name, of in rows.items() if unit in of}
             for unit in sorted({str(unit) for of in rows.values() for unit in of})
         }
 

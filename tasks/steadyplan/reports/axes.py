@@ -86,7 +86,8 @@ def of_open_time(
     widths = np.diff(knots).astype(float)
     widths[1::2] = widths[::2].sum() * min(0.015, 0.15 / len(closed)) or 1
     places = (100 * np.cumsum([0, *widths]) / widths.sum()).tolist()
-    ticks, free = [], 0.0
+    ticks: list[tuple[float, str]] = []
+    free = 0.0
     for start, place in zip(knots[::2], places[::2], strict=True):
         if free <= place <= 100 - _TICK_ROOM / 2:
             at = zero + start * unit

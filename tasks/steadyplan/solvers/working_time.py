@@ -88,7 +88,7 @@ class WorkingTime:
         if not self.spells:
             return np.asarray(ready)
         k = np.searchsorted(self.marks[1:], ready, side="right")
-        return np.where((work > 0) & (self.rates[k] == 0), self._ends[k], ready)
+        return np.asarray(np.where((work > 0) & (self.rates[k] == 0), self._ends[k], ready))
 
     def finish(self, ready: Any, work: Any, noise: float = 0.0) -> Floats:
         if not self.spells:

@@ -88,7 +88,7 @@ def _no_rows(table: InputTable) -> pd.DataFrame:
         filled = column.kind is Kind.BOOLEAN and column.default is not None
         return "bool" if filled else DTYPES[column.kind]
 
-    return pd.DataFrame({c.name: pd.array([], dtype(c)) for c in table.all_columns})
+    return pd.DataFrame({c.name: pd.Series([], dtype=dtype(c)) for c in table.all_columns})
 
 
 def with_defaults(table: InputTable, frame: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import datetime as dt
 import hashlib
 import zlib
 from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from typing import Any, TypeVar
 
@@ -138,9 +138,7 @@ _BODY = sa.select(schema.documents.c.body).where(
 )
 
 
-@cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def _body(connection: sa.Connection, digest: Digest) -> bytes:

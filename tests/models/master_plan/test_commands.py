@@ -41,13 +41,13 @@ def test_a_night_tells_what_to_make_and_buy_and_what_a_new_order_would_push_back
         "2026-03-22",
         10,
     )
-    assert late["reason"] == "Saw is full in the week of 2026-03-09"
+    assert late["reason"] == "Saw is full in the week of Mon 9 Mar"
     assert site.sql("SELECT material, quantity FROM report_buy_today") == [
         {"material": "Wood", "quantity": 80}
     ]
     loads = site.sql("SELECT load_share FROM report_load_by_period ORDER BY period_start")
     assert [row["load_share"] for row in loads] == [1, 1, 0.25]
-    assert "O2 (Chair), due 2026-03-13: by 2026-03-22" in " ".join(
+    assert "O2 (Chair), due Fri 13 Mar, ships by Sun 22 Mar" in " ".join(
         site.command("explain", "A").out.split()
     )
 
@@ -56,10 +56,12 @@ def test_a_night_tells_what_to_make_and_buy_and_what_a_new_order_would_push_back
     new, pushed = answer["consequences"]
     assert new == {
         "topic": "New orders",
-        "text": "Rush (Chair), due 2026-03-05: on time, by 2026-03-05.",
+        "text": "Rush (Chair), due Thu 5 Mar, ships by Thu 5 Mar: on time.",
     }
     assert pushed["topic"] == "Pushed back"
-    assert pushed["text"].startswith("O1 (Chair), due 2026-03-06: by 2026-03-15; 10 late")
+    assert pushed["text"].startswith(
+        "O1 (Chair), due Fri 6 Mar, ships by Sun 15 Mar: 10 units late"
+    )
 
     assert site.run(day(1))["A"]["decision"] == "keep"
     assert [row["make"] for row in site.sql("SELECT * FROM report_master_schedule WHERE firm")] == [

@@ -266,13 +266,18 @@ def measures(shop, times):
     }
 
 
-def within_a_tenth(before, after, now):
-    before, after = (
-        each | {"makespan": max(0, each["makespan"] - now)} for each in (before, after)
-    )
-    return after["utilisation"] >= 0.9 * before["utilisation"] - 1e-8 and all(
-        after[name] <= 1.1 * before[name] + 1e-8 * max(1, before[name])
-        for name in before
+def default_limits(shop, machines):
+    own, now = measures(shop, timed(shop, machines)), clock(shop)
+    limits = {name: 1.1 * value for name, value in own.items()}
+    limits["makespan"] = own["makespan"] + 0.1 * max(0, own["makespan"] - now)
+    limits["utilisation"] = 0.9 * own["utilisation"]
+    return limits
+
+
+def is_within(limits, found):
+    return found["utilisation"] >= limits["utilisation"] - 1e-8 and all(
+        found[name] <= limit + 1e-8 * max(1, limit)
+        for name, limit in limits.items()
         if name != "utilisation"
     )
 

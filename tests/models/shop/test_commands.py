@@ -160,7 +160,7 @@ def test_a_shop_with_a_rule_is_judged_against_the_rule(site):
     urgent = replace(shop, jobs=(Job("A", release=1), Job("B", due=12)))
     replanned = night(site, NIGHTS[2], urgent)
     assert (replanned["decision"], replanned["objective"]) == ("replan", 12)
-    assert "its lateness is 10, and the edd rule would give 0" in replanned["reason"]
+    assert "its lateness is 10 minutes, and the edd rule would give 0" in replanned["reason"]
     assert "rule has changed" in night(site, NIGHTS[3], replace(urgent, rule="spt"))["reason"]
 
 

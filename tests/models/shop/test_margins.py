@@ -25,6 +25,11 @@ class Judge:
         self.shop, self.policy, self.best = shop, policy, shops.solve(shop)
         self.machines = self.best.plan.machines
         self.times = oracle.timed(shop, self.machines)
+        self.limits = oracle.default_limits(shop, self.machines)
+        if shop.calendar.entries:  # they may then be wider, and the ranges are true of them
+            tenth, self.limits = self.limits, dict(self.best.plan.limits)
+            assert oracle.is_within(self.limits, tenth)
+            assert self.limits["lateness"] == pytest.approx(tenth["lateness"])
 
     def holds(self, keeps, shop):
         present = {o.key for o in shop.operations}
@@ -33,8 +38,7 @@ class Judge:
         if times is None and keeps != "objective":
             return False
         if keeps == "indicators":
-            before = oracle.measures(self.shop, self.times)
-            return oracle.within_a_tenth(before, oracle.measures(shop, times), oracle.clock(shop))
+            return oracle.is_within(self.limits, oracle.measures(shop, times))
         if keeps == "structure":
             same = oracle.inside(shop, times) == oracle.inside(self.shop, self.times) & present
             return same and self.holds("tolerance", shop)

@@ -123,7 +123,7 @@ def test_due_dates_count(site):
     )
     changed = site.run("2026-03-06")["S"]
     assert "the objective has changed from makespan to lateness" in changed["reason"]
-    assert "The new plan has lateness 400" in changed["reason"]
+    assert "The new plan has 400 minutes of lateness" in changed["reason"]
     assert site.run("2026-03-07")["S"]["evidence"] == "region"
 
 

@@ -52,7 +52,7 @@ _TIMES = {
     "days day d tage дн дней": 86_400,
     "weeks week wk": 604_800,
 }
-_MULTIPLES = {
+_MULTIPLES: dict[str, int | Fraction] = {
     "thousands thousand 000s 000 x1000 tsd тыс k t": 1000,
     "millions million mio mln mn млн m": 1_000_000,
     "cents cent ¢ коп": Fraction(1, 100),

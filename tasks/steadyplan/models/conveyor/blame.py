@@ -143,7 +143,7 @@ def _reach(problem: DatedProblem, item: str) -> tuple[set[str], set[str], set[st
     return (
         {names[k] for k in earlier},
         {names[k] for k in later},
-        {line.resources[k].name for k in np.flatnonzero(holding)},
+        {line.resources[k].name for k in np.flatnonzero(holding).tolist()},
     )
 
 

@@ -108,7 +108,8 @@ def blame(
             return units * worth * (1 if move.planned else _LESS)
         if parameter == "calendar_share":
             entry = news.entries.get(item)
-            return total.get((entry and entry.resource) or "", through.sum()) / horizon.periods
+            resource = (entry and entry.resource) or ""
+            return float(total.get(resource, through.sum())) / horizon.periods
         money = next((total[name] for name in named if name in total), through.mean())
         # A price moves the best plan's profit nearly as much as this one's.
         share = move.size * (_LESS if parameter.endswith("price") else 1)

@@ -24,7 +24,7 @@ from steadyplan.stability.policy import BasePolicy
 
 _CLOSE = 0.1
 """Of the tolerance: a plan that is proved this close leaves the rest for the nights to come."""
-_EFFORT = 2e7
+_EFFORT = 5e7
 """Nodes times entries that a small programme may spend on proving a close plan best."""
 _LOTS_NODES = 1000
 """The same in nodes, where it only rounds the lots of several periods."""

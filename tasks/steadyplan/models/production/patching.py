@@ -125,8 +125,7 @@ def _fit(problem: Problem, uses: Floats) -> Bools:
     crews = round_up(uses[:, len(problem.materials.names) :] / each)
     workers = crews @ np.eye(len(problem.sections.names))[problem.groups.section]
     supplied = (uses <= problem.supply + slip(uses) / 2).all(axis=1)
-    fit: Bools = supplied & (workers <= problem.sections.workers).all(axis=1)
-    return fit
+    return np.asarray(supplied & (workers <= problem.sections.workers).all(axis=1))
 
 
 def least_tolerated(best: float, policy: BasePolicy) -> float:

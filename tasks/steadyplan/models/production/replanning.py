@@ -94,14 +94,14 @@ def adjust(
     spread = max(0.0, shift.top - edge)
     first = min((edge + proved) / 2, shift.top - spread / 4)
     for aim in sorted({first, (first + shift.top) / 2, shift.top} - {-np.inf}):
-        if (made := shift.reaching(aim)) is not None:
-            patches.append(finished(made, aim))
+        if (shifted := shift.reaching(aim)) is not None:
+            patches.append(finished(shifted, aim))
             if problem.contribution(patches[-1]) >= edge + ROOM * spread:
                 yield problem.programme(patches[-1])
     patches += [finished(made, edge) for made in plain or [problem.least]]
     yield from map(problem.programme, sorted(patches, key=problem.contribution, reverse=True))
-    if (made := traded(problem, before, edge)) is not None:
-        yield problem.programme(finished(made, edge))
+    if (swapped := traded(problem, before, edge)) is not None:
+        yield problem.programme(finished(swapped, edge))
         plain.append(made)
     yield from map(problem.programme, sorted(plain, key=problem.contribution, reverse=True))
 

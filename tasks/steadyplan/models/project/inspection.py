@@ -83,7 +83,7 @@ def stopped_clock(tables: Tables, timing: Timing, night: Night) -> Iterator[Find
     """A project without dates that has not begun may be only a study, whose time stands still."""
     projects, jobs = tables[PROJECTS.name], tables[JOBS.name]
     if timing.clock.zero is None:
-        begun = jobs[["actual_start", "actual_finish"]].notna().any(axis=None)
+        begun = bool(jobs[["actual_start", "actual_finish"]].notna().any(axis=None))
         left = jobs[jobs["actual_finish"].isna() & ~jobs["standby"] & begun]
         advice = (
             "the project's clock stands still, and an overrun would not show. Report the work, or "

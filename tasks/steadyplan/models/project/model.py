@@ -57,7 +57,7 @@ class ProjectModel(protocol.Model[ProjectProblem, Order, Proof]):
     def objective_unit(self, problem: Project) -> str:
         return ("weighted days" if problem.weighted else "days") if problem.clock.zero else ""
 
-    def stated(self, problem: Project, objective: float) -> str:
+    def stated(self, problem: ProjectProblem, objective: float) -> str:
         if problem.weighted:
             return super().stated(problem, objective)
         return stated(problem.clock, objective, problem.now)

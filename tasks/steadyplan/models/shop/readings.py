@@ -56,7 +56,7 @@ def restated(problem: Floor, moves: list[Move]) -> list[Move]:
     """A job that came or went is one move, of its minutes of work."""
     whole = {m.input.item for m in moves if m.input.parameter == "release" and _came_or_went(m)}
     work = {job: [0.0, 0.0] for job in sorted(whole)}
-    rest = []
+    rest: list[Move] = []
     for move in moves:
         parameter, item = move.input
         job = item if parameter in _OF_A_JOB else _job(item) if parameter in _OF_A_STEP else None

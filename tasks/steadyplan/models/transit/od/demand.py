@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from steadyplan.arrays import Floats
 from steadyplan.models.protocol import Night
 from steadyplan.models.transit.od import matrices, monitoring, window
 from steadyplan.models.transit.od.balance import ROUNDING
-from steadyplan.models.transit.od.expansion import Basis, Expansion, expand, is_rare
+from steadyplan.models.transit.od.expansion import Basis, Expansion, counted_rate, expand, is_rare
 from steadyplan.models.transit.od.faults import Ledger
 from steadyplan.models.transit.od.learning import learned
 from steadyplan.models.transit.od.mending import Mended, mend
@@ -86,7 +87,7 @@ def estimate(tables: Tables, night: Night) -> Dataset:
     ledger = Ledger(counts)
     listed = departures(tables, counts["service_date"].dropna().unique(), day_types, period)
     laid_out = by_direction(visits_in(period, counts, ledger), ledger)
-    directions = list(_expanded(laid_out, routes, listed, period, day_types, ledger))
+    directions = list(_expanded(laid_out, routes, listed, period, day_types, recent, ledger))
     shifts = _shifts(directions, day_types)
     directions = [_since(each, shifts.get(each.trips.route)) for each in directions]
     directions = [each for each in directions if each.riders @ each.weight > 0]
@@ -124,8 +125,13 @@ def _expanded(
     listed: Departures,
     period: Period,
     day_types: window.DayTypes,
+    recent: pd.DataFrame,
     ledger: Ledger,
 ) -> Iterator[_Direction]:
+    @cache
+    def rate_of(route: str) -> float:
+        return counted_rate(recent[recent["route"] == route], day_types)
+
     rows = routes.set_index("route").to_dict("index")
     for route, group in groupby(directions, key=lambda trips: trips.route):
         mended = [(trips, mend(trips, rows[route]["capacity"], ledger)) for trips in group]
@@ -139,7 +145,8 @@ def _expanded(
                 inside * counts.on.sum(axis=1),
                 listed[route, trips.direction] if usable else {},
             )
-            found = expand(trips, riders, days, ran, rows[route]["counted_share"], day_types)
+            share, rate = rows[route]["counted_share"], partial(rate_of, route)
+            found = expand(trips, riders, days, ran, share, day_types, rate)
             yield _Direction(trips, counts, riders, found, len(days), inside)
 
 

@@ -6,7 +6,7 @@ counted are taken to be like the rest, which is unbiased where trips are counted
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -21,6 +21,8 @@ NEARLY_ALL = 0.85
 """Without a timetable, a day with this share of the usual trips is taken to be whole."""
 FEWEST_REPEATS = 5
 """Pairs of days that share a trip, below which the number of trips cannot be estimated."""
+FEW_DAYS = 5
+"""So few, as a month's Saturdays, lean on the share of trips that is counted on the other days."""
 RARE_GAP = 70
 """Minutes. A service of at most a trip an hour, with a longer gap, is not met at random."""
 
@@ -64,8 +66,10 @@ def expand(
     listed: Mapping[pd.Timestamp, Floats],
     counted_share: float,
     day_types: DayTypes,
+    rate: Callable[[], float],
 ) -> Expansion:
-    """``riders`` are by trip. ``listed`` has the departures of the days for which tables tell."""
+    """``riders`` are by trip. ``listed`` has the departures of the days for which tables tell.
+    ``rate`` gives the route's ``counted_rate``."""
     found = Expansion(np.ones(len(riders)), np.ones(len(riders)))
     # A slice already sums whatever trips reported, and nothing says which.
     known = [] if trips.sliced.any() else [day for day in days if len(listed.get(day, ()))]
@@ -83,8 +87,22 @@ def expand(
         found.bases.add(Basis.SHARE)
     elif not trips.sliced.any():
         for kind in {day_types(day) for day in others}:
-            _by_inference(found, trips, riders, [day for day in others if day_types(day) == kind])
+            alike = [day for day in others if day_types(day) == kind]
+            _by_inference(found, trips, riders, alike, rate)
     return found
+
+
+def counted_rate(counts: pd.DataFrame, day_types: DayTypes) -> float:
+    """The share of a route's trips that is counted, on the type of day of which its ``counts``
+    have the most; 1 if they do not tell."""
+    trips = counts[["service_date", "direction", "trip"]].drop_duplicates().dropna()
+    dates = pd.DatetimeIndex(trips["service_date"].unique()).sort_values()
+    days = max(dates.groupby(dates.map(day_types)).values(), key=len, default=dates)
+    trips = trips[trips["service_date"].isin(days)]
+    seen = pd.crosstab(trips["service_date"], trips["direction"] + trips["trip"]).to_numpy() > 0
+    seen = max((seen[era] for era in _eras(seen, 0)), key=len)
+    usual = _usual_trips(seen) if len(seen) > FEW_DAYS else 0
+    return float(seen.sum(axis=1).mean() / usual) if usual else 1.0
 
 
 def _on(trips: Trips, days: Sequence[pd.Timestamp]) -> tuple[Bools, Ints]:
@@ -106,7 +124,11 @@ def _by_list(found: Expansion, trips: Trips, services: Mapping[pd.Timestamp, Flo
 
 
 def _by_inference(
-    found: Expansion, trips: Trips, riders: Floats, days: Sequence[pd.Timestamp]
+    found: Expansion,
+    trips: Trips,
+    riders: Floats,
+    days: Sequence[pd.Timestamp],
+    rate: Callable[[], float],
 ) -> None:
     """A trip is known again by its name, and by its time too where names come round in a day."""
     chosen, day = _on(trips, days)
@@ -119,7 +141,7 @@ def _by_inference(
     seen[day, trip] = True
     for era in _eras(seen, 0):
         counted, inside = seen[era].sum(axis=1), (era.start <= day) & (day < era.stop)
-        usual = _usual_trips(seen[era])
+        usual = _trips_at_rate(seen[era], rate) or _usual_trips(seen[era])
         ran = np.where(counted < NEARLY_ALL * usual, usual, counted)
         own_day, own_trip = day[inside] - era.start, trip[inside]
         totals = np.bincount(own_day, riders[chosen][inside], len(counted)).astype(float)
@@ -171,6 +193,19 @@ def _usual_trips(seen: Bools) -> float:
     rate = min(1.0, counted.mean() / trips)
     twice = 1 - (1 - rate) ** days - days * rate * (1 - rate) ** (days - 1)
     return float(max(fullest, min(trips, (repeats > 1).sum() / twice)))
+
+
+def _trips_at_rate(seen: Bools, rate: Callable[[], float]) -> float:
+    """The trips of a day, if a few days were counted at that rate; 0 if they seem not to be."""
+    days, repeats = len(seen), seen.sum(axis=0)
+    distinct, pairs = np.count_nonzero(repeats), (repeats * (repeats - 1)).sum() / 2
+    if not 1 < days <= FEW_DAYS or seen.sum() >= NEARLY_ALL * days * distinct:
+        return 0
+    if (share := rate()) >= NEARLY_ALL:
+        return 0
+    trips = distinct / (1 - (1 - share) ** days)
+    expected = trips * share**2 * math.comb(days, 2)
+    return float(trips) if abs(pairs - expected) <= 4 * math.sqrt(expected) else 0
 
 
 def _is_service_change(riders: Floats, counted: Ints) -> bool:
