@@ -61,7 +61,7 @@ def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
     small, big = nights[_SMALL_ORDER_NIGHT], nights[_BIG_ORDER_NIGHT]
     taken = [
         *_usual_orders(products, nights, rng),
-        (small, "Junior", 22, _working_day(small, 3)),
+        (small, "Cargo bike", 8, _working_day(small, 3)),
         (big, "Cargo bike", 48, _working_day(big, 5)),
     ]
     orders = pd.DataFrame(sorted(taken), columns=["valid_from", "product", "quantity", "due_date"])
@@ -88,7 +88,7 @@ def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
         f"what to make, ship and buy in each of {_WEEKS} weeks, as orders come and go",
         {name: frame.assign(plant=NAME) for name, frame in tables.items()},
         {
-            small: "A school wants 22 junior bikes in three days.",
+            small: "A bakery wants 8 cargo bikes in three days.",
             big: "A courier firm wants 48 cargo bikes in a week.",
         },
         _Floor(stock, orders, rng),
@@ -130,6 +130,9 @@ class _Floor:
             return {}
         for date in [date for date in self._wheels_due if date <= day]:
             self._stock["Wheel"] += self._wheels_due.pop(date)
+        for row in published("report_purchase"):
+            if row["material"] == "Steel tube" and row["order_date"] <= day:
+                self._stock["Steel tube"] += round(row["quantity"])
         for row in published("report_master_plan"):
             if row["firm"]:
                 self._make(row["product"], row["make"], days_left=5 - day.weekday())

@@ -153,7 +153,7 @@ def sample(nights: Sequence[dt.date], rng: np.random.Generator) -> Sample:
             grown: "A customer wants 14 presses, not 12.",
             slip: "Bad feed: alloy steel arrives priced by the tonne, not the kilogram.",
             mended: "The price feed is mended.",
-            surge: "Order surge: a technical college equips its new workshops.",
+            surge: "A technical college orders machines for its new workshops.",
         },
     )
 

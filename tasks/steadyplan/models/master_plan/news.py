@@ -41,7 +41,7 @@ class News:
             case "calendar_share":
                 words = self._closure(move)
             case "stock":
-                return None if move.input.item in self._problem.position.expected else move
+                return None
             case "forecast" | "priority" | "due_date" | "receipt_date":
                 words = self._changed(move)
             case "material_quantity" | "routing_hours" | "setup_hours":
