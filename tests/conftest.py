@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import tempfile
@@ -12,6 +13,10 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks every imported module and collected test
 
 
 @pytest.fixture(scope="session")
@@ -66,7 +71,7 @@ def site(tmp_path, monkeypatch):
     return Site(tmp_path)
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.sweep)])
 def any_site(request, site):
     """The same, on each kind of database in turn."""
     if request.param == "postgresql":

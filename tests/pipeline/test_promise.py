@@ -21,6 +21,7 @@ from tests.frames import tables_of
 from tests.models.conveyor import lines, oracle
 from tests.models.production import plants
 from tests.models.transit import fleets, oracles
+from tests.sweeps import swept
 
 NIGHTS = 5
 SEEDS = range(25)
@@ -102,7 +103,7 @@ def transit(nights, seed, rng):
             nights.audit(every.get(repr(plan.buses)), min(every.values()))
 
 
-@pytest.mark.parametrize("play", [production, conveyor, transit])
+@pytest.mark.parametrize("play", swept([production, conveyor, transit], quick=1))
 def test_no_keep_is_wrong(play):
     seen = Counter()
     for seed in SEEDS:

@@ -10,12 +10,7 @@ from steadyplan import bundled
 from steadyplan.models.registry import INPUT_TABLES
 from steadyplan.warehouse.extract import extract
 from tests.models.conveyor.published import greedy_trap
-from tests.sweeps import swept
 from tests.workshop import MONDAY, TUESDAY, prices, workshop
-
-postgresql_in_sweeps = pytest.mark.parametrize(
-    "any_site", swept(["sqlite", "postgresql"], quick=1), indirect=True
-)
 
 
 def replace_query(site, table, text):
@@ -98,14 +93,12 @@ def pulled(site, *names, date=MONDAY):
 
 
 @pytest.mark.parametrize("written", [":word", r"\:word"])
-@postgresql_in_sweeps
 def test_a_colon_in_quotes_is_text_with_its_backslash_or_without(any_site, written):
     replace_query(any_site, "products", f"SELECT 'North' AS plant, '{written}' AS product")
     any_site.load(product_prices=prices())
     assert list(pulled(any_site, "products").tables["products"]["product"]) == [":word"]
 
 
-@postgresql_in_sweeps
 def test_the_starting_points_read_what_the_built_in_queries_do(any_site):
     any_site.load(MONDAY, **workshop())
     any_site.load(TUESDAY, product_prices=prices(table=200))

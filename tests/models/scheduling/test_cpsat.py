@@ -16,6 +16,7 @@ from steadyplan.solvers.genetic_search import evolve
 from steadyplan.solvers.meter import metered
 from steadyplan.solvers.sequencing import Pool, Sequencing, Tardiness
 from steadyplan.solvers.serial_generation import generate_schedule
+from tests.sweeps import swept
 
 
 def random_problem(seed):
@@ -62,7 +63,7 @@ def optimum_by_enumeration(problem):
     return min(objectives)
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", swept(range(36), quick=8))
 def test_the_bound_and_the_schedule_hold_on_the_true_numbers(seed):
     problem = random_problem(seed)
     found, optimum = cpsat.solve(problem, 20), optimum_by_enumeration(problem)
