@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from statistics import multimode
 
 import numpy as np
 import pandas as pd
@@ -96,9 +97,8 @@ def counted_rate(counts: pd.DataFrame, day_types: DayTypes) -> float:
     """The share of a route's trips that is counted, on the type of day of which its ``counts``
     have the most; 1 if they do not tell."""
     trips = counts[["service_date", "direction", "trip"]].drop_duplicates().dropna()
-    dates = pd.DatetimeIndex(trips["service_date"].unique()).sort_values()
-    days = max(dates.groupby(dates.map(day_types)).values(), key=len, default=dates)
-    trips = trips[trips["service_date"].isin(days)]
+    kinds = {day: day_types(day) for day in sorted(trips["service_date"].unique())}
+    trips = trips[trips["service_date"].map(kinds).isin(multimode(kinds.values())[:1])]
     seen = pd.crosstab(trips["service_date"], trips["direction"] + trips["trip"]).to_numpy() > 0
     seen = max((seen[era] for era in _eras(seen, 0)), key=len)
     usual = _usual_trips(seen) if len(seen) > FEW_DAYS else 0

@@ -32,7 +32,7 @@ def latest_shift(by_day: "pd.Series[float]") -> Shift | None:
 
     Each further day adds to the evidence, so a step that has been found is seldom lost again.
     """
-    riders, first, found = by_day.to_numpy(np.float64), 0, None
+    riders, first, found = np.asarray(by_day, np.float64), 0, None
     if len(riders) < 2 * LASTING_DAYS:
         return None
     noise = _noise(riders)
