@@ -93,7 +93,7 @@ def serve(
 
 
 class Buses(World):
-    title = "morning"
+    title = "Buses"
     measure = f"minutes of waiting, with {BUS_COST} for each bus used"
     model = TransitModel()
     first = dt.date(2026, 3, 2)
@@ -115,7 +115,7 @@ class Buses(World):
         period = {"fleet": self.title, "start_time": "07:00", "end_time": "09:00"}
         self._fixed = conformed(
             fleets=[period | {"buses": self._size, "bus_cost": BUS_COST}],
-            routes=routes.assign(max_headway_minutes=20, max_load=1),
+            routes=routes.assign(fleet=self.title, max_headway_minutes=20, max_load=1),
             service_days=[{"date": str(self._date(self._holiday)), "day_type": "sunday"}],
         )
         self._counts: list[pd.DataFrame] = []

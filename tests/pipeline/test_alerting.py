@@ -2,6 +2,8 @@
 
 import pytest
 
+from steadyplan.pipeline.alerting import told_sizes
+from steadyplan.stability.verdict import Notice
 from tests.test_docs import ROOT, blocks
 from tests.workshop import MONDAY, TUESDAY, order, prices, wood, workshop
 
@@ -70,3 +72,12 @@ def test_a_withdrawn_replan_is_news(site, price, kind):
     alerts = site.sql("SELECT kind, message FROM report_alert ORDER BY alert_id")
     assert alerts[-1]["kind"] == kind
     assert ["withdraws" in alert["message"] for alert in alerts] == [False, True]
+
+
+def test_a_relapse_is_news_and_a_wobble_is_not():
+    told, news = {}, []
+    for size in 100, 110, 10, 13, 9, 12, 40:
+        notices = [Notice("late_orders", "warning", "Orders are late.", size)]
+        told = told_sizes(notices, before := told)
+        news.append(told != before and told[notices[0].topic] == size)
+    assert news == [True, False, False, False, False, False, True]

@@ -26,8 +26,14 @@ def with_findings(notices: Sequence[Notice], findings: Sequence[Finding]) -> tup
 
 
 def told_sizes(notices: Sequence[Notice], told: Mapping[str, float]) -> dict[str, float]:
-    """By topic: the size that people know of after tonight, given what they knew before."""
-    return {n.topic: n.size if _is_news(n, told) else told.get(n.topic, n.size) for n in notices}
+    """By topic: the size that people know of after tonight, given what they knew before. It
+    follows a trouble that eases, one step behind, so that a relapse is news and a wobble is not."""
+    return {
+        n.topic: n.size
+        if _is_news(n, told)
+        else min(told.get(n.topic, n.size), MATERIALLY * n.size)
+        for n in notices
+    }
 
 
 def alert_for(
