@@ -74,3 +74,23 @@ def test_a_full_machine_has_no_room_for_the_plan_but_some_for_an_adjustment():
     assert saw[Keeps.FEASIBLE].lower.value == saw[Keeps.TOLERANCE].lower.value == 40
     assert saw[Keeps.ADJUSTABLE].lower.value == pytest.approx(36, abs=0.1)
     assert 40.1 < saw[Keeps.TOLERANCE].upper.value < 41.3
+
+
+@pytest.mark.parametrize("seed", swept(range(8), quick=2))
+def test_widened_price_ranges_hold_against_a_full_solve(seed):
+    rows = random_plant(seed + 40, setups=seed % 2 == 1, whole=seed % 4 == 2)
+    at_once = {m.input: m for m in analysed(rows, 0)[1] if m.input.parameter.endswith("price")}
+    first, margins = analysed(rows, 60)
+    wider = [
+        (margin.input, end.value)
+        for margin in margins
+        if (old := at_once.get(margin.input))
+        for end, before in ((margin.lower, old.lower), (margin.upper, old.upper))
+        if end.value != before.value
+    ]
+    assert wider
+    for name, value in random.Random(seed).sample(wider, min(4, len(wider))):
+        judged = gate(moved(rows, name, value), MONDAY, first)
+        assert (
+            judged.best.objective - judged.old_objective <= judged.decide().verdict.regret.tolerance
+        )

@@ -19,4 +19,5 @@ def analyse(
 ) -> Analysis:
     deadline, baseline = Deadline(policy.margin_seconds), Baseline(problem, solution, policy)
     searches = [LimitSearch(baseline, limit) for limit in limits(baseline)]
-    return driver.analyse(searches, deadline, settled=price_margins(baseline))
+    prices = list(price_margins(baseline, deadline.share(0.25)))
+    return driver.analyse(searches, deadline, settled=prices)

@@ -1,5 +1,6 @@
 """The plan and the multipliers that every margin starts from."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,9 @@ from steadyplan.models.master_plan.plan import MasterPlan
 from steadyplan.models.master_plan.problem import Problem
 from steadyplan.models.master_plan.relaxation import relaxation_of
 from steadyplan.models.protocol import Solution
+from steadyplan.solvers.deadline import Deadline
+from steadyplan.solvers.highs import Highs
+from steadyplan.stability.duality import dual_bound
 from steadyplan.stability.policy import BasePolicy, Tolerance
 
 SAFE = 0.98
@@ -42,6 +46,17 @@ class Baseline:
         """The regret still to be spent. It is negative if the relaxation proves nothing."""
         self.searched_room = accepted - solution.bound + noise
         """The same against the solve's own bound."""
+
+    @cached_property
+    def _highs(self) -> Highs:
+        return Highs(self.relaxation.program, relaxed=True)
+
+    def rise(self, change: Floats, deadline: Deadline) -> float:
+        """The most by which the bound rises with the columns' costs, by a linear programme."""
+        program = replace(self.relaxation.program, cost=self.relaxation.program.cost + change)
+        self._highs.set_cost(program.cost)
+        duals = self._highs.solve(deadline.seconds_left).duals
+        return np.inf if duals is None else dual_bound(program, duals).value - self.terms.value
 
     def rows(self, kind: str, owners: int) -> Ints:
         rows = self.formulation.rows.get(kind)

@@ -1,6 +1,6 @@
 """Ranges of prices. The plan's profit is linear in a price, and the bound is convex."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -9,13 +9,18 @@ from steadyplan.arrays import Floats, Ints
 from steadyplan.models.master_plan.formulation import ABSENT
 from steadyplan.models.master_plan.margins.baseline import Baseline
 from steadyplan.models.master_plan.plant import entries
+from steadyplan.solvers.deadline import Deadline
 from steadyplan.stability.direction import SIDES, Direction
 from steadyplan.stability.inputs import Input, common_factor
 from steadyplan.stability.margin import Keeps, Margin
 from steadyplan.stability.parametric import hinge_reach
 
+_SHARES = 0.01, 0.03, 0.1, 0.3, 1, 3, 10
+"""Of a price: the steps at which the relaxation is solved again."""
+_HALVINGS = 4
 
-def price_margins(baseline: Baseline) -> Iterator[Margin]:
+
+def price_margins(baseline: Baseline, deadline: Deadline) -> Iterator[Margin]:
     if max(baseline.room, baseline.searched_room) < 0:
         return
     problem, formulation, quantities = baseline.problem, baseline.formulation, baseline.quantities
@@ -43,6 +48,7 @@ def price_margins(baseline: Baseline) -> Iterator[Margin]:
         shift,
         shipped - follows * lateness,
         shipped,
+        deadline.share(0.5),
     )
 
     size, own, paid = (
@@ -53,8 +59,9 @@ def price_margins(baseline: Baseline) -> Iterator[Margin]:
     costs = _spread(own, formulation.buy, -paid, (size, columns))
     shift = _spread(own, baseline.rows("material", size), paid, (size, rows))
     bought = paid * quantities.buy.sum(axis=1)
+    names, prices = materials.names, materials.price
     yield from _margins(
-        baseline, "material_price", materials.names, materials.price, costs, shift, -bought, bought
+        baseline, "material_price", names, prices, costs, shift, -bought, bought, deadline
     )
 
 
@@ -75,6 +82,7 @@ def _margins(
     shift: sparse.csr_array,
     gains: Floats,
     stakes: Floats,
+    deadline: Deadline,
 ) -> Iterator[Margin]:
     """Per unit of each price, the columns' ``costs`` move, the plan ``gains``, and its stake moves
     by ``stakes``. Moving the multipliers of some equations by ``shift`` may tighten the bound."""
@@ -103,12 +111,41 @@ def _margins(
             reduced = baseline.terms.reduced_costs[columns]
             steps.append(_reach(baseline.room, slope, reduced, side * change, upper))
             steps.append(_reach(baseline.searched_room, slope, 0 * reduced, side * change, upper))
-        return max(steps)
+        known, direction = max(steps), directions[number]
+        if baseline.room < 0 or deadline.passed:
+            return known
+        change = side * ways[0][0][[number]].toarray()[0]
+        slope = drift[number] - side * gains[number]
 
-    for number, direction in enumerate(directions):
+        def excess(step: float) -> float:
+            if deadline.passed:
+                return np.inf
+            return float(baseline.rise(step * change, deadline) + step * slope - baseline.room)
+
+        tries = {min(share * direction.base, direction.room(side)) for share in _SHARES}
+        return max(known, _last_root(excess, -baseline.room, sorted(t for t in tries if t > known)))
+
+    for number, direction in reversed(list(enumerate(directions))):  # all together comes first
         if direction.base >= 0:
             ends = (direction.after(side, reach(number, side), exact=False) for side in SIDES)
             yield direction.margin(Keeps.TOLERANCE, *ends)
+
+
+def _last_root(excess: Callable[[float], float], at_zero: float, tries: list[float]) -> float:
+    """A step up to which a convex function is at most 0. Its chords lie above it."""
+    good, below = 0.0, at_zero
+    for step in tries:
+        if (above := excess(step)) <= 0:
+            good, below = step, above
+            continue
+        for _ in range(_HALVINGS):
+            middle = (good + step) / 2
+            if (found := excess(middle)) <= 0:
+                good, below = middle, found
+            else:
+                step, above = middle, found
+        return good + (step - good) * below / (below - above)
+    return good
 
 
 def _reach(room: float, slope: float, reduced: Floats, change: Floats, upper: Floats) -> float:
