@@ -12,8 +12,6 @@ from steadyplan.warehouse.ledger import Decided
 from steadyplan.warehouse.publishing import Alert
 
 _NAMED = 3
-MATERIALLY = 1.25
-"""A notice is told again once it has grown by this factor since it was last told."""
 
 News = tuple[str, str, str]
 """Severity, kind and headline."""
@@ -29,9 +27,7 @@ def told_sizes(notices: Sequence[Notice], told: Mapping[str, float]) -> dict[str
     """By topic: the size that people know of after tonight, given what they knew before. It
     follows a trouble that eases, one step behind, so that a relapse is news and a wobble is not."""
     return {
-        n.topic: n.size
-        if _is_news(n, told)
-        else min(told.get(n.topic, n.size), MATERIALLY * n.size)
+        n.topic: n.size if _is_news(n, told) else min(told.get(n.topic, n.size), n.growth * n.size)
         for n in notices
     }
 
@@ -64,7 +60,7 @@ def alert_for(
 def _is_news(notice: Notice, told: Mapping[str, float]) -> bool:
     if notice.severity == "info":
         return False
-    return notice.topic not in told or notice.size > MATERIALLY * told[notice.topic]
+    return notice.topic not in told or notice.size > notice.growth * told[notice.topic]
 
 
 def _news(now: Decided, last: Decided | None) -> News | None:

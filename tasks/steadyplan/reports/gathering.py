@@ -118,9 +118,9 @@ def _plan(connection: sa.Connection, unit: Unit, standing: Standing) -> PlanInFo
         nightly = {
             table.name: tables[table.name] for table in model.reports if table.per == "night"
         }
-        return replace(
-            plan, sections=judged.model.page(judged.problem, judged.in_force.plan, nightly)
-        )
+        sections = judged.model.page(judged.problem, judged.in_force.plan, nightly)
+        measure = judged.model.objective_unit(judged.problem)
+        return replace(plan, sections=sections, objective_unit=measure)
     except RemovedDocumentError:
         return plan
     except sa.exc.DBAPIError:

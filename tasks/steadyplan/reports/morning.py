@@ -71,6 +71,7 @@ class PlanInForce:
     """The model that judged it, where that is known."""
     fault: str | None = None
     """Why the model could not describe it."""
+    objective_unit: str = ""
 
 
 @dataclass(frozen=True)

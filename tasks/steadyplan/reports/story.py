@@ -32,6 +32,7 @@ _WORTH_LISTING = 0.01
 
 def key_figures(unit: UnitMorning, plan: PlanInForce) -> Figures:
     latest, name = unit.latest, heading(unit.objective_name)
+    name += f", in {plan.objective_unit}" if plan.objective_unit else ""
     proved = ", proved optimal then" if plan.row["status"] == "optimal" else ""
     made = Figure("Plan made", plan.row["plan_date"], f"plan {plan.row['plan_id']}{proved}")
     if latest is None or unit.headroom is None:

@@ -84,6 +84,8 @@ class Notice:
     """How bad it is, in a unit that stays the same from night to night."""
     item: str = ""
     """Tells several of one kind apart."""
+    growth: float = 1.25
+    """The factor by which it must grow to be told again."""
 
     @property
     def topic(self) -> str:

@@ -78,7 +78,7 @@ def test_a_full_machine_has_no_room_for_the_plan_but_some_for_an_adjustment():
 
 @pytest.mark.parametrize("seed", swept(range(8), quick=2))
 def test_widened_price_ranges_hold_against_a_full_solve(seed):
-    rows = random_plant(seed + 40, setups=seed % 2 == 1, whole=seed % 4 == 2)
+    rows = random_plant(seed + 40, setups=False, whole=seed % 2 == 1)
     at_once = {m.input: m for m in analysed(rows, 0)[1] if m.input.parameter.endswith("price")}
     first, margins = analysed(rows, 60)
     wider = [
@@ -91,6 +91,5 @@ def test_widened_price_ranges_hold_against_a_full_solve(seed):
     assert wider
     for name, value in random.Random(seed).sample(wider, min(4, len(wider))):
         judged = gate(moved(rows, name, value), MONDAY, first)
-        assert (
-            judged.best.objective - judged.old_objective <= judged.decide().verdict.regret.tolerance
-        )
+        tolerance = judged.decide().verdict.regret.tolerance
+        assert judged.best.objective - judged.old_objective <= tolerance

@@ -221,3 +221,14 @@ def test_a_large_plants_rounded_setups_are_feasible_and_true(monkeypatch):
         assert regret.tolerated
         assert MODEL.admits(judged.problem, plan)
         rows = disturbed(worked(rows, plan, day(night)), rng, night + 1)
+
+
+def test_a_rush_order_that_will_be_late_is_told_once_beside_a_known_backlog():
+    backlog = {"order_id": "Old", "product": "Chair", "quantity": 110, "due_date": day(4)}
+    rush = backlog | {"order_id": "Rush", "quantity": 8, "due_date": day(5)}
+    rows = joinery(products=[{"product": "Chair"}], orders=[backlog])
+    (ruling,), told = nights(rows, [0]), []
+    for number in 1, 2:
+        ruling = gate(rows | {"orders": [backlog, rush]}, day(number), ruling).decide()
+        told.append([n.topic for n in ruling.verdict.notices if n.severity == "warning"])
+    assert told == [["late_orders", "late_orders Rush / Chair"], ["late_orders"]]

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from steadyplan import prose
 from steadyplan.models.master_plan.check import accounts_of, exceeds, flows_of
 from steadyplan.models.master_plan.plan import MasterPlan
 from steadyplan.models.master_plan.problem import Problem
-from steadyplan.models.master_plan.promises import promises
+from steadyplan.models.master_plan.promises import Promise, promises
 from steadyplan.stability.verdict import Notice
 
 _MUCH = 0.05
@@ -32,7 +33,26 @@ def _late(problem: Problem, plan: MasterPlan) -> Iterator[Notice]:
     much = worth >= _MUCH * (problem.book.open @ price[problem.book.product])
     text = f"{prose.counted(units, 'unit')} of {prose.counted(len(late), 'order')} will be late. "
     text += f"{'Above all, ' * (len(late) > 1)}{late[0].clause}, as {late[0].reason}."
-    yield Notice("late_orders", "warning" if costly or much else "info", text, units)
+    # A backlog builds up over days, and to hear of it on each of them helps nobody.
+    yield Notice("late_orders", "warning" if costly or much else "info", text, units, growth=2)
+    yield from _rushed(problem, late)
+
+
+def _rushed(problem: Problem, late: list[Promise]) -> Iterator[Notice]:
+    """Large orders that have just been taken for a firm period, and will be late. A backlog that
+    people already know of must not hide them."""
+    if problem.standing is None:
+        return
+    book, price = problem.book, problem.products.price.clip(0)
+    known = {(order.order_id, order.product) for order in problem.standing.position.orders}
+    firm = book.period < problem.horizon.firm
+    new = {(o.order_id, o.product) for o in compress(book.orders, firm)} - known
+    much = _MUCH * (book.open * (firm & ~book.overdue)) @ price[book.product]
+    for each in late:
+        worth = each.late_quantity * price[problem.index[each.product]]
+        if (each.order_id, each.product) in new and worth >= much:
+            text = f"The new order {each.clause}, as {each.reason}."
+            yield Notice("late_orders", "warning", text, item=f"{each.order_id} / {each.product}")
 
 
 def _unclosed(problem: Problem, plan: MasterPlan) -> Iterator[Notice]:
