@@ -13,8 +13,8 @@ from steadyplan.models.master_plan.problem import Problem
 from steadyplan.models.master_plan.promises import Promise, promises
 from steadyplan.stability.verdict import Notice
 
-_MUCH = 0.05
-"""Of the open orders' worth."""
+_MUCH, _LARGE = 0.05, 0.02
+"""Of the open orders' worth; and, for one order, of what is due in the firm periods."""
 
 
 def notices(problem: Problem, plan: MasterPlan) -> list[Notice]:
@@ -47,10 +47,10 @@ def _rushed(problem: Problem, late: list[Promise]) -> Iterator[Notice]:
     known = {(order.order_id, order.product) for order in problem.standing.position.orders}
     firm = book.period < problem.horizon.firm
     new = {(o.order_id, o.product) for o in compress(book.orders, firm)} - known
-    much = _MUCH * (book.open * (firm & ~book.overdue)) @ price[book.product]
+    large = _LARGE * (book.open * (firm & ~book.overdue)) @ price[book.product]
     for each in late:
         worth = each.late_quantity * price[problem.index[each.product]]
-        if (each.order_id, each.product) in new and worth >= much:
+        if (each.order_id, each.product) in new and worth >= large:
             text = f"The new order {each.clause}, as {each.reason}."
             yield Notice("late_orders", "warning", text, item=f"{each.order_id} / {each.product}")
 
