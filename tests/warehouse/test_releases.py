@@ -26,4 +26,6 @@ def test_its_plans_are_shown_and_kept_on_their_stored_proofs(site, release):
 
     night = site.command("run", "--date", TUESDAY, "--json").json
     assert {(row["model"], row["unit"]): row["plan_id"] for row in night} == plans
-    assert {(row["decision"], row["evidence"]) for row in night} == {("keep", "region")}
+    for row in night:  # a master plan's outlook always takes a linear programme
+        evidence = "bound" if row["model"] == "master_plan" else "region"
+        assert (row["decision"], row["evidence"]) == ("keep", evidence), row["unit"]

@@ -48,13 +48,17 @@ def record(site):
             counts = tables["passenger_counts"]
             days = pd.to_datetime(counts["service_date"])
             tables["passenger_counts"] = counts[days == days[days < str(FIRST_NIGHT)].max()]
+        for name in {"orders", "shop_jobs", "shop_operations"} & tables.keys():
+            later = pd.to_datetime(tables[name]["valid_from"]) > str(FIRST_NIGHT)
+            tables[name] = tables[name][~later]  # new work would adjust the next night's plan
         site.load(**tables)
     site.load(**INTERRUPTIBLE, **EQUIPMENT)
     for example in "assembly", "bakery", "document-centre":
         assert site.command("load", EXAMPLES / example).status == 0
     assert {night["decision"] for night in site.run(FIRST_NIGHT).values()} == {"first_plan"}
     with closing(sqlite3.connect(site.folder / "home" / "steadyplan.db")) as database:
-        return "\n".join(database.iterdump())
+        dump = "\n".join(database.iterdump())
+    return dump.replace(f"{site.folder}/", "").replace(f"{EXAMPLES.parent}/", "")
 
 
 if __name__ == "__main__":
