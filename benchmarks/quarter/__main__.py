@@ -52,7 +52,7 @@ def show(gate: ByGate, nightly: Nightly, never: Never) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("worlds", nargs="*", default=list(WORLDS))
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=3001)
     parser.add_argument("--days", type=int, default=DAYS)
     parser.add_argument("--mornings", action="store_true", help="the gate alone, day by day")
     parser.add_argument("--chart", type=Path)

@@ -96,3 +96,6 @@ def main(arguments: list[str] | None = None) -> None:
         if stop.code == interrupt.STATUS:
             interrupt.say_stopped()
         raise
+    finally:
+        if arguments is None:
+            gc.freeze()  # the process is ending, and a last collection would only delay that

@@ -76,16 +76,15 @@ def _room(values: Floats, **given: Any) -> Floats:
 
 
 def _numbered(rules: Sequence[Rule]) -> tuple[Floats, Mapping[str, object]]:
-    """Each rule's texts get numbers that no other rule uses, so one set serves them all."""
-    values, allowed, first = [], [], 0
+    """Each text as its place in its own rule's set, or -1, so that one short set serves them all.
+    The library copies a set about a hundred times."""
+    values, longest = [], 1
     for rule in rules:
-        known: Any = rule.arguments["value_set"]
-        codes, distinct = pd.factorize(pd.concat([pd.Series(known, dtype="str"), rule.values]))
-        numbers = np.where(codes < 0, np.nan, first + codes)
-        allowed += numbers[: len(known)].tolist()
-        values.append(numbers[len(known) :])
-        first += len(distinct)
-    return np.concatenate(values), {"value_set": allowed}
+        allowed: Any = rule.arguments["value_set"]
+        known = pd.Index(allowed, dtype="str").unique()
+        values.append(np.where(rule.values.isna(), np.nan, known.get_indexer(rule.values)))
+        longest = max(longest, len(known))
+    return np.concatenate(values), {"value_set": list(range(longest))}
 
 
 def _unexpected(name: str, values: NDArray[Any], arguments: Mapping[str, object]) -> Ints:
