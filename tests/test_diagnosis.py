@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from tests.reports.endpoints import PASSWORD, TOKEN, Webhook
-from tests.warehouse.test_extract import postgresql_in_sweeps, replace_query
+from tests.warehouse.test_extract import replace_query
 from tests.workshop import workshop
 
 
@@ -15,7 +15,6 @@ def checked(site):
     }
 
 
-@postgresql_in_sweeps
 def test_a_sound_installation_is_left_as_it_is_and_nothing_is_sent(any_site):
     def tables():
         return sa.inspect(sa.create_engine(any_site.url, poolclass=sa.NullPool)).get_table_names()

@@ -116,6 +116,7 @@ def test_three_nights_leave_the_same_reports_as_the_command(airflow, tmp_path):
     assert comparable(site)["report_od"]
 
 
+@pytest.mark.sweep
 def test_a_night_with_no_jobs_and_a_replan_with_no_requests_succeed(airflow, site):
     load_plants(site, NORTH)
     site.run("2026-03-02")

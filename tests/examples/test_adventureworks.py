@@ -126,6 +126,7 @@ class Company:
         return self.margin @ made if fits else -math.inf
 
 
+@pytest.mark.sweep
 def test_a_week_is_planned_and_kept_as_the_files_say(site, new_postgres_url, public_data):
     files, url = read(public_data), new_postgres_url()
     connect(site, url, files)

@@ -87,6 +87,7 @@ def test_a_crash_before_any_commit_shows_the_old_plan_and_a_rerun_finishes(shock
     assert_replanned_once(shocked)
 
 
+@pytest.mark.sweep
 def test_a_process_killed_with_the_night_all_but_committed(shocked):
     old = visible(shocked)
     assert start(shocked, "-c", KILLED_WHILE_PUBLISHING).wait() == -signal.SIGKILL
@@ -96,6 +97,7 @@ def test_a_process_killed_with_the_night_all_but_committed(shocked):
     assert_replanned_once(shocked)
 
 
+@pytest.mark.sweep
 def test_two_processes_run_one_date_at_once(shocked):
     runs = [start(shocked, "-m", "steadyplan") for _ in range(2)]
     assert [run.wait() for run in runs] == [0, 0]

@@ -71,6 +71,7 @@ def test_od_intervals_of_one_trip(any_site):
     assert [cell["estimate"] for cell in row] == pytest.approx([3, 4.846, 0.538, 1.615], abs=5e-4)
 
 
+@pytest.mark.sweep
 def test_genevas_dirty_counts_are_planned_with_warnings(site, public_data):
     site.configure("margin_seconds = 0")
     assert site.command("load", public_data / "geneva").status == 0

@@ -65,6 +65,7 @@ def crawl(tab, start, within=""):
     return set(ids)
 
 
+@pytest.mark.sweep
 def test_every_page_is_linked_fits_a_phone_and_runs_nothing(planned, tab):
     folder = reports(planned)
     written = {*folder.rglob("*.html"), folder / "plans.xlsx"}

@@ -7,6 +7,7 @@ from tests.workshop import prices, workshop
 DATES = [PLAN_DATE + dt.timedelta(days) for days in range(6)]
 
 
+@pytest.mark.sweep
 def test_old_nights_lose_their_bulk_and_plans_in_force_lose_nothing(any_site):
     any_site.configure("margin_seconds = 0\nmatch_day_type = false\nsturdy = 0.1")
     any_site.load(**workshop(), **random_tables(1))

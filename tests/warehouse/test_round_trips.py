@@ -185,6 +185,7 @@ def test_an_earlier_load_is_undone_unless_its_rows_have_changed_since(site):
     assert "Another program" in site.command("undo").err
 
 
+@pytest.mark.sweep
 def test_the_rows_of_old_loads_are_forgotten(site, monkeypatch):
     site.load(product_prices=prices())
     monkeypatch.setattr(journal, "UNDOABLE", dt.timedelta(0))

@@ -64,6 +64,7 @@ def test_overlapping_runs_decide_and_alert_as_in_order(site, in_order, seed):
     assert site.sql("SELECT * FROM steadyplan_unfinished") == []
 
 
+@pytest.mark.sweep
 def test_a_pull_that_was_abandoned_holds_up_no_later_night(site, monkeypatch):
     with begun(site).warehouse() as warehouse:
         steps.pull(warehouse, dt.date.fromisoformat(TUESDAY))

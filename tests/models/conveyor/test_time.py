@@ -65,7 +65,7 @@ def test_the_check_the_charts_and_the_timeline_respect_a_new_holiday():
     assert "on day 2 (Tue 3 Mar) it needs 1 resource-day of packer, which has 0" in verdict.reason
     assert "packer is now closed on Tue 3 Mar" in verdict.reason
     sections = {each.title: each for each in MODEL.page(nights.problem, nights.plan, {})}
-    assert sections["The plan"].summary.endswith("The line is closed on 2026-03-03.")
+    assert sections["The plan"].summary.endswith("The line is closed on Tue 3 Mar.")
     assert sections["Load by resource and day"].exhibits[0].limit.values == [1, 0, 1]
     phases = MODEL.rows(nights.problem, nights.plan)["report_conveyor_phase"]
     assert phases["margin"].tolist() == pytest.approx([10, 0, 10])
