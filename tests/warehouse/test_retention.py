@@ -1,5 +1,7 @@
 import datetime as dt
 
+import pytest
+
 from steadyplan.warehouse import documents
 from tests.models.transit.fleets import PLAN_DATE, random_tables
 from tests.workshop import prices, workshop
