@@ -24,7 +24,7 @@ from tests.sweeps import swept
 KINDS = [(False, False), (True, False), (False, True), (True, True)]
 
 
-@pytest.mark.parametrize("seed", swept([0, 1, 2, 4, 5, 6, 7, 9], quick=3))
+@pytest.mark.parametrize("seed", swept(range(10), quick=3))
 def test_the_optimum_is_that_of_an_independent_formulation(seed):
     setups, whole = KINDS[seed % 4]
     rows = random_plant(seed, setups=setups, whole=whole, days=7 if seed % 3 else 1)
