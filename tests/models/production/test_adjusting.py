@@ -1,4 +1,5 @@
 import copy
+import datetime as dt
 import random
 from collections import Counter
 from dataclasses import replace
@@ -9,12 +10,14 @@ import pytest
 from benchmarks import histories
 from benchmarks.plants import plant
 from steadyplan.errors import InfeasibleError
-from steadyplan.models.production import Programme
+from steadyplan.models.production import ProductionModel, Programme, replanning
 from steadyplan.models.production.patching import traded
+from steadyplan.models.protocol import Night
 from steadyplan.pipeline.gate import Gate, Ruling
 from steadyplan.policy import Policy
 from steadyplan.solvers.meter import metered
 from steadyplan.stability.margin import Keeps
+from tests.frames import tables_of
 from tests.models.production.oracle import Oracle
 from tests.models.production.plants import (
     MODEL,
@@ -31,6 +34,7 @@ from tests.models.production.plants import (
     with_cell,
 )
 from tests.sweeps import swept
+from tests.workshop import workshop
 
 # The workshop a hundred times over: 400 lathes and 600 drills earn 59,000.
 FACTORY = WORKSHOP | {
@@ -329,3 +333,15 @@ def test_no_trade_is_missed_and_none_moves_fewer_units(seed):
         else:
             assert (found := problem.programme(made).quantities) in trades
             assert moved(old, found) == min(moved(old, trade) for trade in trades)
+
+
+def test_the_trade_that_margins_guarantee_is_offered_as_it_is(monkeypatch):
+    model, policy = ProductionModel(), Policy()
+    night = Night(dt.date(2026, 3, 2), "North", policy)
+    problem = model.build(tables_of(model, **workshop()), night, None)
+    best = model.solve(problem, policy)
+    trade = problem.quantities(best.plan) - [5, 1]
+    monkeypatch.setattr(replanning, "traded", lambda *_: trade)
+    certificate = model.certify(problem, best, policy)
+    patches = model.adjust(problem, best.plan, best.plan, certificate, policy)
+    assert problem.programme(trade) in list(patches)

@@ -102,7 +102,7 @@ def adjust(
     yield from map(problem.programme, sorted(patches, key=problem.contribution, reverse=True))
     if (swapped := traded(problem, before, edge)) is not None:
         yield problem.programme(finished(swapped, edge))
-        plain.append(made)
+        plain.append(swapped)
     yield from map(problem.programme, sorted(plain, key=problem.contribution, reverse=True))
 
 
