@@ -289,3 +289,15 @@ def test_twenty_days_with_weekends_a_missed_night_and_a_blocked_one(seed, errors
             assert oracle.Line(rows, day).earnings(work) is not None
             assert errors or (is_quiet(verdict) and not verdict.adjusted), verdict.reason
         truth = worked(truth, {} if nights.blocked else work, day, rng)
+
+
+def test_a_breakdown_that_began_and_ended_between_two_runs_is_not_credited(site):
+    site.configure("margin_seconds = 0")
+    site.load(**on_line("L", **packing(4, 10, queue=100, plan_minimum=40)))
+    site.run(date_of(1))
+    for day, count in (2, 0), (3, 1):
+        resources = [{"resource": "packer", "count": count}]
+        site.load(date_of(day), **on_line("L", line_resources=resources))
+    night = site.run(date_of(3))["L"]
+    assert night["decision"] == "blocked"
+    assert "lower the minimum of pack to 30" in night["reason"]
